@@ -1,0 +1,16 @@
+// The frame around `expand`, which src/engine/gpu/codegen.rs writes from an expansion's tree.
+
+// The coefficients are data, so that expansions with the same terms share a pipeline.
+@group(0) @binding(1) var<uniform> coefficients: array<vec4f, 512>;
+
+// All points of one output, then those of the next.
+@group(0) @binding(4) var<storage, read_write> values: array<f32>;
+
+@compute @workgroup_size(WORKGROUP)
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+    let point = group.x * WORKGROUP + lane;
+    if point < job.count {
+        expand(point);
+    }
+    count_done(group.x, lane, WORKGROUP);
+}

@@ -1,0 +1,104 @@
+//! Orthonormal polynomials of each input, and the sets of their products that make a basis.
+
+#[cfg(test)]
+mod gauss;
+mod multi_index;
+mod polynomials;
+mod recurrence;
+mod truncation;
+
+use std::sync::Arc;
+
+pub use multi_index::MultiIndex;
+pub(crate) use polynomials::{Polynomials, Variable};
+pub(crate) use recurrence::Step;
+pub(crate) use truncation::MAX_DEGREE;
+pub use truncation::Truncation;
+
+use crate::error::{Error, Result, shape};
+use crate::probability::Inputs;
+
+/// Products of the inputs' polynomials, orthonormal under the product of the inputs' laws.
+///
+/// ```
+/// use askey::{Basis, Inputs, Marginal, Truncation};
+///
+/// let inputs = Inputs::independent([("a", Marginal::normal(0.0, 1.0)?), ("b", Marginal::uniform(0.0, 1.0)?)])?;
+/// let basis = Basis::new(&inputs, &Truncation::total_degree(3))?;
+/// assert_eq!(basis.terms().len(), 10);
+/// # Ok::<(), askey::Error>(())
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+pub struct Basis {
+    inputs: Inputs,
+    polynomials: Arc<[Polynomials]>,
+    terms: Vec<MultiIndex>,
+}
+
+impl Basis {
+    /// All terms that a truncation keeps, by rising total degree.
+    pub fn new(inputs: &Inputs, truncation: &Truncation) -> Result<Self> {
+        Self::with_terms(inputs, truncation.terms(inputs)?)
+    }
+
+    /// These terms, in this order. None may come twice.
+    pub fn with_terms(inputs: &Inputs, terms: Vec<MultiIndex>) -> Result<Self> {
+        let degrees = highest_degrees(inputs, &terms)?;
+        let polynomials = inputs.marginals().zip(degrees).map(|(marginal, degree)| Polynomials::new(marginal, degree));
+        Self::from_parts(inputs, polynomials.collect(), terms)
+    }
+
+    /// A basis from parts that may have been read from a file.
+    pub(crate) fn from_parts(inputs: &Inputs, polynomials: Vec<Polynomials>, terms: Vec<MultiIndex>) -> Result<Self> {
+        shape("families of polynomials, one for each input", inputs.dimension(), polynomials.len())?;
+        for (input, degree) in highest_degrees(inputs, &terms)?.into_iter().enumerate() {
+            let available = if inputs.marginal(input).is_constant() { 0 } else { polynomials[input].degree() };
+            let checked = polynomials[input].check().and(if degree <= available {
+                Ok(())
+            } else {
+                Err(Error::out_of_range("a term's degree", degree as f64, format!("at most {available}")))
+            });
+            checked.map_err(|error| error.about("input", inputs.name(input)))?;
+        }
+        let mut sorted: Vec<_> = terms.iter().collect();
+        sorted.sort_unstable();
+        if let Some(pair) = sorted.windows(2).find(|pair| pair[0] == pair[1]) {
+            return Err(Error::Duplicate { kind: "term", name: pair[0].describe(inputs) });
+        }
+        Ok(Self { inputs: inputs.clone(), polynomials: polynomials.into(), terms })
+    }
+
+    /// The inputs.
+    pub fn inputs(&self) -> &Inputs {
+        &self.inputs
+    }
+
+    /// The terms, in the order of an expansion's coefficients and of a design matrix's columns.
+    pub fn terms(&self) -> &[MultiIndex] {
+        &self.terms
+    }
+
+    /// The highest total degree of a term.
+    pub fn degree(&self) -> usize {
+        self.terms.iter().map(MultiIndex::total_degree).max().unwrap_or(0)
+    }
+
+    pub(crate) fn polynomials(&self) -> &[Polynomials] {
+        &self.polynomials
+    }
+}
+
+/// The highest degree of each input among the terms.
+fn highest_degrees(inputs: &Inputs, terms: &[MultiIndex]) -> Result<Vec<usize>> {
+    let mut highest = vec![0; inputs.dimension()];
+    if let Some(degree) = terms.iter().map(MultiIndex::total_degree).find(|degree| *degree > MAX_DEGREE) {
+        return Err(Error::out_of_range("a term's degree", degree as f64, format!("at most {MAX_DEGREE}")));
+    }
+    for (input, degree) in terms.iter().flat_map(MultiIndex::factors) {
+        let Some(known) = highest.get_mut(input) else {
+            return Err(Error::out_of_range("a term's input", input as f64, format!("below {}", inputs.dimension())));
+        };
+        *known = degree.max(*known);
+    }
+    Ok(highest)
+}

@@ -1,0 +1,95 @@
+//! The commands and their options.
+
+use std::path::PathBuf;
+
+use askey::Engine;
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+/// Uncertainty quantification with polynomial chaos expansions.
+#[derive(Debug, Parser)]
+#[command(version, after_help = "Exit status: 0 done, 2 the input is wrong, 1 anything else.")]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Fit a surrogate, sample it, and report each output's distribution and what drives it
+    #[command(after_help = "Example: askey run study.toml --out results")]
+    Run(Run),
+    /// Predict the outputs at a table of points, as CSV
+    #[command(after_help = "Example: askey eval results/surrogate.json points.csv")]
+    Eval(Eval),
+    /// List the CPU's vector instructions and the GPU adapters
+    #[command(after_help = "Example: askey devices")]
+    Devices {
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+}
+
+#[derive(Debug, Args)]
+pub struct Run {
+    /// The study file
+    pub study: PathBuf,
+    /// Print the result as JSON in place of the summary
+    #[arg(long)]
+    pub json: bool,
+    /// Write results.json and surrogate.json into this folder
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// Where the bulk work runs
+    #[arg(long, value_enum, default_value_t = Backend::Auto)]
+    pub backend: Backend,
+    /// CPU threads [default: all]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<usize>,
+    /// Replace the study's seed
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
+    /// Replace the study's number of samples; 1e8 and 100_000_000 are the same
+    #[arg(long, value_name = "N", value_parser = count)]
+    pub samples: Option<u64>,
+}
+
+#[derive(Debug, Args)]
+pub struct Eval {
+    /// A surrogate.json that `askey run --out` wrote
+    pub surrogate: PathBuf,
+    /// A table with a column for each input, matched by name
+    pub points: PathBuf,
+    /// Where the work runs; a GPU gives about six digits
+    #[arg(long, value_enum, default_value_t = Backend::Cpu)]
+    pub backend: Backend,
+    /// CPU threads [default: all]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<usize>,
+}
+
+#[derive(Debug, Clone, Copy, ValueEnum)]
+pub enum Backend {
+    /// A hardware GPU if there is one, else the CPU
+    Auto,
+    /// The CPU, in double precision
+    Cpu,
+    /// Any adapter, a software one too
+    Gpu,
+}
+
+impl Backend {
+    pub fn engine(self, threads: Option<usize>) -> askey::Result<Engine> {
+        let engine = match self {
+            Self::Auto => Engine::auto(),
+            Self::Cpu => Engine::cpu(),
+            Self::Gpu => Engine::gpu()?,
+        };
+        threads.into_iter().try_fold(engine, Engine::with_threads)
+    }
+}
+
+fn count(text: &str) -> Result<u64, String> {
+    let number = text.replace('_', "").parse::<f64>().ok().filter(|number| number.fract() == 0.0 && *number >= 0.0);
+    number.map(|number| number as u64).ok_or_else(|| "expected a whole number".to_owned())
+}

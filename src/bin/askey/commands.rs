@@ -1,0 +1,53 @@
+//! What each command does.
+
+use std::io::{Write, stdout};
+
+use askey::{Study, StudyResult, Surrogates, Table, VectorWidth};
+
+use crate::arguments::{Eval, Run};
+use crate::{Failure, tell};
+
+pub fn run(options: Run) -> Result<(), Failure> {
+    let study = options.seed.into_iter().fold(Study::read(&options.study)?, Study::with_seed);
+    let study = options.samples.into_iter().try_fold(study, Study::with_samples)?;
+    let engine = options.backend.engine(options.threads)?;
+    options.out.iter().try_for_each(StudyResult::prepare_folder)?;
+    let result = study.run(&engine)?;
+    // The result is printed even if it cannot be saved, and saved even if it cannot be printed.
+    let saved = options.out.iter().try_for_each(|folder| result.save(folder));
+    let printed = stdout().write_all(if options.json { result.to_json() } else { result.to_string() }.as_bytes());
+    warn(&result.warnings);
+    saved?;
+    Ok(printed?)
+}
+
+pub fn eval(options: Eval) -> Result<(), Failure> {
+    let (surrogates, table) = (Surrogates::load(&options.surrogate)?, Table::read(&options.points)?);
+    let (points, engine) = (table.points(surrogates.inputs())?, options.backend.engine(options.threads)?);
+    let values = surrogates.evaluate(&engine, points.view()).map_err(|error| table.locate(error))?;
+    warn(&surrogates.warnings_at(points.view()));
+    warn(&engine.backend().warnings);
+    Ok(askey::write_csv(stdout().lock(), surrogates.iter().map(|(name, _)| name), values.view())?)
+}
+
+pub fn devices(json: bool) -> Result<(), Failure> {
+    let widths: Vec<String> = VectorWidth::available().iter().map(VectorWidth::to_string).collect();
+    let (threads, adapters, mut out) = (rayon::current_num_threads(), askey::adapters(), stdout().lock());
+    if json {
+        let found = serde_json::json!({ "cpu": { "threads": threads, "vectors": widths }, "adapters": adapters });
+        return Ok(writeln!(out, "{found:#}")?);
+    }
+    writeln!(out, "cpu  {}, {threads} threads", widths[0])?;
+    for adapter in &adapters {
+        let note = if adapter.software { "; software, so only `--backend gpu` takes it" } else { "" };
+        writeln!(out, "gpu  {} ({}, {}){note}", adapter.name, adapter.api, adapter.driver)?;
+    }
+    if adapters.is_empty() {
+        writeln!(out, "gpu  none found")?;
+    }
+    Ok(())
+}
+
+fn warn(warnings: &[String]) {
+    warnings.iter().for_each(|warning| tell("warning", warning));
+}

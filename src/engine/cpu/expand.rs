@@ -1,0 +1,173 @@
+//! Evaluates a plan on one tile of points.
+//!
+//! A block is eight vectors of points. Its table of polynomial values stays in the first-level cache, its eight running
+//! sums stay in registers, and each coefficient is broadcast once for the eight.
+
+use bytemuck::Zeroable;
+use ndarray::ArrayView2;
+use pulp::{Simd, WithSimd};
+
+use super::width::Vectors;
+use super::{Row, TILE};
+use crate::basis::Step;
+use crate::engine::plan::Plan;
+use crate::engine::tree::{Leaf, Operation, Tree};
+
+/// Two multiply-add units with a latency of four cycles need eight independent sums.
+const VECTORS: usize = 8;
+
+type Block<S> = [<S as Simd>::f64s; VECTORS];
+
+/// A plan in the form that the kernel reads.
+pub(super) struct Program {
+    vectors: Vectors,
+    /// For each factor, the steps to degree 2 and above.
+    steps: Vec<Vec<Step>>,
+    rows: usize,
+    /// Each output's constant, and the tree of its other terms.
+    outputs: Vec<(f64, Tree)>,
+}
+
+impl Program {
+    pub(super) fn new(plan: &Plan, vectors: Vectors) -> Self {
+        let steps = plan.factors.iter().map(|factor| factor.polynomials.recurrence.steps().skip(1).collect()).collect();
+        let outputs = plan.outputs.iter().map(|output| (output.constant, Tree::new(&output.terms))).collect();
+        Self { vectors, steps, rows: plan.rows(), outputs }
+    }
+}
+
+/// One thread's working memory.
+pub(super) struct Expander<'a> {
+    program: &'a Program,
+    variables: Vec<Row>,
+    table: Vec<Row>,
+    stack: Vec<Row>,
+    values: Vec<Row>,
+}
+
+impl<'a> Expander<'a> {
+    pub(super) fn new(program: &'a Program) -> Self {
+        let rows = |count| vec![Row::zeroed(); count];
+        let depth = program.outputs.iter().map(|(_, tree)| tree.depth).max().unwrap_or(0);
+        let (variables, values) = (rows(program.steps.len()), rows(program.outputs.len()));
+        Self { program, variables, table: rows(program.rows), stack: rows(depth), values }
+    }
+
+    /// The standardised variables of the next tile, one row a factor.
+    pub(super) fn variables(&mut self) -> &mut [Row] {
+        &mut self.variables
+    }
+
+    /// The tile's values, one row an output.
+    pub(super) fn run(&mut self) -> &[Row] {
+        self.program.vectors.dispatch(&mut *self);
+        &self.values
+    }
+}
+
+impl WithSimd for &mut Expander<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let parts = TILE / (VECTORS * S::F64_LANES);
+        let (variables, values) = (blocks::<S>(&mut self.variables), blocks::<S>(&mut self.values));
+        let (table, stack) = (blocks::<S>(&mut self.table), blocks::<S>(&mut self.stack));
+        for part in 0..parts {
+            let mut row = 0;
+            for (factor, steps) in self.program.steps.iter().enumerate() {
+                fill_rows(simd, &variables[factor * parts + part], steps, &mut table[row..=row + steps.len()]);
+                row += steps.len() + 1;
+            }
+            for (output, (constant, tree)) in self.program.outputs.iter().enumerate() {
+                let (sum, constant) = (walk(simd, tree, table, stack), simd.splat_f64s(*constant));
+                for k in 0..VECTORS {
+                    values[output * parts + part][k] = simd.add_f64s(sum[k], constant);
+                }
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn blocks<S: Simd>(rows: &mut [Row]) -> &mut [Block<S>] {
+    S::as_mut_simd_f64s(bytemuck::cast_slice_mut(rows)).0.as_chunks_mut().0
+}
+
+/// ψ₁ = t and the polynomials that follow, with the arithmetic of [`Step::next`].
+#[inline(always)]
+fn fill_rows<S: Simd>(simd: S, variable: &Block<S>, steps: &[Step], rows: &mut [Block<S>]) {
+    // Four vectors at a time, so that t and two degrees fit the sixteen registers of AVX2.
+    const HALF: usize = VECTORS / 2;
+    for start in [0, HALF] {
+        let t = [variable[start], variable[start + 1], variable[start + 2], variable[start + 3]];
+        let (mut current, mut before) = (t, [simd.splat_f64s(1.0); HALF]);
+        rows[0][start..start + HALF].copy_from_slice(&t);
+        for (step, row) in steps.iter().zip(&mut rows[1..]) {
+            let (slope, offset) = (simd.splat_f64s(step.slope), simd.splat_f64s(step.offset));
+            let previous = simd.splat_f64s(step.previous);
+            for k in 0..HALF {
+                let factor = simd.mul_add_f64s(slope, t[k], offset);
+                row[start + k] = simd.mul_add_f64s(factor, current[k], simd.mul_f64s(previous, before[k]));
+                (current[k], before[k]) = (row[start + k], current[k]);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn walk<S: Simd>(simd: S, tree: &Tree, table: &[Block<S>], stack: &mut [Block<S>]) -> Block<S> {
+    let (mut sum, mut depth, mut leaves) = ([simd.splat_f64s(0.0); VECTORS], 0, tree.leaves.as_slice());
+    for operation in &tree.operations {
+        match *operation {
+            Operation::Open { constant } => {
+                stack[depth] = sum;
+                (sum, depth) = ([simd.splat_f64s(constant); VECTORS], depth + 1);
+            }
+            Operation::Leaves { count } => sum = add_leaves(simd, sum, &mut leaves, count, table),
+            Operation::Twig { row, count, constant } => {
+                let twig = add_leaves(simd, [simd.splat_f64s(constant); VECTORS], &mut leaves, count, table);
+                sum = multiply_add(simd, &table[row as usize], &twig, &sum);
+            }
+            Operation::Close { row } => {
+                depth -= 1;
+                sum = multiply_add(simd, &table[row as usize], &sum, &stack[depth]);
+            }
+        }
+    }
+    sum
+}
+
+#[inline(always)]
+fn add_leaves<S: Simd>(simd: S, mut sum: Block<S>, leaves: &mut &[Leaf], count: u32, table: &[Block<S>]) -> Block<S> {
+    let taken;
+    (taken, *leaves) = leaves.split_at(count as usize);
+    for leaf in taken {
+        sum = multiply_add(simd, &table[leaf.row as usize], &[simd.splat_f64s(leaf.coefficient); VECTORS], &sum);
+    }
+    sum
+}
+
+#[inline(always)]
+fn multiply_add<S: Simd>(simd: S, a: &Block<S>, b: &Block<S>, c: &Block<S>) -> Block<S> {
+    let mut result = *c;
+    for k in 0..VECTORS {
+        result[k] = simd.mul_add_f64s(a[k], b[k], c[k]);
+    }
+    result
+}
+
+/// Turns up to a tile of the caller's points into the factors' variables, and says whether all are finite.
+pub(super) fn standardise(vectors: Vectors, plan: &Plan, points: ArrayView2<f64>, variables: &mut [Row]) -> bool {
+    let points = points.as_standard_layout();
+    let (flat, width) = (points.as_slice().unwrap_or_default(), points.ncols());
+    for (factor, row) in plan.factors.iter().zip(variables) {
+        row.0.iter_mut().zip(flat.chunks_exact(width)).for_each(|(t, point)| *t = point[factor.input]);
+        let variable = factor.polynomials.variable;
+        vectors.run(
+            #[inline(always)]
+            || variable.standardise_all(&mut row.0),
+        );
+    }
+    vectors.all_finite(flat)
+}

@@ -1,0 +1,162 @@
+//! The CPU back end: f64, vector instructions chosen at run time, and threads.
+//!
+//! Every lane does the same exactly rounded operations at every vector width, and sums across points are taken in a
+//! fixed order. So neither the width nor the thread count changes a bit of a result.
+
+mod basis;
+mod expand;
+mod kernel_sum;
+mod reduce;
+mod sample;
+mod width;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use bytemuck::{Pod, Zeroable};
+use ndarray::{Array2, ArrayView2, Axis};
+use rayon::prelude::*;
+
+pub(crate) use basis::BasisValues;
+pub use width::VectorWidth;
+
+use super::pass::{PILOT, Pass};
+use super::plan::Plan;
+use super::sampler::Sampler;
+use super::tally::{Frame, Tally};
+use crate::error::{Error, Result};
+use expand::{Expander, Program};
+use width::Vectors;
+
+/// Points that pass through the stages together: eight vectors of the widest kind.
+const TILE: usize = 64;
+
+/// Points that one thread takes at a time. Moments are merged from chunks of this size, so it is part of the result.
+const CHUNK: usize = 4096;
+
+/// More threads than this are a slip of the keyboard.
+const MAX_THREADS: usize = 4096;
+
+/// One number for each point of a tile, on cache lines of its own.
+#[derive(Debug, Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(64))]
+struct Row([f64; TILE]);
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Cpu {
+    pool: Option<Arc<rayon::ThreadPool>>,
+    vectors: Vectors,
+}
+
+impl Cpu {
+    pub(super) fn with_threads(self, threads: usize) -> Result<Self> {
+        if !(1..=MAX_THREADS).contains(&threads) {
+            return Err(Error::out_of_range("threads", threads as f64, format!("from 1 to {MAX_THREADS}")));
+        }
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+        let pool =
+            pool.map_err(|error| Error::System { reason: format!("cannot start {threads} threads: {error}") })?;
+        Ok(Self { pool: Some(Arc::new(pool)), ..self })
+    }
+
+    pub(super) fn with_width(self, width: VectorWidth) -> Result<Self> {
+        let vectors = Vectors::new(width).ok_or_else(|| Error::conflict(format!("this CPU has no {width}")))?;
+        Ok(Self { vectors, ..self })
+    }
+
+    pub(super) fn name(&self) -> String {
+        self.vectors.width().to_string()
+    }
+
+    pub(super) fn install<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        match &self.pool {
+            Some(pool) => pool.install(work),
+            None => work(),
+        }
+    }
+
+    pub(super) fn evaluate(&self, plan: &Plan, points: ArrayView2<f64>) -> Result<Array2<f64>> {
+        let (values, is_finite) = self.expand_rows(plan, points.nrows(), |rows, variables| {
+            expand::standardise(self.vectors, plan, points.slice_axis(Axis(0), rows.into()), variables)
+        });
+        if !is_finite {
+            plan.inputs.check_finite(points)?;
+            let row = values.indexed_iter().find(|(_, value)| !value.is_finite()).map_or(0, |((row, _), _)| row);
+            let point = plan.inputs.describe(points.row(row).iter().copied());
+            return Err(Error::Overflow { what: format!("the surrogate's value in row {} ({point})", row + 1) });
+        }
+        Ok(values)
+    }
+
+    /// The plan's outputs at the sampler's first points.
+    pub(super) fn sample(&self, plan: &Plan, sampler: &Sampler, size: usize) -> Result<Array2<f64>> {
+        let (values, is_finite) = self.expand_rows(plan, size, |rows, variables| {
+            sample::draw(self.vectors, sampler, rows.start as u64, variables);
+            true
+        });
+        if is_finite { Ok(values) } else { Err(Error::Overflow { what: "the surrogate's value".to_owned() }) }
+    }
+
+    /// Each output's first values.
+    pub(super) fn pilot(&self, plan: &Plan, sampler: &Sampler, samples: u64) -> Result<Vec<Vec<f64>>> {
+        let values = self.sample(plan, sampler, samples.min(PILOT as u64) as usize)?;
+        Ok(values.columns().into_iter().map(|column| column.to_vec()).collect())
+    }
+
+    pub(super) fn tally(&self, pass: &Pass) -> Result<Vec<Tally>> {
+        let program = Program::new(&pass.plan, self.vectors);
+        let new_source = || {
+            let mut expander = Expander::new(&program);
+            move |first: u64, outputs: &mut [Vec<f64>]| {
+                for start in (0..outputs[0].len()).step_by(TILE) {
+                    sample::draw(self.vectors, &pass.sampler, first + start as u64, expander.variables());
+                    for (values, row) in outputs.iter_mut().zip(expander.run()) {
+                        let count = TILE.min(values.len() - start);
+                        values[start..start + count].copy_from_slice(&row.0[..count]);
+                    }
+                }
+            }
+        };
+        self.install(|| reduce::tally(self.vectors, pass.samples, pass.tallies(f64::EPSILON), new_source))
+    }
+
+    pub(super) fn tally_values(&self, values: &[f64], frame: Frame, thresholds: &[f64]) -> Result<Tally> {
+        let copy = |first: u64, outputs: &mut [Vec<f64>]| {
+            let count = outputs[0].len();
+            outputs[0].copy_from_slice(&values[first as usize..][..count]);
+        };
+        let empty = vec![Tally::new(frame, thresholds, 0.0)];
+        Ok(self.install(|| reduce::tally(self.vectors, values.len() as u64, empty, || copy))?.remove(0))
+    }
+
+    /// The plan's outputs for `size` points, whose variables `load` gives a tile at a time, and whether all that
+    /// went in and came out is finite.
+    fn expand_rows(
+        &self,
+        plan: &Plan,
+        size: usize,
+        load: impl Fn(Range<usize>, &mut [Row]) -> bool + Sync,
+    ) -> (Array2<f64>, bool) {
+        let (program, width) = (Program::new(plan, self.vectors), plan.outputs.len().max(1));
+        let expand_chunk = |expander: &mut Expander, (chunk, values): (usize, &mut [f64])| {
+            let mut is_finite = true;
+            for (tile, values) in values.chunks_mut(TILE * width).enumerate() {
+                let first = chunk * CHUNK + tile * TILE;
+                is_finite &= load(first..first + values.len() / width, expander.variables());
+                for (output, row) in expander.run().iter().enumerate() {
+                    values[output..].iter_mut().step_by(width).zip(&row.0).for_each(|(value, found)| *value = *found);
+                }
+            }
+            is_finite && self.vectors.all_finite(values)
+        };
+        let mut values = Array2::zeros((size, plan.outputs.len()));
+        let flat = values.as_slice_mut().unwrap_or_default();
+        let is_finite = if size <= CHUNK {
+            expand_chunk(&mut Expander::new(&program), (0, flat))
+        } else {
+            let chunks = flat.par_chunks_mut(CHUNK * width).enumerate();
+            self.install(|| chunks.map_init(|| Expander::new(&program), expand_chunk).reduce(|| true, |a, b| a && b))
+        };
+        (values, is_finite)
+    }
+}

@@ -1,0 +1,125 @@
+//! Bins and reduces chunks of values, in parallel and in a fixed order.
+
+use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
+
+use super::CHUNK;
+use super::width::Vectors;
+use crate::engine::histogram;
+use crate::engine::moments::Moments;
+use crate::engine::tally::Tally;
+use crate::error::Result;
+
+/// Sums across points run in this many lanes at every vector width.
+const LANES: usize = 8;
+
+/// What one thread needs for a chunk. `source(first, values)` fills each output's values from point `first` on.
+struct Worker<S> {
+    source: S,
+    values: Vec<Vec<f64>>,
+    tallies: Vec<Tally>,
+}
+
+/// Fills empty tallies from `samples` points of a source.
+pub(super) fn tally<S: FnMut(u64, &mut [Vec<f64>]) + Send>(
+    vectors: Vectors,
+    samples: u64,
+    empty: Vec<Tally>,
+    new_source: impl Fn() -> S + Sync,
+) -> Result<Vec<Tally>> {
+    let idle: Mutex<Vec<Worker<S>>> = Mutex::default();
+    let lock = || idle.lock().unwrap_or_else(PoisonError::into_inner);
+    let new_worker = || Worker { source: new_source(), values: vec![Vec::new(); empty.len()], tallies: empty.clone() };
+    let moments = merge_in_order(0..samples.div_ceil(CHUNK as u64), &|chunk| {
+        let reused = lock().pop();
+        let mut worker = reused.unwrap_or_else(new_worker);
+        let first = chunk * CHUNK as u64;
+        worker.values.iter_mut().for_each(|values| values.resize((samples - first).min(CHUNK as u64) as usize, 0.0));
+        (worker.source)(first, &mut worker.values);
+        let outputs = worker.tallies.iter_mut().zip(&mut worker.values);
+        let moments = outputs.map(|(tally, values)| add_chunk(vectors, tally, values)).collect();
+        lock().push(worker);
+        moments
+    });
+    let workers = lock();
+    let complete = |(output, (mut tally, moments)): (usize, (Tally, Moments))| {
+        workers.iter().for_each(|worker| tally.add_counts(&worker.tallies[output]));
+        tally.moments = moments;
+        tally.checked()
+    };
+    empty.into_iter().zip(moments).enumerate().map(complete).collect()
+}
+
+/// Merges the chunks' moments along a binary tree that depends on their number alone.
+fn merge_in_order(chunks: Range<u64>, moments: &(impl Fn(u64) -> Vec<Moments> + Sync)) -> Vec<Moments> {
+    let count = chunks.end - chunks.start;
+    if count == 1 {
+        return moments(chunks.start);
+    }
+    let middle = chunks.start + count.next_power_of_two() / 2;
+    let (left, right) =
+        rayon::join(|| merge_in_order(chunks.start..middle, moments), || merge_in_order(middle..chunks.end, moments));
+    left.into_iter().zip(right).map(|(left, right)| left.merged(right)).collect()
+}
+
+/// Adds a chunk's counts to a tally, and gives its moments. The values are left in the tally's frame.
+fn add_chunk(vectors: Vectors, tally: &mut Tally, values: &mut [f64]) -> Moments {
+    vectors.run(
+        #[inline(always)]
+        || {
+            for (threshold, count) in &mut tally.exceeding {
+                *count += values.iter().map(|value| u64::from(*value > *threshold)).sum::<u64>();
+            }
+            let (frame, mut keys) = (tally.frame, [0; CHUNK]);
+            for (value, key) in values.iter_mut().zip(&mut keys) {
+                *value = frame.enter(*value);
+                *key = histogram::key(*value);
+            }
+            keys[..values.len()].iter().for_each(|key| tally.histogram.add(*key, 1));
+            moments(values)
+        },
+    )
+}
+
+#[inline(always)]
+fn moments(values: &[f64]) -> Moments {
+    let (mut sum, mut least, mut greatest) = ([0.0; LANES], [f64::INFINITY; LANES], [f64::NEG_INFINITY; LANES]);
+    in_lanes(
+        values,
+        #[inline(always)]
+        |lane, value| {
+            sum[lane] += value;
+            least[lane] = if value < least[lane] { value } else { least[lane] };
+            greatest[lane] = if value > greatest[lane] { value } else { greatest[lane] };
+        },
+    );
+    let centre = sum.iter().sum::<f64>() / values.len() as f64;
+    let mut powers = [[0.0; LANES]; 4];
+    in_lanes(
+        values,
+        #[inline(always)]
+        |lane, value| {
+            let d = value - centre;
+            powers[0][lane] += d;
+            powers[1][lane] += d * d;
+            powers[2][lane] += d * d * d;
+            powers[3][lane] += (d * d) * (d * d);
+        },
+    );
+    let range = (least.into_iter().fold(least[0], f64::min), greatest.into_iter().fold(greatest[0], f64::max));
+    Moments::about(centre, values.len() as u64, powers.map(|lanes| lanes.iter().sum()), range)
+}
+
+/// Hands value i to lane i mod [`LANES`].
+#[inline(always)]
+fn in_lanes(values: &[f64], mut take: impl FnMut(usize, f64)) {
+    let (whole, rest) = values.as_chunks::<LANES>();
+    for group in whole {
+        for (lane, value) in group.iter().enumerate() {
+            take(lane, *value);
+        }
+    }
+    for (lane, value) in rest.iter().enumerate() {
+        take(lane, *value);
+    }
+}

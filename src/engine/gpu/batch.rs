@@ -1,0 +1,136 @@
+//! One submission: dispatches, the check that they ran to the end, and the read-back.
+
+use std::sync::mpsc;
+
+use bytemuck::Pod;
+use wgpu::util::DeviceExt;
+use wgpu::{Buffer, BufferUsages};
+
+use super::shaders::Job;
+use super::{Gpu, fault};
+use crate::error::Result;
+
+/// The layout that all shaders share; `job.wgsl` lists its bindings.
+pub(super) fn layout(device: &wgpu::Device) -> wgpu::BindGroupLayout {
+    use wgpu::BufferBindingType::{Storage, Uniform};
+    let (read, write) = (Storage { read_only: true }, Storage { read_only: false });
+    let entry = |(binding, ty)| wgpu::BindGroupLayoutEntry {
+        binding,
+        visibility: wgpu::ShaderStages::COMPUTE,
+        ty: wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None },
+        count: None,
+    };
+    let entries: Vec<_> = (0..).zip([Uniform, Uniform, read, read, write, write]).map(entry).collect();
+    device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: Some("askey"), entries: &entries })
+}
+
+/// A binding may not be empty, and must hold one element of the largest type.
+const SMALLEST_BUFFER: usize = 32;
+
+impl Gpu {
+    /// A buffer of zeros for a shader to write.
+    pub(super) fn zeros(&self, words: usize) -> Buffer {
+        self.buffer(4 * words, BufferUsages::STORAGE | BufferUsages::COPY_SRC)
+    }
+
+    /// A buffer for a shader to read.
+    pub(super) fn upload<T: Pod>(&self, items: &[T]) -> Buffer {
+        let buffer = self.buffer(size_of_val(items), BufferUsages::STORAGE | BufferUsages::COPY_DST);
+        self.queue.write_buffer(&buffer, 0, bytemuck::cast_slice(items));
+        buffer
+    }
+
+    pub(super) fn uniform<T: Pod>(&self, items: &[T]) -> Buffer {
+        let (contents, usage) = (bytemuck::cast_slice(items), BufferUsages::UNIFORM);
+        self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor { label: Some("askey"), contents, usage })
+    }
+
+    fn buffer(&self, bytes: usize, usage: BufferUsages) -> Buffer {
+        let size = bytes.max(SMALLEST_BUFFER) as u64;
+        self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: Some("askey"),
+            size,
+            usage,
+            mapped_at_creation: false,
+        })
+    }
+}
+
+/// One run of a shader.
+pub(super) struct Dispatch<'a> {
+    pub pipeline: &'a wgpu::ComputePipeline,
+    pub job: Job,
+    /// The job's items that one workgroup takes.
+    pub group: usize,
+    pub constants: Option<&'a Buffer>,
+    /// One or two buffers to read.
+    pub sources: &'a [&'a Buffer],
+    pub result: &'a Buffer,
+}
+
+pub(super) struct Batch<'a> {
+    gpu: &'a Gpu,
+    encoder: wgpu::CommandEncoder,
+    done: Buffer,
+    expected: u32,
+}
+
+impl<'a> Batch<'a> {
+    pub(super) fn new(gpu: &'a Gpu) -> Self {
+        Self { gpu, encoder: gpu.device.create_command_encoder(&Default::default()), done: gpu.zeros(1), expected: 0 }
+    }
+
+    pub(super) fn add(&mut self, Dispatch { pipeline, job, group, constants, sources, result }: Dispatch) {
+        let arguments = self.gpu.uniform(&[job]);
+        let (constants, second) = (constants.unwrap_or(&arguments), sources[sources.len() - 1]);
+        let buffers = [&arguments, constants, sources[0], second, result, &self.done];
+        let entry = |binding: usize| wgpu::BindGroupEntry {
+            binding: binding as u32,
+            resource: buffers[binding].as_entire_binding(),
+        };
+        let entries: [_; 6] = std::array::from_fn(entry);
+        let bindings = wgpu::BindGroupDescriptor { label: None, layout: &self.gpu.layout, entries: &entries };
+        let mut pass = self.encoder.begin_compute_pass(&Default::default());
+        pass.set_pipeline(pipeline);
+        pass.set_bind_group(0, &self.gpu.device.create_bind_group(&bindings), &[]);
+        pass.dispatch_workgroups(job.count.div_ceil(group as u32), 1, 1);
+        self.expected = self.expected.wrapping_add(job.count);
+    }
+
+    /// Submits the work, waits for it, and hands `read` the position and the words of each of these buffers.
+    pub(super) fn finish(mut self, results: &[&Buffer], mut read: impl FnMut(usize, &[u32])) -> Result<()> {
+        let stage = |buffer: &Buffer| {
+            let staging = self.gpu.buffer(buffer.size() as usize, BufferUsages::MAP_READ | BufferUsages::COPY_DST);
+            self.encoder.copy_buffer_to_buffer(buffer, 0, &staging, 0, buffer.size());
+            staging
+        };
+        let staged: Vec<Buffer> = [&self.done].into_iter().chain(results.iter().copied()).map(stage).collect();
+        let submission = self.gpu.queue.submit([self.encoder.finish()]);
+        let (sender, mapped) = mpsc::channel();
+        for buffer in &staged {
+            let sender = sender.clone();
+            buffer.map_async(wgpu::MapMode::Read, .., move |outcome| _ = sender.send(outcome));
+        }
+        self.gpu.device.poll(wgpu::PollType::Wait { submission_index: submission, timeout: None }).map_err(fault)?;
+        for _ in &staged {
+            // Another thread's poll may be the one that runs the callbacks, so they can come a moment later.
+            mapped.recv_timeout(std::time::Duration::from_secs(60)).map_err(fault)?.map_err(fault)?;
+        }
+        for (position, buffer) in staged.iter().enumerate() {
+            let view = buffer.get_mapped_range(..).map_err(fault)?;
+            let words: &[u32] = bytemuck::try_cast_slice(&view).map_err(fault)?;
+            match position {
+                0 => check_count(words[0].into(), self.expected.into())?,
+                _ => read(position - 1, words),
+            }
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn check_count(found: u64, expected: u64) -> Result<()> {
+    if found == expected {
+        return Ok(());
+    }
+    Err(fault(format!("the device did {found} of {expected} items; the system's watchdog may have stopped it")))
+}

@@ -1,0 +1,132 @@
+//! Runs a plan's shaders, on given points or on sampled ones.
+
+use std::ops::Range;
+
+use ndarray::{Array2, ArrayView2, Axis};
+use wgpu::Buffer;
+
+use super::batch::{Batch, Dispatch};
+use super::pacer::Pacer;
+use super::shaders::{Job, RUN, WORKGROUP};
+use super::{Gpu, codegen, narrow};
+use crate::engine::pass::Pass;
+use crate::engine::plan::Plan;
+use crate::engine::sampler::Sampler;
+use crate::engine::tally::{Frame, Tally};
+use crate::error::Result;
+
+/// About the operations that drawing one input takes, and binning and reducing one output.
+const OVERHEAD: usize = 100;
+
+/// A plan, compiled.
+struct Program<'a> {
+    gpu: &'a Gpu,
+    plan: &'a Plan,
+    pieces: Vec<(wgpu::ComputePipeline, Buffer)>,
+    key: [u32; 4],
+}
+
+impl<'a> Program<'a> {
+    /// `ranges` bounds each factor's variable.
+    fn new(
+        gpu: &'a Gpu,
+        plan: &'a Plan,
+        sampler: Option<&Sampler>,
+        frames: &[Frame],
+        ranges: &[(f64, f64)],
+    ) -> Result<Self> {
+        check_range(plan, frames, ranges)?;
+        let compile = |piece: codegen::Piece| Ok((gpu.pipeline(piece.source)?, gpu.uniform(&piece.coefficients)));
+        let pieces = codegen::pieces(plan, sampler, frames).into_iter().map(compile).collect::<Result<_>>()?;
+        Ok(Self { gpu, plan, pieces, key: sampler.map_or([0; 4], |sampler| sampler.key.0) })
+    }
+
+    /// `width` is the most numbers that a buffer holds for one point.
+    fn pacer(&self, unit: usize, width: usize) -> Pacer {
+        let Plan { factors, outputs, .. } = self.plan;
+        let terms: usize = outputs.iter().map(|output| output.terms.len()).sum();
+        let most = self.gpu.max_invocations.min(self.gpu.max_words / width.max(1));
+        Pacer { unit, most, cost: terms + OVERHEAD * (factors.len() + outputs.len()) }
+    }
+
+    /// Starts a batch that puts the values of these points in a new buffer.
+    fn start(&self, points: &Range<u64>, source: &Buffer) -> (Batch<'a>, Buffer) {
+        let count = (points.end - points.start) as usize;
+        let (mut batch, values) = (Batch::new(self.gpu), self.gpu.zeros(count * self.plan.outputs.len()));
+        let job = Job { key: self.key, first: [points.start as u32, (points.start >> 32) as u32], ..Job::of(count) };
+        for (pipeline, coefficients) in &self.pieces {
+            let (constants, sources) = (Some(coefficients), &[source]);
+            batch.add(Dispatch { pipeline, job, group: WORKGROUP, constants, sources, result: &values });
+        }
+        (batch, values)
+    }
+
+    /// The values of `size` points, whose source buffers `source` gives.
+    fn read(&self, size: usize, frames: &[Frame], source: impl Fn(Range<usize>) -> Buffer) -> Result<Array2<f64>> {
+        let mut result = Array2::zeros((size, frames.len()));
+        self.pacer(1, frames.len().max(self.plan.factors.len())).run(size as u64, |points| {
+            let rows = points.start as usize..points.end as usize;
+            let (batch, values) = self.start(&points, &source(rows.clone()));
+            let mut block = result.slice_axis_mut(Axis(0), rows.clone().into());
+            batch.finish(&[&values], |_, words| {
+                for ((column, words), frame) in
+                    block.columns_mut().into_iter().zip(words.chunks(rows.len())).zip(frames)
+                {
+                    column.into_iter().zip(words).for_each(|(y, word)| *y = frame.leave(f32::from_bits(*word).into()));
+                }
+            })
+        })?;
+        Ok(result)
+    }
+}
+
+/// Checks that no polynomial and no partial sum can overflow while the variables stay in these ranges.
+fn check_range(plan: &Plan, frames: &[Frame], ranges: &[(f64, f64)]) -> Result<()> {
+    let factors = plan.factors.iter().zip(ranges);
+    let sizes: Vec<f64> =
+        factors.flat_map(|(factor, range)| narrow::polynomial_sizes(&factor.polynomials, *range)).collect();
+    sizes.iter().try_for_each(|size| narrow::check(*size, "a polynomial"))?;
+    plan.outputs.iter().zip(frames).try_for_each(|(output, frame)| {
+        let size = |rows: &[u32]| rows.iter().map(|row| sizes[*row as usize]).product::<f64>();
+        let terms = output.terms.iter().map(|term| (term.coefficient / frame.scale).abs() * size(&term.rows));
+        narrow::check(frame.enter(output.constant).abs() + terms.sum::<f64>(), "the expansion")
+    })
+}
+
+impl Gpu {
+    pub(in crate::engine) fn evaluate(&self, plan: &Plan, points: ArrayView2<f64>) -> Result<Array2<f64>> {
+        plan.inputs.check_finite(points)?;
+        if points.is_empty() {
+            return Ok(Array2::zeros((0, plan.outputs.len())));
+        }
+        let inputs = plan.factors.iter().map(|factor| (factor.input, &factor.polynomials));
+        let ranges: Vec<_> =
+            inputs.clone().map(|(input, family)| narrow::variable_range(family, points, input)).collect();
+        let source = |rows: Range<usize>| {
+            self.upload(&narrow::variables(inputs.clone(), points.slice_axis(Axis(0), rows.into())))
+        };
+        let frames = plan.natural_frames();
+        self.guarded(|| Program::new(self, plan, None, &frames, &ranges)?.read(points.nrows(), &frames, source))
+    }
+
+    pub(in crate::engine) fn sample(&self, plan: &Plan, sampler: &Sampler, size: usize) -> Result<Array2<f64>> {
+        let frames = plan.natural_frames();
+        self.guarded(|| {
+            let tables = self.upload(&codegen::tables(sampler));
+            Program::new(self, plan, Some(sampler), &frames, &sampler.ranges())?.read(size, &frames, |_| tables.clone())
+        })
+    }
+
+    pub(in crate::engine) fn tally(&self, pass: &Pass) -> Result<Vec<Tally>> {
+        let mut tallies = pass.tallies(f32::EPSILON.into());
+        self.guarded(|| {
+            let program = Program::new(self, &pass.plan, Some(&pass.sampler), &pass.frames, &pass.sampler.ranges())?;
+            let tables = self.upload(&codegen::tables(&pass.sampler));
+            program.pacer(RUN, tallies.len()).run(pass.samples, |points| {
+                let (batch, values) = program.start(&points, &tables);
+                self.add_to_tallies(batch, &values, (points.end - points.start) as usize, &mut tallies)
+            })
+        })?;
+        tallies.into_iter().map(Tally::checked).collect()
+    }
+}

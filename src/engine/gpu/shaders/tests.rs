@@ -1,0 +1,95 @@
+//! What can be checked of the shaders without a device.
+
+use std::mem::offset_of;
+
+use naga::valid::{Capabilities, ValidationFlags, Validator};
+
+use super::*;
+use crate::engine::gpu::codegen;
+use crate::engine::plan::Plan;
+use crate::engine::sampler::Sampler;
+use crate::engine::{histogram, quantile_table};
+use crate::{Basis, Inputs, Marginal, Pce, Truncation};
+
+fn all_sources() -> Vec<String> {
+    let marginals = [Marginal::uniform(0.0, 1.0), Marginal::normal(0.0, 1.0), Marginal::gamma(2.0, 1.0)];
+    let inputs = Inputs::independent(["a", "b", "c"].into_iter().zip(marginals.map(Result::unwrap))).unwrap();
+    let pce = Pce::new(Basis::new(&inputs, &Truncation::total_degree(3)).unwrap(), vec![1.0; 20]).unwrap();
+    let plan = Plan::new(&[&pce, &pce]).unwrap();
+    let (sampler, frames) = (Sampler::new(&plan, 0), plan.natural_frames());
+    let generated = [None, Some(&sampler)].into_iter().flat_map(|sampler| codegen::pieces(&plan, sampler, &frames));
+    [BASIS, BIN, EXCEED, KERNEL_SUM, REDUCE]
+        .map(String::from)
+        .into_iter()
+        .chain(generated.map(|piece| piece.source))
+        .collect()
+}
+
+fn parse(source: &str) -> naga::Module {
+    naga::front::wgsl::parse_str(source).unwrap_or_else(|error| panic!("{}", error.emit_to_string(source)))
+}
+
+#[test]
+fn every_shader_needs_no_capability_and_translates_for_every_back_end() {
+    for source in all_sources() {
+        let module = parse(&source);
+        let info = Validator::new(ValidationFlags::all(), Capabilities::empty()).validate(&module).unwrap();
+        assert!(!naga::back::spv::write_vec(&module, &info, &Default::default(), None).unwrap().is_empty());
+        let (msl, _) = naga::back::msl::write_string(&module, &info, &Default::default(), &Default::default()).unwrap();
+        let mut hlsl = String::new();
+        let (options, pipeline) = Default::default();
+        naga::back::hlsl::Writer::new(&mut hlsl, &options, &pipeline).write(&module, &info, None).unwrap();
+        assert!(msl.contains("kernel void") && hlsl.contains("numthreads(64, 1, 1)"));
+    }
+}
+
+#[test]
+fn no_entry_point_returns_early_and_no_shader_uses_an_inexact_sine() {
+    for source in all_sources() {
+        let body = source.split("fn main").nth(1).and_then(|rest| rest.split("\n}").next()).unwrap();
+        assert!(!body.contains("return"), "a return could skip a barrier or the count: {body}");
+        assert!(!source.contains("sin(") && !source.contains("cos("));
+    }
+}
+
+/// A structure's size and its members' offsets, as the shader lays them out.
+fn layout(source: &str, name: &str) -> (usize, Vec<(String, usize)>) {
+    let module = parse(source);
+    let found = module.types.iter().find(|(_, found)| found.name.as_deref() == Some(name)).unwrap().1;
+    let naga::TypeInner::Struct { members, span } = &found.inner else { panic!("{name} is no structure") };
+    (*span as usize, members.iter().map(|member| (member.name.clone().unwrap(), member.offset as usize)).collect())
+}
+
+macro_rules! host_layout {
+    ($name:ty: $($field:ident),*) => {
+        (size_of::<$name>(), vec![$((stringify!($field).to_owned(), offset_of!($name, $field))),*])
+    };
+}
+
+#[test]
+fn host_and_shader_agree_on_layouts_and_constants() {
+    assert_eq!(layout(BIN, "Job"), host_layout!(Job: key, first, count, start, slot, option, threshold, padding));
+    assert_eq!(layout(REDUCE, "Partial"), host_layout!(Partial: powers, centre, scale, least, greatest));
+    assert_eq!(layout(KERNEL_SUM, "Pairing"), host_layout!(Pairing: position, start, end));
+    for (source, line) in [
+        (BIN, format!("const WORKGROUP: u32 = {WORKGROUP}u;")),
+        (BIN, format!("const RUN: u32 = {RUN}u;")),
+        (BIN, format!("const DROPPED_BITS: u32 = {}u;", histogram::DROPPED_BITS)),
+        (EXPAND_SAMPLE, format!("const TABLE_REACH: f32 = {};", quantile_table::REACH)),
+        (EXPAND_SAMPLE, format!("coefficients: array<vec4f, {}>;", codegen::COEFFICIENTS / 4)),
+    ] {
+        assert!(source.contains(&line), "{line}");
+    }
+}
+
+#[test]
+fn expansions_with_the_same_terms_share_a_source() {
+    let inputs = Inputs::independent([("a", Marginal::normal(0.0, 1.0).unwrap())]).unwrap();
+    let piece = |coefficients: Vec<f64>| {
+        let pce = Pce::new(Basis::new(&inputs, &Truncation::total_degree(2)).unwrap(), coefficients).unwrap();
+        let plan = Plan::new(&[&pce]).unwrap();
+        codegen::pieces(&plan, None, &plan.natural_frames()).remove(0)
+    };
+    let (first, second) = (piece(vec![1.0, 2.0, 3.0]), piece(vec![0.0, -1.0, 7.0]));
+    assert!(first.source == second.source && first.coefficients != second.coefficients);
+}

@@ -1,0 +1,79 @@
+//! Sums of kernels as a job.
+
+use std::ops::Range;
+use std::str::FromStr;
+
+use crate::error::{Error, Result, lookup};
+
+/// √5, the half-width of Epanechnikov's kernel at a standard deviation of 1.
+pub(super) const EPANECHNIKOV_REACH: f64 = 2.236_067_977_499_79;
+
+/// A Gaussian source counts while it gives at least exp(−½ × this²) = 2e-22 of what the nearest one gives.
+const GAUSSIAN_REACH: f64 = 10.0;
+
+/// Beyond this many bandwidths a Gaussian kernel underflows.
+pub(super) const GAUSSIAN_END: f64 = 37.5;
+
+/// The shape of a density estimate's kernel. Each is scaled so that the bandwidth is its standard deviation.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Kernel {
+    /// The normal density.
+    #[default]
+    Gaussian,
+    /// A parabola that ends √5 bandwidths from its centre.
+    Epanechnikov,
+}
+
+impl FromStr for Kernel {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        lookup("kernel", name, &[("gaussian", Self::Gaussian), ("epanechnikov", Self::Epanechnikov)])
+    }
+}
+
+impl Kernel {
+    /// How many bandwidths away a source still counts, when the nearest is `nearest` bandwidths away.
+    pub(crate) fn reach(self, nearest: f64) -> f64 {
+        match self {
+            Self::Gaussian => nearest.hypot(GAUSSIAN_REACH).min(GAUSSIAN_END),
+            Self::Epanechnikov => EPANECHNIKOV_REACH,
+        }
+    }
+}
+
+/// Σ w K(z) and Σ w ∫K up to z at one target, where z = (target − source) / bandwidth.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(crate) struct Sums {
+    pub density: f64,
+    pub mass: f64,
+}
+
+/// For each target, sum the kernels of all sources.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct KernelSum<'a> {
+    pub kernel: Kernel,
+    pub bandwidth: f64,
+    /// In rising order.
+    pub sources: &'a [f64],
+    pub weights: &'a [f64],
+    pub targets: &'a [f64],
+}
+
+impl KernelSum<'_> {
+    /// For each target the sources within reach, and the weight of those to their left, which count in full.
+    pub(super) fn windows(&self) -> Vec<(Range<usize>, f64)> {
+        let mut before = vec![0.0; self.weights.len() + 1];
+        self.weights.iter().enumerate().for_each(|(source, weight)| before[source + 1] = before[source] + weight);
+        let window = |&target: &f64| {
+            let right = self.sources.partition_point(|source| *source < target);
+            let neighbours = &self.sources[right.saturating_sub(1)..self.sources.len().min(right + 1)];
+            let nearest = neighbours.iter().fold(f64::INFINITY, |least, source| least.min((source - target).abs()));
+            let reach = self.kernel.reach(nearest / self.bandwidth) * self.bandwidth;
+            let start = self.sources.partition_point(|source| target - source > reach);
+            (start..self.sources.partition_point(|source| source - target <= reach), before[start])
+        };
+        self.targets.iter().map(window).collect()
+    }
+}

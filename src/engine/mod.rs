@@ -1,0 +1,242 @@
+//! The bulk kernels, once for the CPU and once for the GPU.
+//!
+//! The layers above describe a job by a [`Plan`], a [`Pass`] or a [`KernelSum`], and never see which back end runs it.
+
+mod backend;
+pub(crate) mod cpu;
+#[cfg(feature = "gpu")]
+mod gpu;
+mod histogram;
+mod kernel;
+mod moments;
+mod pass;
+mod plan;
+mod quantile_table;
+mod sampler;
+mod tally;
+mod tree;
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use ndarray::{Array1, Array2, ArrayView2, Axis};
+
+pub use backend::{Adapter, Backend, BackendKind, adapters};
+pub use cpu::VectorWidth;
+pub(crate) use histogram::Bin;
+pub use kernel::Kernel;
+pub(crate) use kernel::{KernelSum, Sums};
+pub use plan::Surrogate;
+pub(crate) use plan::{Function, Sealed};
+pub(crate) use tally::Tally;
+
+use crate::basis::Basis;
+use crate::error::{Error, Result};
+use crate::probability::Inputs;
+use cpu::Cpu;
+use pass::Pass;
+use plan::Plan;
+use sampler::Sampler;
+use tally::Frame;
+
+/// Runs the bulk work: evaluation, sampling, binning and densities.
+///
+/// The CPU back end works in f64 and gives the same bits for any thread count and vector width. The GPU back end works
+/// in f32 on centred and scaled values, and draws the same points from a seed. Clones are cheap, and share the
+/// threads, the device and its compiled shaders.
+///
+/// ```
+/// use askey::{Basis, Engine, Inputs, Marginal, Pce, Truncation, ndarray::array};
+///
+/// let inputs = Inputs::independent([("x", Marginal::normal(0.0, 1.0)?)])?;
+/// let line = Pce::new(Basis::new(&inputs, &Truncation::total_degree(1))?, vec![10.0, 2.0])?;
+/// assert_eq!(Engine::cpu().evaluate(&line, array![[0.0], [1.5]].view())?, array![10.0, 13.0]);
+/// # Ok::<(), askey::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Engine {
+    cpu: Cpu,
+    #[cfg(feature = "gpu")]
+    gpu: Option<Arc<gpu::Gpu>>,
+    falls_back: bool,
+    report: Arc<Mutex<Backend>>,
+}
+
+/// Runs a kernel on the GPU if there is one, and else on the CPU. Both back ends give it the same name.
+macro_rules! on_either {
+    ($engine:expr, $step:expr, $kernel:ident($($argument:expr),*)) => {{
+        #[cfg(feature = "gpu")]
+        let done = $engine.gpu.as_ref().and_then(|gpu| $engine.unless_falling_back($step, gpu.$kernel($($argument),*)));
+        #[cfg(not(feature = "gpu"))]
+        let done = None;
+        done.unwrap_or_else(|| $engine.cpu.$kernel($($argument),*))
+    }};
+}
+
+impl Engine {
+    /// The CPU, with all its cores and its widest vectors.
+    pub fn cpu() -> Self {
+        let cpu = Cpu::default();
+        let report = Arc::new(Mutex::new(Backend::new(BackendKind::Cpu, cpu.name())));
+        Self {
+            cpu,
+            #[cfg(feature = "gpu")]
+            gpu: None,
+            falls_back: false,
+            report,
+        }
+    }
+
+    /// A hardware GPU if there is one, else the CPU. After a GPU fault the step is repeated on the CPU, and
+    /// [`backend`](Self::backend) says so.
+    pub fn auto() -> Self {
+        #[cfg(feature = "gpu")]
+        match gpu::Gpu::open(gpu::Accept::Hardware) {
+            Ok(gpu) => return Self::with_gpu(gpu).with_cpu_fallback(true),
+            Err(Error::NoGpu { .. }) => {}
+            Err(fault) => {
+                let engine = Self::cpu();
+                engine.report().warnings.push(format!("{fault}; all work runs on the CPU"));
+                return engine;
+            }
+        }
+        Self::cpu()
+    }
+
+    /// The fastest adapter, a software one too. `WGPU_BACKEND` and `WGPU_ADAPTER_NAME` narrow the choice.
+    pub fn gpu() -> Result<Self> {
+        #[cfg(feature = "gpu")]
+        return gpu::Gpu::open(gpu::Accept::Any).map(Self::with_gpu);
+        #[cfg(not(feature = "gpu"))]
+        Err(Error::NoGpu { reason: "askey was built without its `gpu` feature".to_owned() })
+    }
+
+    /// An application's own device. It needs no optional feature, and no handler is installed on it.
+    #[cfg(feature = "gpu")]
+    pub fn on_device(device: wgpu::Device, queue: wgpu::Queue) -> Result<Self> {
+        gpu::Gpu::new(device, queue).map(Self::with_gpu)
+    }
+
+    #[cfg(feature = "gpu")]
+    fn with_gpu(gpu: gpu::Gpu) -> Self {
+        let report = Arc::new(Mutex::new(Backend::new(BackendKind::Gpu, gpu.name())));
+        Self { gpu: Some(Arc::new(gpu)), report, ..Self::cpu() }
+    }
+
+    /// Does the CPU's work on this many threads of its own, in place of rayon's global pool.
+    pub fn with_threads(self, threads: usize) -> Result<Self> {
+        Ok(Self { cpu: self.cpu.with_threads(threads)?, ..self }.with_new_report())
+    }
+
+    /// Forces a vector width, which must be among [`VectorWidth::available`].
+    pub fn with_vector_width(self, width: VectorWidth) -> Result<Self> {
+        Ok(Self { cpu: self.cpu.with_width(width)?, ..self }.with_new_report())
+    }
+
+    /// Whether a step that fails on the GPU is repeated on the CPU, or is an error.
+    pub fn with_cpu_fallback(self, falls_back: bool) -> Self {
+        Self { falls_back, ..self }
+    }
+
+    /// The back end, and what it has left to the CPU so far.
+    pub fn backend(&self) -> Backend {
+        self.report().clone()
+    }
+
+    /// A surrogate's values at these points, one row a point.
+    pub fn evaluate(&self, surrogate: &impl Surrogate, points: ArrayView2<f64>) -> Result<Array1<f64>> {
+        Ok(self.evaluate_many(&[surrogate], points)?.remove_axis(Axis(1)))
+    }
+
+    /// The values of several surrogates of the same inputs, one column each. They share the polynomials' values.
+    pub fn evaluate_many(&self, surrogates: &[&impl Surrogate], points: ArrayView2<f64>) -> Result<Array2<f64>> {
+        let plan = Plan::new(surrogates)?;
+        plan.inputs.check_columns(points)?;
+        on_either!(self, "evaluation", evaluate(&plan, points))
+    }
+
+    /// Each term's value at each point: one row a point, one column a term.
+    pub fn design_matrix(&self, basis: &Basis, points: ArrayView2<f64>) -> Result<Array2<f64>> {
+        basis.inputs().check_finite(points)?;
+        check_matrix_size(points.nrows(), basis.terms().len())?;
+        on_either!(self, "the design matrix", design_matrix(basis, points))
+    }
+
+    /// The first `size` points that [`propagate`](Self::propagate) draws from this seed, one row a point.
+    pub fn sample(&self, inputs: &Inputs, size: usize, seed: u64) -> Result<Array2<f64>> {
+        inputs.check_design_size(size)?;
+        let variables = Plan::of_variables(inputs);
+        let sampler = Sampler::new(&variables, seed);
+        let standardised: Array2<f64> = on_either!(self, "sampling", sample(&variables, &sampler, size))?;
+        Ok(variables.restore(standardised.view()))
+    }
+
+    /// The fused pass: sample, expand, bin and reduce.
+    pub(crate) fn tally(
+        &self,
+        surrogates: &[&impl Surrogate],
+        samples: u64,
+        seed: u64,
+        thresholds: &[f64],
+    ) -> Result<Vec<Tally>> {
+        let plan = Plan::new(surrogates)?;
+        let sampler = Sampler::new(&plan, seed);
+        let frames = self.cpu.pilot(&plan, &sampler, samples)?.into_iter().map(Frame::around).collect();
+        let pass = Pass { plan, sampler, frames, samples, thresholds };
+        on_either!(self, "sampling", tally(&pass))
+    }
+
+    /// Bins and reduces a sample of at least one finite value.
+    pub(crate) fn tally_values(&self, values: &[f64], thresholds: &[f64]) -> Result<Tally> {
+        let frame = Frame::around(values.iter().step_by(values.len().div_ceil(pass::PILOT)).copied().collect());
+        on_either!(self, "binning", tally_values(values, frame, thresholds))
+    }
+
+    pub(crate) fn kernel_sum(&self, sum: &KernelSum) -> Result<Vec<Sums>> {
+        on_either!(self, "the density", kernel_sum(sum))
+    }
+
+    /// Runs the CPU's own work, such as a fit, on this engine's threads.
+    pub(crate) fn install<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        self.cpu.install(work)
+    }
+
+    /// The same engine with a report of its own, in which no step has been left to the CPU yet.
+    pub(crate) fn with_new_report(&self) -> Self {
+        let old = self.backend();
+        let report = match old.kind {
+            BackendKind::Cpu => Backend { name: self.cpu.name(), ..old },
+            BackendKind::Gpu => Backend::new(old.kind, old.name),
+        };
+        Self { report: Arc::new(Mutex::new(report)), ..self.clone() }
+    }
+
+    fn report(&self) -> MutexGuard<'_, Backend> {
+        self.report.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The GPU's outcome, unless it is a fault that the CPU is to make good.
+    #[cfg(feature = "gpu")]
+    fn unless_falling_back<T>(&self, step: &str, outcome: Result<T>) -> Option<Result<T>> {
+        match outcome {
+            Err(fault @ Error::Gpu { .. }) if self.falls_back => {
+                self.report().leave_to_cpu(step, &fault.to_string());
+                None
+            }
+            outcome => Some(outcome),
+        }
+    }
+}
+
+/// The most entries of a design matrix: 4 GiB.
+const MAX_MATRIX_ENTRIES: f64 = (1u64 << 29) as f64;
+
+pub(crate) fn check_matrix_size(points: usize, terms: usize) -> Result<()> {
+    let entries = points as f64 * terms as f64;
+    if entries <= MAX_MATRIX_ENTRIES {
+        return Ok(());
+    }
+    Err(Error::TooLarge {
+        what: format!("a matrix of {points} runs by {terms} terms"),
+        reason: format!("it needs {:.1} GiB of memory, and the limit is 4; lower the degree", entries / 2f64.powi(27)),
+    })
+}

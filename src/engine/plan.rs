@@ -1,0 +1,151 @@
+//! What the engine evaluates: expansions that share one table of polynomial values.
+
+use ndarray::{Array2, ArrayView2};
+
+use super::tree::Term;
+use crate::basis::{Basis, Polynomials};
+use crate::error::{Error, Result};
+use crate::probability::Inputs;
+
+/// A fitted model that the [`Engine`](super::Engine) can evaluate. Only this crate implements it.
+pub trait Surrogate: Sealed {
+    /// The inputs, in the order of a point's columns.
+    fn inputs(&self) -> &Inputs {
+        self.function().basis.inputs()
+    }
+}
+
+pub trait Sealed {
+    fn function(&self) -> Function<'_>;
+}
+
+/// A surrogate as the engine sees it.
+#[derive(Debug, Clone, Copy)]
+pub struct Function<'a> {
+    pub(crate) basis: &'a Basis,
+    pub(crate) coefficients: &'a [f64],
+}
+
+/// An input that some term holds. Its polynomial of degree n is row `first_row + n - 1` of the table.
+#[derive(Debug, Clone)]
+pub(super) struct Factor {
+    pub input: usize,
+    pub polynomials: Polynomials,
+    pub first_row: usize,
+}
+
+/// One output: a constant, and the other terms in sorted order.
+#[derive(Debug, Clone)]
+pub(super) struct Expansion {
+    pub constant: f64,
+    pub terms: Vec<Term>,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Plan {
+    pub inputs: Inputs,
+    pub factors: Vec<Factor>,
+    pub outputs: Vec<Expansion>,
+}
+
+impl Plan {
+    pub(super) fn new(surrogates: &[&impl Surrogate]) -> Result<Self> {
+        let functions: Vec<_> = surrogates.iter().map(|surrogate| surrogate.function()).collect();
+        let inputs = functions.first().ok_or_else(|| Error::missing("a surrogate"))?.basis.inputs();
+        if functions.iter().any(|function| function.basis.inputs() != inputs) {
+            return Err(Error::conflict("surrogates that are evaluated together must have the same inputs"));
+        }
+        let factors = number_rows(shared_polynomials(inputs, &functions)?);
+        let mut first_rows = vec![0; inputs.dimension()];
+        factors.iter().for_each(|factor| first_rows[factor.input] = factor.first_row);
+        let outputs = functions.iter().map(|function| Expansion::new(*function, &first_rows)).collect();
+        Ok(Self { inputs: inputs.clone(), factors, outputs })
+    }
+
+    /// The plan whose outputs are the standardised variables of the inputs that vary.
+    pub(super) fn of_variables(inputs: &Inputs) -> Self {
+        let first_degree = |input| (input, Polynomials::new(inputs.marginal(input), 1));
+        let factors = number_rows(inputs.random().into_iter().map(first_degree).collect());
+        let variable = |row| Expansion { constant: 0.0, terms: vec![Term { rows: vec![row], coefficient: 1.0 }] };
+        Self { inputs: inputs.clone(), outputs: (0..factors.len() as u32).map(variable).collect(), factors }
+    }
+
+    /// The points whose standardised variables, one column a factor, are given.
+    pub(super) fn restore(&self, variables: ArrayView2<f64>) -> Array2<f64> {
+        let shape = (variables.nrows(), self.inputs.dimension());
+        let mut points = Array2::from_shape_fn(shape, |(_, input)| self.inputs.marginal(input).mean());
+        for (factor, column) in self.factors.iter().zip(variables.columns()) {
+            let (lower, upper) = self.inputs.marginal(factor.input).support();
+            let restore = |t: f64| factor.polynomials.variable.restore(t).clamp(lower, upper);
+            points.column_mut(factor.input).zip_mut_with(&column, |x, t| *x = restore(*t));
+        }
+        points
+    }
+
+    /// Each output's frame by its own mean and spread.
+    #[cfg(feature = "gpu")]
+    pub(super) fn natural_frames(&self) -> Vec<super::tally::Frame> {
+        let scale = |output: &Expansion| crate::math::sums::power_of_two_near(output.spread());
+        self.outputs
+            .iter()
+            .map(|output| super::tally::Frame { centre: output.constant, scale: scale(output) })
+            .collect()
+    }
+
+    /// The number of rows in the table of polynomial values.
+    pub(super) fn rows(&self) -> usize {
+        self.factors.last().map_or(0, |last| last.first_row + last.polynomials.degree())
+    }
+}
+
+impl Expansion {
+    fn new(function: Function, first_rows: &[usize]) -> Self {
+        let mut expansion = Self { constant: 0.0, terms: Vec::with_capacity(function.coefficients.len()) };
+        for (term, &coefficient) in function.basis.terms().iter().zip(function.coefficients) {
+            if term.interaction() == 0 {
+                expansion.constant = coefficient;
+            } else if coefficient != 0.0 {
+                let rows = term.factors().map(|(input, degree)| (first_rows[input] + degree - 1) as u32).collect();
+                expansion.terms.push(Term { rows, coefficient });
+            }
+        }
+        expansion.terms.sort_unstable_by(|a, b| a.rows.cmp(&b.rows));
+        expansion
+    }
+
+    /// The standard deviation under the product of the inputs' laws.
+    pub(super) fn spread(&self) -> f64 {
+        crate::math::sums::norm(self.terms.iter().map(|term| term.coefficient))
+    }
+}
+
+/// Each input that a term holds, with its polynomials up to the highest degree in use.
+fn shared_polynomials(inputs: &Inputs, functions: &[Function]) -> Result<Vec<(usize, Polynomials)>> {
+    let mut shared: Vec<Option<Polynomials>> = vec![None; inputs.dimension()];
+    for function in functions {
+        let mut degrees = vec![0; inputs.dimension()];
+        let used = function.basis.terms().iter().zip(function.coefficients).filter(|(_, c)| **c != 0.0);
+        used.flat_map(|(term, _)| term.factors()).for_each(|(input, n)| degrees[input] = n.max(degrees[input]));
+        for (input, degree) in degrees.into_iter().enumerate().filter(|(_, degree)| *degree > 0) {
+            let own = function.basis.polynomials()[input].up_to(degree);
+            match &shared[input] {
+                Some(known) if own.begin(known) => {}
+                Some(known) if !known.begin(&own) => {
+                    let reason = "its polynomials differ between the surrogates; evaluate them one at a time";
+                    return Err(Error::conflict(reason).about("input", inputs.name(input)));
+                }
+                _ => shared[input] = Some(own),
+            }
+        }
+    }
+    Ok(shared.into_iter().enumerate().filter_map(|(input, polynomials)| Some((input, polynomials?))).collect())
+}
+
+fn number_rows(polynomials: Vec<(usize, Polynomials)>) -> Vec<Factor> {
+    let mut rows = 0;
+    let factor = |(input, polynomials): (usize, Polynomials)| {
+        rows += polynomials.degree();
+        Factor { input, first_row: rows - polynomials.degree(), polynomials }
+    };
+    polynomials.into_iter().map(factor).collect()
+}

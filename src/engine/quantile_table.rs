@@ -1,0 +1,113 @@
+//! A standardised variable as a monotone function of the normal score, for laws without a cheap quantile.
+
+use crate::basis::Variable;
+use crate::math::normal;
+use crate::probability::Marginal;
+
+/// The table spans scores up to this size; one point in 10¹⁷ lies beyond.
+pub(super) const REACH: f64 = 8.5;
+
+/// The pieces are halved until the error is below this, times the variable's size where that is above 1.
+const TOLERANCE: f64 = 1e-9;
+
+const FEWEST_PIECES: usize = 128;
+
+/// Smooth laws need up to 4096 pieces. More would only chase a kink or a jump.
+const MOST_PIECES: usize = 16_384;
+
+/// Cubic pieces of equal width.
+#[derive(Debug, Clone)]
+pub(super) struct QuantileTable {
+    /// Coefficients in the position within the piece, from 0 to 1; constant first.
+    pub pieces: Vec<[f64; 4]>,
+}
+
+/// The variable and its slope at one score.
+#[derive(Debug, Clone, Copy)]
+struct Knot {
+    value: f64,
+    slope: f64,
+}
+
+impl QuantileTable {
+    pub(super) fn new(marginal: &Marginal, variable: Variable) -> Self {
+        let knot = |share: f64| {
+            let score = REACH * (2.0 * share - 1.0);
+            let x = marginal.invert(normal::tails(score));
+            Knot { value: variable.standardise(x), slope: normal::pdf(score) / marginal.pdf(x) * variable.slope(x) }
+        };
+        let mut knots: Vec<Knot> = (0..=FEWEST_PIECES).map(|k| knot(k as f64 / FEWEST_PIECES as f64)).collect();
+        loop {
+            let count = knots.len() - 1;
+            let middles: Vec<Knot> = (0..count).map(|k| knot((k as f64 + 0.5) / count as f64)).collect();
+            let table = Self::through(&knots);
+            let is_close = |(piece, middle): (&[f64; 4], &Knot)| {
+                let x = variable.restore(middle.value);
+                let rounding = 8.0 * f64::EPSILON * x.abs() * variable.slope(x);
+                (cubic(piece, 0.5) - middle.value).abs() <= TOLERANCE * middle.value.abs().max(1.0) + rounding
+            };
+            if count >= MOST_PIECES || table.pieces.iter().zip(&middles).all(is_close) {
+                return table;
+            }
+            knots =
+                knots.iter().zip(middles).flat_map(|(knot, middle)| [*knot, middle]).chain([knots[count]]).collect();
+        }
+    }
+
+    /// Hermite's cubics, with slopes held to three times the secant's, which keeps them monotone (Fritsch and Carlson).
+    fn through(knots: &[Knot]) -> Self {
+        let width = 2.0 * REACH / (knots.len() - 1) as f64;
+        let piece = |pair: &[Knot]| {
+            let rise = (pair[1].value - pair[0].value).max(0.0);
+            let [left, right] = [pair[0], pair[1]].map(|knot| (knot.slope * width).min(3.0 * rise));
+            [pair[0].value, left, 3.0 * rise - 2.0 * left - right, left + right - 2.0 * rise]
+        };
+        Self { pieces: knots.windows(2).map(piece).collect() }
+    }
+
+    /// Pieces for each unit of the score.
+    pub(super) fn density(&self) -> f64 {
+        self.pieces.len() as f64 / (2.0 * REACH)
+    }
+
+    #[inline(always)]
+    pub(super) fn value(&self, score: f64) -> f64 {
+        let position = (score.clamp(-REACH, REACH) + REACH) * self.density();
+        let piece = (position as u32).min(self.pieces.len() as u32 - 1);
+        cubic(&self.pieces[piece as usize], position - f64::from(piece))
+    }
+}
+
+#[inline(always)]
+fn cubic(piece: &[f64; 4], position: f64) -> f64 {
+    crate::math::lanes::polynomial(position, piece)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tables_follow_the_quantile_and_never_fall() -> crate::Result<()> {
+        let laws = [
+            Marginal::exponential(3.0)?,
+            Marginal::gamma(0.02, 1.0)?,
+            Marginal::gamma(1e8, 1.0)?,
+            Marginal::beta(0.05, 0.05, 0.0, 1.0)?,
+            Marginal::beta(2.0, 5.0, 1.0, 4.0)?,
+        ];
+        for marginal in laws {
+            let variable = Variable::of(&marginal);
+            let table = QuantileTable::new(&marginal, variable);
+            let mut before = f64::NEG_INFINITY;
+            for step in -4000..=4000 {
+                let score = f64::from(step) * 0.002_07;
+                let (found, exact) = (table.value(score), variable.standardise(marginal.invert(normal::tails(score))));
+                assert!((found - exact).abs() <= 2.0 * TOLERANCE * exact.abs().max(1.0), "{marginal:?} at {score}");
+                assert!(found >= before - 4.0 * f64::EPSILON * found.abs(), "{marginal:?} falls at {score}");
+                before = found;
+            }
+        }
+        Ok(())
+    }
+}

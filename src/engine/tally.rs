@@ -1,0 +1,80 @@
+//! What is kept of one output's sample.
+
+use super::histogram::{self, Bin, Histogram};
+use super::moments::Moments;
+use crate::error::{Error, Result};
+use crate::math::sums;
+
+/// The map u = (y − centre) / scale, which brings an output within reach of the histogram and of f32.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Frame {
+    pub centre: f64,
+    /// A power of two.
+    pub scale: f64,
+}
+
+impl Frame {
+    /// The frame whose bins resolve a pilot sample best.
+    ///
+    /// Bins are finest near the centre. The median suits a law such as N(10⁶, 0.1). But a law such as exp(8 Z) crowds
+    /// against a bound, and only a centre on that bound keeps its low quantiles apart.
+    pub(super) fn around(mut pilot: Vec<f64>) -> Self {
+        pilot.sort_unstable_by(f64::total_cmp);
+        let scale = sums::power_of_two_near(sums::std(pilot.iter().copied()));
+        let frame = |centre| Self { centre, scale };
+        let (least, median, greatest) = (pilot[0], pilot[pilot.len() / 2], pilot[pilot.len() - 1]);
+        pilot.dedup();
+        let crowding = |frame: Self| {
+            let bins = pilot.chunk_by(|a, b| histogram::key(frame.enter(*a)) == histogram::key(frame.enter(*b)));
+            bins.map(<[f64]>::len).max().unwrap_or(0)
+        };
+        // A later choice must be clearly better, since the fullest bin of a pilot holds up to 10 values by chance.
+        let better = |best: Self, next: Self| if 2 * crowding(next).max(5) < crowding(best) { next } else { best };
+        [0.0, least, greatest].map(frame).into_iter().fold(frame(median), better)
+    }
+
+    #[inline(always)]
+    pub(crate) fn enter(self, y: f64) -> f64 {
+        (y - self.centre) * (1.0 / self.scale)
+    }
+
+    pub(crate) fn leave(self, u: f64) -> f64 {
+        u.mul_add(self.scale, self.centre)
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Tally {
+    pub frame: Frame,
+    /// Of the framed values.
+    pub moments: Moments,
+    pub(super) histogram: Histogram,
+    /// Each threshold, with the number of values above it.
+    pub exceeding: Vec<(f64, u64)>,
+    /// How far rounding may have moved a value, in the output's unit.
+    pub resolution: f64,
+}
+
+impl Tally {
+    pub(super) fn new(frame: Frame, thresholds: &[f64], resolution: f64) -> Self {
+        let exceeding = thresholds.iter().map(|threshold| (*threshold, 0)).collect();
+        Self { frame, moments: Moments::EMPTY, histogram: Histogram::new(), exceeding, resolution }
+    }
+
+    /// Adds another tally's counts, which merge in any order. Moments do not, so the caller merges those.
+    pub(super) fn add_counts(&mut self, other: &Self) {
+        self.histogram.merge(&other.histogram);
+        self.exceeding.iter_mut().zip(&other.exceeding).for_each(|(own, other)| own.1 += other.1);
+    }
+
+    pub(super) fn checked(self) -> Result<Self> {
+        let is_finite = self.moments.sums.iter().all(|sum| sum.is_finite());
+        if is_finite { Ok(self) } else { Err(Error::Overflow { what: "the output's fourth moment".to_owned() }) }
+    }
+
+    /// The bins that are not empty, in rising order, cut to the sample's range. Their edges are framed values.
+    pub(crate) fn bins(&self) -> Vec<Bin> {
+        let within = |edge: f64| edge.clamp(self.moments.least, self.moments.greatest);
+        self.histogram.bins().map(|bin| Bin { lower: within(bin.lower), upper: within(bin.upper), ..bin }).collect()
+    }
+}

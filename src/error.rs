@@ -1,0 +1,228 @@
+//! The crate's one error type.
+
+use std::path::{Path, PathBuf};
+
+use crate::text::{Number, hint};
+
+/// A result whose error is [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a step could not be done.
+///
+/// [`Error::About`] and [`Error::InFile`] add the place to another error. Match on [`Error::cause`] to look through
+/// them.
+///
+/// ```
+/// use askey::{Error, Marginal};
+///
+/// let error = Marginal::uniform(2.0, 1.0).unwrap_err();
+/// assert!(matches!(error.cause(), Error::ReversedBounds { .. }));
+/// assert_eq!(error.to_string(), "lower (2) must be below upper (1)");
+/// ```
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each variant's message shows what its fields are")]
+pub enum Error {
+    /// A number lies outside its range.
+    #[error("{name} ({}) must be {requirement}", Number(*value))]
+    OutOfRange { name: String, value: f64, requirement: String },
+
+    /// An interval is empty.
+    #[error("lower ({}) must be below upper ({})", Number(*lower), Number(*upper))]
+    ReversedBounds { lower: f64, upper: f64 },
+
+    /// A key, name or value is not among those known.
+    #[error("unknown {kind} `{name}`; {}", hint(name, known))]
+    Unknown { kind: &'static str, name: String, known: Vec<String> },
+
+    /// A name is given twice.
+    #[error("the {kind} `{name}` is given twice")]
+    Duplicate { kind: &'static str, name: String },
+
+    /// Something required is absent.
+    #[error("{what} is missing")]
+    Missing { what: String },
+
+    /// Settings contradict each other.
+    #[error("{reason}")]
+    Conflict { reason: String },
+
+    /// Text cannot be read as what it should be.
+    #[error("{reason}")]
+    Syntax { reason: String },
+
+    /// An array has the wrong size.
+    #[error("expected {expected} {what}, found {found}")]
+    Shape { what: &'static str, expected: usize, found: usize },
+
+    /// A run or point holds NaN or an infinity. `row` counts from 0; the message counts from 1.
+    #[error("`{name}` is {} in row {}; it must be a finite number", not_finite(*value), row + 1)]
+    NotFinite { name: String, row: usize, value: f64 },
+
+    /// A run lies where its input's law has no probability.
+    #[error(
+        "`{name}` is {} in row {}, outside the input's support [{}, {}]; correct the run or widen the input's law",
+        Number(*value), row + 1, Number(*lower), Number(*upper)
+    )]
+    OutsideSupport { name: String, row: usize, value: f64, lower: f64, upper: f64 },
+
+    /// A model gave NaN or an infinity.
+    #[error("`{output}` is {value} at {point}; the model must be finite wherever its inputs can fall")]
+    ModelNotFinite { output: String, value: f64, point: String },
+
+    /// Results of a model need each other.
+    #[error("these results need each other in a circle: {}", names.join(" -> "))]
+    Cycle { names: Vec<String> },
+
+    /// Least squares needs a run for every term.
+    #[error("{runs} runs cannot determine {terms} terms by least squares; add runs or lower the degree")]
+    TooFewRuns { runs: usize, terms: usize },
+
+    /// The runs cannot tell the terms apart.
+    #[error("the design is rank-deficient: {cause}")]
+    RankDeficient { cause: String },
+
+    /// A job would pass a limit on memory or size.
+    #[error("{what} is too large: {reason}")]
+    TooLarge { what: String, reason: String },
+
+    /// A value left the range of the numbers that hold it.
+    #[error("{what} overflows")]
+    Overflow { what: String },
+
+    /// The quantity asked for does not exist for this result.
+    #[error("{what} is undefined: {reason}")]
+    Undefined { what: &'static str, reason: &'static str },
+
+    /// A stored file comes from a later release.
+    #[error("the file has format version {found}, and this release reads up to version {supported}; upgrade askey")]
+    LaterVersion { found: u64, supported: u64 },
+
+    /// A file cannot be read.
+    #[error("cannot read {}: {reason}", path.display())]
+    Read { path: PathBuf, reason: String },
+
+    /// A file cannot be written.
+    #[error("cannot write {}: {reason}", path.display())]
+    Write { path: PathBuf, reason: String },
+
+    /// The system refused a resource.
+    #[error("{reason}")]
+    System { reason: String },
+
+    /// No GPU adapter can be used.
+    #[error("no GPU can be used: {reason}")]
+    NoGpu { reason: String },
+
+    /// The GPU failed at a job, or the job does not fit single precision.
+    #[error("GPU fault: {reason}")]
+    Gpu { reason: String },
+
+    /// Another error, with the input, output or key that it concerns.
+    #[error("{kind} `{name}`: {error}")]
+    About { kind: &'static str, name: String, error: Box<Error> },
+
+    /// Another error, with its place in a file. Lines count from 1.
+    #[error("{}{}: {error}", path.display(), line.map_or_else(String::new, |line| format!(", line {line}")))]
+    InFile { path: PathBuf, line: Option<usize>, error: Box<Error> },
+}
+
+impl Error {
+    /// The error itself, without the subjects and places around it.
+    pub fn cause(&self) -> &Error {
+        match self {
+            Self::About { error, .. } | Self::InFile { error, .. } => error.cause(),
+            other => other,
+        }
+    }
+
+    /// Whether the user's input is at fault, rather than the machine.
+    pub fn is_bad_input(&self) -> bool {
+        !matches!(self.cause(), Self::Write { .. } | Self::System { .. } | Self::NoGpu { .. } | Self::Gpu { .. })
+    }
+
+    /// The row of the caller's array that the error concerns.
+    pub(crate) fn row(&self) -> Option<usize> {
+        match self.cause() {
+            Self::NotFinite { row, .. } | Self::OutsideSupport { row, .. } => Some(*row),
+            _ => None,
+        }
+    }
+
+    /// The name of the input or result that the error concerns most closely.
+    pub(crate) fn subject(&self) -> Option<&str> {
+        match self {
+            Self::About { name, error, .. } => error.subject().or(Some(name)),
+            Self::Duplicate { name, .. } | Self::ModelNotFinite { output: name, .. } => Some(name),
+            Self::Cycle { names } => names.first().map(String::as_str),
+            _ => None,
+        }
+    }
+
+    /// Adds a subject, which goes after the place if the error has one.
+    pub(crate) fn about(self, kind: &'static str, name: &str) -> Self {
+        match self {
+            Self::InFile { path, line, error } => Self::InFile { path, line, error: Box::new(error.about(kind, name)) },
+            error => Self::About { kind, name: name.to_owned(), error: Box::new(error) },
+        }
+    }
+
+    /// Adds a place, unless the error has one already or is not about what the file says.
+    pub(crate) fn in_file(self, path: &Path, line: Option<usize>) -> Self {
+        if matches!(self, Self::InFile { .. }) || !self.is_bad_input() {
+            return self;
+        }
+        Self::InFile { path: path.to_owned(), line, error: Box::new(self) }
+    }
+
+    pub(crate) fn out_of_range(name: &str, value: f64, requirement: impl Into<String>) -> Self {
+        Self::OutOfRange { name: name.to_owned(), value, requirement: requirement.into() }
+    }
+
+    pub(crate) fn unknown<S: AsRef<str>>(kind: &'static str, name: &str, known: impl IntoIterator<Item = S>) -> Self {
+        let known = known.into_iter().map(|name| name.as_ref().to_owned()).collect();
+        Self::Unknown { kind, name: name.to_owned(), known }
+    }
+
+    pub(crate) fn missing(what: impl Into<String>) -> Self {
+        Self::Missing { what: what.into() }
+    }
+
+    pub(crate) fn conflict(reason: impl Into<String>) -> Self {
+        Self::Conflict { reason: reason.into() }
+    }
+
+    pub(crate) fn syntax(reason: impl Into<String>) -> Self {
+        Self::Syntax { reason: reason.into() }
+    }
+}
+
+/// Passes a finite number.
+pub(crate) fn finite(name: &str, value: f64) -> Result<f64> {
+    if value.is_finite() { Ok(value) } else { Err(Error::out_of_range(name, value, "a finite number")) }
+}
+
+/// Passes a finite number above zero.
+pub(crate) fn positive(name: &str, value: f64) -> Result<f64> {
+    if finite(name, value)? > 0.0 { Ok(value) } else { Err(Error::out_of_range(name, value, "positive")) }
+}
+
+/// Passes a number strictly between 0 and 1.
+pub(crate) fn probability(name: &str, value: f64) -> Result<f64> {
+    if value > 0.0 && value < 1.0 { Ok(value) } else { Err(Error::out_of_range(name, value, "between 0 and 1")) }
+}
+
+/// Passes a count that equals the expected one.
+pub(crate) fn shape(what: &'static str, expected: usize, found: usize) -> Result<()> {
+    if expected == found { Ok(()) } else { Err(Error::Shape { what, expected, found }) }
+}
+
+/// Finds a name's value in a table of spellings.
+pub(crate) fn lookup<T: Copy>(kind: &'static str, name: &str, table: &[(&str, T)]) -> Result<T> {
+    let found = table.iter().find(|(known, _)| *known == name);
+    found.map(|(_, value)| *value).ok_or_else(|| Error::unknown(kind, name, table.iter().map(|(known, _)| known)))
+}
+
+fn not_finite(value: f64) -> String {
+    if value.is_nan() { "missing or NaN".to_owned() } else { value.to_string() }
+}

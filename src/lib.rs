@@ -1,0 +1,38 @@
+//! Uncertainty quantification with polynomial chaos expansions, on SIMD CPUs and on GPUs.
+//!
+//! Describe the [`Inputs`], run your model on a [`Design`], fit a [`Pce`], and ask it for [`Sobol`] indices or let an
+//! [`Engine`] push millions of samples through it. A [`Study`] does the same from a TOML file.
+//!
+//! ```
+#![doc = include_str!("../examples/beam.rs")]
+//! ```
+
+mod basis;
+mod engine;
+mod error;
+mod files;
+mod math;
+mod model;
+mod named;
+mod probability;
+mod report;
+mod sensitivity;
+mod statistics;
+mod study;
+mod surrogate;
+mod text;
+
+pub use basis::{Basis, MultiIndex, Truncation};
+pub use engine::{Adapter, Backend, BackendKind, Engine, Kernel, Surrogate, VectorWidth, adapters};
+pub use error::{Error, Result};
+pub use model::Formulas;
+pub use named::Named;
+pub use ndarray;
+pub use probability::{Design, Inputs, Marginal};
+pub use report::printable;
+pub use sensitivity::Sobol;
+pub use statistics::{Bandwidth, Density, DensityPoint, Exceedance, Kde, Quantile, Sampling, Summary};
+pub use study::{InputReport, OutputReport, Study, StudyResult, Table, write_csv};
+pub use surrogate::{Fit, Pce, PceOptions, Solver, Surrogates};
+#[cfg(feature = "gpu")]
+pub use wgpu;

@@ -1,0 +1,143 @@
+//! One formula, as a program for a stack machine that works on blocks of points.
+
+mod functions;
+mod parser;
+mod tokens;
+
+use indexmap::IndexSet;
+
+use crate::error::Result;
+use functions::{Binary, Unary};
+
+/// Points that go through a formula together, so that choosing an instruction costs little beside running it.
+pub(super) const BLOCK: usize = 128;
+
+pub(super) type Block = [f64; BLOCK];
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Instruction {
+    Number(f64),
+    /// The value with this place among the names.
+    Name(usize),
+    Unary(Unary),
+    Binary(Binary),
+    /// Takes a condition and two values.
+    If,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(super) struct Formula {
+    /// Operands come before their operator.
+    program: Vec<Instruction>,
+}
+
+impl Formula {
+    pub(super) fn parse(text: &str, names: &IndexSet<String>) -> Result<Self> {
+        Ok(Self { program: parser::parse(text, names)? })
+    }
+
+    /// The places of the names that the formula uses.
+    pub(super) fn names(&self) -> impl Iterator<Item = usize> {
+        self.program.iter().filter_map(|step| if let Instruction::Name(place) = step { Some(*place) } else { None })
+    }
+
+    pub(super) fn run<'a>(&self, values: &[Block], stack: &'a mut Vec<Block>) -> &'a Block {
+        stack.clear();
+        for instruction in &self.program {
+            match (*instruction, stack.as_mut_slice()) {
+                (Instruction::Number(number), _) => stack.push([number; BLOCK]),
+                (Instruction::Name(place), _) => stack.push(values[place]),
+                (Instruction::Unary(function), [.., x]) => function.apply(x),
+                (Instruction::Binary(function), [.., a, b]) => {
+                    function.apply(a, b);
+                    stack.pop();
+                }
+                (Instruction::If, [.., condition, a, b]) => {
+                    functions::choose(condition, a, b);
+                    stack.truncate(stack.len() - 2);
+                }
+                _ => unreachable!("the parser puts every operand before its operator"),
+            }
+        }
+        &stack[0]
+    }
+}
+
+/// The value of a formula without names, such as `-pi / 2`.
+pub(crate) fn constant(text: &str) -> Result<f64> {
+    Ok(Formula::parse(text, &IndexSet::new())?.run(&[], &mut Vec::new())[0])
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::{E, FRAC_PI_2, FRAC_PI_4, LN_2, PI};
+
+    use super::*;
+
+    #[test]
+    fn operators_bind_as_in_mathematics() {
+        for (text, expected) in [
+            ("1 + 2 * 3 - 4 / 8", 6.5),
+            ("-2^2", -4.0),
+            ("2^3^2", 512.0),
+            ("2**-1", 0.5),
+            ("2^-2^2", 0.0625),
+            ("(-2)^3", -8.0),
+            ("8 / 4 / 2 - 1 - 1", -1.0),
+            ("2 * -3 + +1", -5.0),
+            ("1 + 1 == 2", 1.0),
+            ("(1 < 2) + (2 <= 2) + (1 > 2) + (1 >= 2) + (1 != 2)", 3.0),
+            ("1.5e2 + .5 + 2. + 1E-1 * 10 + 1_000", 1153.5),
+            ("if(1 > 2, log(-1), 7)", 7.0),
+        ] {
+            assert_eq!(constant(text), Ok(expected), "{text}");
+        }
+    }
+
+    #[test]
+    fn functions_take_their_known_values() {
+        for (text, expected) in [
+            ("sin(pi/6) + cos(pi/3) + tan(pi/4)", 2.0),
+            ("asin(1) + acos(0)", PI),
+            ("atan(1)", FRAC_PI_4),
+            ("atan2(1, 0)", FRAC_PI_2),
+            ("sinh(log(2)) + cosh(log(2)) + tanh(log(2))", 2.6),
+            ("exp(1) + log(2) + log10(1000)", E + LN_2 + 3.0),
+            ("sqrt(9) + abs(-2) + floor(-1.5) + ceil(1.2) + sign(-3) + sign(0)", 4.0),
+            ("min(3, 1, 2) + max(3, 5)", 6.0),
+            ("erf(1)", 0.842_700_792_949_714_9),
+            ("4^0.5", 2.0),
+        ] {
+            assert!((constant(text).unwrap() - expected).abs() < 1e-14, "{text}");
+        }
+    }
+
+    #[test]
+    fn nothing_hides_a_nan() {
+        for text in ["min(N, 1)", "max(1, N)", "N > 0", "N != 0", "if(N, 1, 2)", "sign(N)", "N^0", "1^N"] {
+            assert!(constant(&text.replace('N', "sqrt(-1)")).unwrap().is_nan(), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_faulty_formula_is_explained() {
+        let deep = "(".repeat(100_000);
+        for (text, words) in [
+            ("", "ends"),
+            ("1 +", "ends"),
+            ("(1", "`)`"),
+            ("2 pi", "character 3"),
+            ("1 $ 2", "`$`"),
+            ("sine(1)", "`sin`"),
+            ("ln(2)", "`log`"),
+            ("sin(1, 2)", "takes 1"),
+            ("1 < 2 < 3", "chain"),
+            ("1.2.3", "`1.2.3`"),
+            ("1e999", "too large"),
+            (&deep, "nested"),
+        ] {
+            let message = constant(text).unwrap_err().to_string();
+            assert!(message.contains(words), "{text}: {message}");
+        }
+    }
+}

@@ -1,0 +1,43 @@
+//! Values by name.
+
+use indexmap::IndexMap;
+use serde::Serialize;
+
+use crate::error::{Error, Result};
+
+/// One value for each input, group, pair or output, in order. In JSON it is an object.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct Named<T>(IndexMap<String, T>);
+
+impl<T> Named<T> {
+    /// The value with this name.
+    pub fn get(&self, name: &str) -> Result<&T> {
+        self.0.get(name).ok_or_else(|| Error::unknown("name", name, self.0.keys()))
+    }
+
+    /// Each name and value, in order.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (&str, &T)> + Clone {
+        self.0.iter().map(|(name, value)| (name.as_str(), value))
+    }
+}
+
+impl Named<f64> {
+    /// Each name and value, the largest value first.
+    pub fn ranked(&self) -> Vec<(&str, f64)> {
+        let mut ranked: Vec<_> = self.iter().map(|(name, value)| (name, *value)).collect();
+        ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
+        ranked
+    }
+}
+
+impl<T> Default for Named<T> {
+    fn default() -> Self {
+        Self(IndexMap::new())
+    }
+}
+
+impl<S: Into<String>, T> FromIterator<(S, T)> for Named<T> {
+    fn from_iter<I: IntoIterator<Item = (S, T)>>(pairs: I) -> Self {
+        Self(pairs.into_iter().map(|(name, value)| (name.into(), value)).collect())
+    }
+}

@@ -1,0 +1,87 @@
+//! The points at which to run a model.
+
+use std::str::FromStr;
+
+use ndarray::Array2;
+
+use super::Inputs;
+use crate::error::{Error, Result, lookup};
+use crate::math::Tails;
+use crate::math::threefry::{Purpose, Stream};
+
+/// The most numbers in a design: 2 GiB.
+const MAX_VALUES: usize = 1 << 28;
+
+/// How the points of a design are placed.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Design {
+    /// A Latin hypercube: each input has one point in each of as many equally likely strata as there are points.
+    #[default]
+    Lhs,
+    /// Independent draws.
+    Random,
+}
+
+impl FromStr for Design {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        lookup("design method", name, &[("lhs", Self::Lhs), ("random", Self::Random)])
+    }
+}
+
+impl Design {
+    /// Points in the open unit cube, one row a point.
+    fn unit_points(self, size: usize, dimension: usize, stream: &mut Stream) -> Array2<f64> {
+        match self {
+            Self::Random => Array2::from_shape_simple_fn((size, dimension), || stream.uniform()),
+            Self::Lhs => {
+                let strata: Vec<_> = (0..dimension).map(|_| stream.permutation(size)).collect();
+                let within =
+                    |(row, column): (usize, usize)| (strata[column][row] as f64 + stream.uniform()) / size as f64;
+                Array2::from_shape_fn((size, dimension), within)
+            }
+        }
+    }
+}
+
+impl Inputs {
+    /// The points at which to run the model: one row a point, one column an input. The same seed gives the same
+    /// points on any machine.
+    ///
+    /// ```
+    /// use askey::{Design, Inputs, Marginal};
+    ///
+    /// let inputs = Inputs::independent([("a", Marginal::uniform(0.0, 1.0)?), ("g", Marginal::constant(9.81)?)])?;
+    /// let points = inputs.design(Design::Lhs, 10, 0)?;
+    /// assert_eq!(points.column(0).iter().filter(|a| **a < 0.3).count(), 3);
+    /// # Ok::<(), askey::Error>(())
+    /// ```
+    pub fn design(&self, design: Design, size: usize, seed: u64) -> Result<Array2<f64>> {
+        self.design_from(design, size, &mut Stream::new(seed, Purpose::Design))
+    }
+
+    pub(crate) fn design_from(&self, design: Design, size: usize, stream: &mut Stream) -> Result<Array2<f64>> {
+        self.check_design_size(size)?;
+        let random = self.random();
+        let unit = design.unit_points(size, random.len(), stream);
+        let mut points = Array2::from_shape_fn((size, self.dimension()), |(_, input)| self.marginal(input).mean());
+        for (&input, probabilities) in random.iter().zip(unit.columns()) {
+            let quantile = |p: f64| self.marginal(input).invert(Tails::from_below(p.min(1.0 - f64::EPSILON)));
+            points.column_mut(input).assign(&probabilities.mapv(quantile));
+        }
+        Ok(points)
+    }
+
+    pub(crate) fn check_design_size(&self, size: usize) -> Result<()> {
+        if size == 0 {
+            return Err(Error::out_of_range("size", 0.0, "at least 1"));
+        }
+        if size.saturating_mul(self.dimension()) > MAX_VALUES {
+            let what = format!("a table of {size} points of {} inputs", self.dimension());
+            return Err(Error::TooLarge { what, reason: "it needs more than 2 GiB of memory".to_owned() });
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,70 @@
+//! The gamma law.
+
+use super::{Family, Law, Marginal, Parameters, Shape};
+use crate::error::{Result, positive};
+use crate::math::{Tails, incomplete};
+
+pub(super) const FAMILY: Family = Family {
+    name: "gamma",
+    keys: &["shape", "scale", "mean", "std", "cv"],
+    read: |given| match given.moments_instead_of(&["shape", "scale"])? {
+        Some((mean, std)) => Marginal::gamma_with_moments(mean, std),
+        None => Marginal::gamma(given.required("shape")?, given.required("scale")?),
+    },
+};
+
+#[derive(Debug)]
+struct Gamma {
+    shape: f64,
+    scale: f64,
+}
+
+impl Marginal {
+    /// The gamma law, with density proportional to x^(`shape` − 1) e^(−x / `scale`), expanded in Laguerre polynomials.
+    pub fn gamma(shape: f64, scale: f64) -> Result<Self> {
+        Self::new(Gamma { shape: positive("shape", shape)?, scale: positive("scale", scale)? })
+    }
+
+    /// The gamma law with this mean and standard deviation.
+    pub fn gamma_with_moments(mean: f64, std: f64) -> Result<Self> {
+        let cv = positive("std", std)? / positive("mean", mean)?;
+        Self::gamma(1.0 / (cv * cv), std * cv)
+    }
+}
+
+impl Law for Gamma {
+    fn family(&self) -> Family {
+        FAMILY
+    }
+
+    fn parameters(&self) -> Parameters {
+        [("shape", self.shape), ("scale", self.scale)].into()
+    }
+
+    fn shape(&self) -> Shape {
+        Shape::Gamma { shape: self.shape }
+    }
+
+    fn support(&self) -> (f64, f64) {
+        (0.0, f64::INFINITY)
+    }
+
+    fn mean(&self) -> f64 {
+        self.shape * self.scale
+    }
+
+    fn std(&self) -> f64 {
+        self.shape.sqrt() * self.scale
+    }
+
+    fn ln_pdf(&self, x: f64) -> f64 {
+        if x == 0.0 {
+            return libm::log(libm::pow(0.0, self.shape - 1.0) / self.scale);
+        }
+        incomplete::ln_gamma_factor(self.shape, x / self.scale) - libm::log(x)
+    }
+
+    fn tails(&self, x: f64) -> Tails {
+        incomplete::gamma(self.shape, x / self.scale)
+    }
+}

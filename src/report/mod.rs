@@ -1,0 +1,6 @@
+//! Results for people to read.
+
+mod columns;
+mod summary;
+
+pub use columns::printable;

@@ -1,0 +1,82 @@
+//! Pushing a Monte Carlo sample through a surrogate.
+
+use super::{Summary, check_sample};
+use crate::engine::{Engine, Surrogate};
+use crate::error::{Error, Result, finite};
+
+/// The binomial intervals are computed up to this many samples.
+const MAX_SAMPLES: u64 = 1_000_000_000_000;
+
+/// The size and seed of a Monte Carlo sample, and the thresholds at which to count it.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Sampling {
+    pub(crate) samples: u64,
+    pub(crate) seed: u64,
+    pub(crate) thresholds: Vec<f64>,
+}
+
+impl Default for Sampling {
+    fn default() -> Self {
+        Self::new(1_000_000)
+    }
+}
+
+impl Sampling {
+    /// From 2 to 10¹² samples, with seed 0.
+    pub fn new(samples: u64) -> Self {
+        Self { samples, seed: 0, thresholds: Vec::new() }
+    }
+
+    /// The seed. Point i depends on it and on i alone.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// The thresholds for [`Summary::exceedances`]. They are counted as the sample passes, so they come first.
+    pub fn thresholds(self, thresholds: impl IntoIterator<Item = f64>) -> Self {
+        Self { thresholds: thresholds.into_iter().collect(), ..self }
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        if !(2..=MAX_SAMPLES).contains(&self.samples) {
+            return Err(Error::out_of_range("samples", self.samples as f64, "from 2 to 1e12"));
+        }
+        check_thresholds(&self.thresholds)
+    }
+}
+
+fn check_thresholds(thresholds: &[f64]) -> Result<()> {
+    thresholds.iter().try_for_each(|threshold| finite("a threshold", *threshold).map(drop))
+}
+
+impl Engine {
+    /// Draws points from the surrogate's inputs, evaluates it there and summarises the values, in one pass. The points
+    /// are never stored, so memory does not grow with their number.
+    ///
+    /// ```
+    /// use askey::{Basis, Engine, Inputs, Marginal, Pce, Sampling, Truncation};
+    ///
+    /// let inputs = Inputs::independent([("x", Marginal::normal(0.0, 1.0)?)])?;
+    /// let line = Pce::new(Basis::new(&inputs, &Truncation::total_degree(1))?, vec![10.0, 2.0])?;
+    /// let summary = Engine::cpu().propagate(&line, &Sampling::new(1_000_000).thresholds([14.0]))?;
+    /// assert!((summary.quantile(0.975)?.value - 13.92).abs() < 0.02);
+    /// assert!((summary.exceedances()[0].probability - 0.0228).abs() < 0.001);
+    /// # Ok::<(), askey::Error>(())
+    /// ```
+    pub fn propagate(&self, surrogate: &impl Surrogate, sampling: &Sampling) -> Result<Summary> {
+        Ok(self.propagate_many(&[surrogate], sampling)?.remove(0))
+    }
+
+    /// The same for several surrogates of the same inputs, at the same points.
+    pub fn propagate_many(&self, surrogates: &[&impl Surrogate], sampling: &Sampling) -> Result<Vec<Summary>> {
+        sampling.check()?;
+        let tallies = self.tally(surrogates, sampling.samples, sampling.seed, &sampling.thresholds)?;
+        Ok(tallies.into_iter().map(|tally| Summary::new(self, tally)).collect())
+    }
+
+    /// Summarises a sample of the caller's own.
+    pub fn summarise(&self, values: &[f64], thresholds: &[f64]) -> Result<Summary> {
+        check_sample(values).and(check_thresholds(thresholds))?;
+        Ok(Summary::new(self, self.tally_values(values, thresholds)?))
+    }
+}

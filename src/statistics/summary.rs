@@ -1,0 +1,140 @@
+//! The moments, quantiles and tail probabilities of one output.
+
+use serde::Serialize;
+
+use super::binned::Binned;
+use super::binomial;
+use crate::engine::{Engine, Tally};
+use crate::error::{Error, Result, probability};
+use crate::text::Number;
+
+/// Rounding is worth a warning once it passes both the sampling error and this share of the value.
+const NOTABLE_ROUNDING: f64 = 1e-3;
+
+/// A sample's moments, histogram and counts above thresholds.
+///
+/// The histogram's bins are at most 1/512 as wide as their distance from a centre, which is as a rule the median.
+/// Intervals cover the sampling error, not the surrogate's.
+#[derive(Debug, Clone)]
+pub struct Summary {
+    pub(super) engine: Engine,
+    pub(super) tally: Tally,
+    pub(super) binned: Binned,
+}
+
+/// An estimated quantile.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Quantile {
+    /// The probability below the value.
+    pub probability: f64,
+    /// The estimate.
+    pub value: f64,
+    /// A 95% interval from order statistics; none if the sample is too small to bound the quantile.
+    pub interval: Option<[f64; 2]>,
+    /// Why the estimate is doubtful, if it is.
+    #[serde(skip)]
+    pub warning: Option<String>,
+}
+
+/// An estimate of P(Y > threshold).
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Exceedance {
+    /// The threshold.
+    pub threshold: f64,
+    /// The share of the sample above it.
+    pub probability: f64,
+    /// Clopper and Pearson's 95% interval, which exists also when no sample is above.
+    pub interval: [f64; 2],
+    /// Why the estimate is doubtful, if it is.
+    #[serde(skip)]
+    pub warning: Option<String>,
+}
+
+impl Summary {
+    pub(super) fn new(engine: &Engine, tally: Tally) -> Self {
+        Self { engine: engine.clone(), binned: Binned::new(tally.bins()), tally }
+    }
+
+    /// The size of the sample.
+    pub fn samples(&self) -> u64 {
+        self.tally.moments.count
+    }
+
+    /// The sample's mean.
+    pub fn mean(&self) -> f64 {
+        self.tally.frame.leave(self.tally.moments.mean)
+    }
+
+    /// The sample's standard deviation, with divisor N − 1.
+    pub fn std(&self) -> f64 {
+        self.tally.frame.scale * (self.tally.moments.sums[0] / (self.samples().max(2) - 1) as f64).sqrt()
+    }
+
+    /// The third standardised moment.
+    pub fn skewness(&self) -> Result<f64> {
+        self.standardised_moment("the skewness", 3)
+    }
+
+    /// The fourth standardised moment, which is 3 for a normal law.
+    pub fn kurtosis(&self) -> Result<f64> {
+        self.standardised_moment("the kurtosis", 4)
+    }
+
+    fn standardised_moment(&self, what: &'static str, order: usize) -> Result<f64> {
+        let moments = &self.tally.moments;
+        if moments.least == moments.greatest {
+            return Err(Error::Undefined { what, reason: "the output is constant" });
+        }
+        let [variance, moment] = [0, order - 2].map(|k| moments.sums[k] / self.samples() as f64);
+        Ok(moment / variance / if order == 3 { variance.sqrt() } else { variance })
+    }
+
+    /// The least and the greatest value.
+    pub fn range(&self) -> [f64; 2] {
+        [self.tally.moments.least, self.tally.moments.greatest].map(|value| self.tally.frame.leave(value))
+    }
+
+    /// The quantile of a probability strictly between 0 and 1.
+    pub fn quantile(&self, level: f64) -> Result<Quantile> {
+        let (probability, rounding) = (probability("a quantile's probability", level)?, self.tally.resolution);
+        let value = self.tally.frame.leave(self.binned.quantile(probability));
+        let Some(ranks) = binomial::quantile_ranks(probability, self.samples()) else {
+            let warning = format!(
+                "{} samples are too few for the {} quantile, which has no interval; take {} or more",
+                self.samples(),
+                Number(probability),
+                Number((10.0 / probability.min(1.0 - probability)).round()),
+            );
+            return Ok(Quantile { probability, value, interval: None, warning: Some(warning) });
+        };
+        let [lower, upper] = [0, 1].map(|side| self.tally.frame.leave(self.binned.bounds_at_rank(ranks[side])[side]));
+        let warning = (rounding > (upper - lower).max(NOTABLE_ROUNDING * value.abs()))
+            .then(|| format!("rounding blurs the {} quantile; its interval allows for that", Number(probability)));
+        Ok(Quantile { probability, value, interval: Some([lower - rounding, upper + rounding]), warning })
+    }
+
+    /// The probability above each threshold that was asked for, in that order.
+    pub fn exceedances(&self) -> Vec<Exceedance> {
+        self.tally.exceeding.iter().map(|(threshold, above)| self.exceedance(*threshold, *above)).collect()
+    }
+
+    fn exceedance(&self, threshold: f64, above: u64) -> Exceedance {
+        let (samples, rounding) = (self.samples() as f64, self.tally.resolution);
+        let ([lower, upper], probability) =
+            (binomial::probability_interval(above, self.samples()), above as f64 / samples);
+        let rank = |value: f64| self.binned.rank_of(self.tally.frame.enter(value));
+        let blurred = 0.5 * (rank(threshold + rounding) - rank(threshold - rounding)) / samples;
+        let warning =
+            (blurred > (upper - lower).max(NOTABLE_ROUNDING * probability.min(1.0 - probability))).then(|| {
+                format!("rounding blurs the probability above {}; its interval allows for that", Number(threshold))
+            });
+        Exceedance {
+            threshold,
+            probability,
+            interval: [(lower - blurred).max(0.0), (upper + blurred).min(1.0)],
+            warning,
+        }
+    }
+}

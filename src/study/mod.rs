@@ -1,0 +1,128 @@
+//! The study file: a thin reading of TOML into library calls.
+
+mod read;
+mod result;
+mod run;
+mod runs;
+mod table;
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+pub use result::{InputReport, OutputReport, StudyResult};
+pub use table::{Table, write_csv};
+
+use crate::error::{Error, Result};
+use crate::files;
+use crate::model::Formulas;
+use crate::probability::{Design, Inputs};
+use crate::statistics::{Kde, Sampling};
+use crate::surrogate::PceOptions;
+
+/// A checked study: inputs, a model or a table of runs, a surrogate and an analysis.
+///
+/// ```
+/// let text = r#"
+///     [inputs]
+///     a = { distribution = "uniform", lower = 0, upper = 2 }
+///     [model]
+///     y = "3 * a"
+/// "#;
+/// let result = askey::Study::parse("study.toml", text)?.run(&askey::Engine::cpu())?;
+/// assert!((result.outputs.get("y")?.mean - 3.0).abs() < 1e-12);
+/// # Ok::<(), askey::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Study {
+    places: Places,
+    title: Option<String>,
+    inputs: Inputs,
+    source: Source,
+    outputs: Vec<String>,
+    surrogate: PceOptions,
+    validation: Option<Validation>,
+    /// Its seed is the study's.
+    sampling: Sampling,
+    analysis: Analysis,
+}
+
+/// Where the runs come from.
+#[derive(Debug, Clone)]
+enum Source {
+    Model { formulas: Box<Formulas>, design: Design, size: Option<usize> },
+    Data { file: PathBuf, missing: Missing },
+}
+
+/// What to do with a run that lacks a value.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+enum Missing {
+    #[default]
+    Error,
+    Drop,
+}
+
+#[derive(Debug, Clone)]
+enum Validation {
+    Size(usize),
+    File(PathBuf),
+}
+
+#[derive(Debug, Clone)]
+struct Analysis {
+    quantiles: Vec<f64>,
+    kde: Kde,
+    methods: Vec<Method>,
+}
+
+/// A kind of sensitivity index.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Method {
+    Sobol,
+}
+
+/// The study's file and the line of each key, such as `model.y`, for errors that arise once it runs.
+#[derive(Debug, Clone)]
+struct Places {
+    path: PathBuf,
+    lines: HashMap<String, usize>,
+}
+
+impl Places {
+    /// Puts an error at the first of these keys that the study has.
+    fn at(&self, keys: &[&str], error: Error) -> Error {
+        error.in_file(&self.path, keys.iter().find_map(|key| self.lines.get(*key).copied()))
+    }
+
+    /// Puts an error at the formula that it concerns.
+    fn at_formula(&self, error: Error) -> Error {
+        self.at(&[&format!("model.{}", error.subject().unwrap_or_default()), "model"], error)
+    }
+}
+
+impl Study {
+    /// Reads and checks a study file.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        Self::parse(&path, &files::read_text(path.as_ref())?)
+    }
+
+    /// Reads and checks a study's text. The files that it names are taken from the folder of `path`.
+    pub fn parse(path: impl AsRef<Path>, text: &str) -> Result<Self> {
+        read::study(path.as_ref(), text)
+    }
+
+    /// Replaces the study's seed.
+    pub fn with_seed(self, seed: u64) -> Self {
+        Self { sampling: self.sampling.seed(seed), ..self }
+    }
+
+    /// Replaces the size of the Monte Carlo sample.
+    pub fn with_samples(mut self, samples: u64) -> Result<Self> {
+        self.sampling.samples = samples;
+        self.sampling.check().map(|()| self)
+    }
+
+    /// The inputs.
+    pub fn inputs(&self) -> &Inputs {
+        &self.inputs
+    }
+}

@@ -1,0 +1,48 @@
+//! The section `[analysis]`.
+
+use super::node::{Node, Section};
+use crate::error::{Result, lookup, probability};
+use crate::statistics::{Bandwidth, Kde, Sampling};
+use crate::study::{Analysis, Method};
+
+pub(super) const KEYS: &[&str] =
+    &["outputs", "samples", "quantiles", "thresholds", "density_at", "kernel", "bandwidth", "indices"];
+
+const METHODS: &[(&str, Method)] = &[("sobol", Method::Sobol)];
+
+pub(super) fn read(section: &Section) -> Result<Analysis> {
+    let quantile = |node: Node| node.check(probability("a quantile's probability", node.number()?));
+    let method = |node: Node| node.check(lookup("index", node.text()?, METHODS));
+    Ok(Analysis {
+        quantiles: section.read("quantiles", |node| node.list(quantile))?.unwrap_or_else(|| vec![0.05, 0.5, 0.95]),
+        kde: read_kde(section)?,
+        methods: section.read("indices", |node| node.list(method))?.unwrap_or_else(|| vec![Method::Sobol]),
+    })
+}
+
+pub(super) fn read_sampling(section: &Section) -> Result<Sampling> {
+    let mut sampling = Sampling::default();
+    for node in &section.entries {
+        match node.key {
+            "samples" => sampling.samples = node.count()?,
+            "thresholds" => sampling.thresholds = node.list(Node::number)?,
+            _ => continue,
+        }
+        node.check(sampling.check())?;
+    }
+    Ok(sampling)
+}
+
+fn read_kde(section: &Section) -> Result<Kde> {
+    let mut kde = Kde::default();
+    for node in &section.entries {
+        kde = match node.key {
+            "kernel" => kde.kernel(node.choice()?),
+            "bandwidth" => kde.bandwidth(node.number().map(Bandwidth::Given).or_else(|_| node.choice())?),
+            "density_at" => kde.at(node.list(Node::number)?),
+            _ => continue,
+        };
+        node.check(kde.check())?;
+    }
+    Ok(kde)
+}

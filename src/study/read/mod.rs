@@ -1,0 +1,42 @@
+//! Reads a study file. Each section has a file of its own.
+
+mod analysis;
+mod inputs;
+mod node;
+mod source;
+mod surrogate;
+
+use std::path::Path;
+
+use toml::de::DeTable;
+
+use super::{Places, Study};
+use crate::error::{Error, Result};
+use node::{Node, Origin, Section};
+
+const KEYS: &[&str] = &["title", "seed", "inputs", "model", "data", "design", "surrogate", "validation", "analysis"];
+
+pub(super) fn study(path: &Path, text: &str) -> Result<Study> {
+    let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
+    let origin = Origin::new(path, &text);
+    let table = DeTable::parse(&text).map_err(|error| {
+        let line = error.span().map(|span| origin.line(span.start));
+        Error::syntax(format!("this is not valid TOML: {}", error.message())).in_file(path, line)
+    })?;
+    let root = Section::root(&origin, table.get_ref()).allow(KEYS)?;
+    let places = Places { path: path.to_owned(), lines: root.lines() };
+    let analysis = root.section("analysis", analysis::KEYS)?;
+    let inputs = inputs::read(&root)?;
+    let (source, outputs) = source::read(&root, &inputs, analysis.get("outputs"), &places)?;
+    Ok(Study {
+        title: root.read("title", Node::text)?.map(String::from),
+        surrogate: surrogate::read(&root)?,
+        validation: source::read_validation(&root)?,
+        sampling: analysis::read_sampling(&analysis)?.seed(root.read("seed", Node::count)?.unwrap_or(0)),
+        analysis: analysis::read(&analysis)?,
+        places,
+        inputs,
+        source,
+        outputs,
+    })
+}

@@ -1,0 +1,93 @@
+//! The sections that say where runs come from: `[model]`, `[design]`, `[data]` and `[validation]`.
+
+use super::node::{Node, Section};
+use crate::error::{Error, Result, finite, lookup};
+use crate::model::Formulas;
+use crate::probability::Inputs;
+use crate::study::{Missing, Places, Source, Validation};
+use crate::text::Number;
+
+/// The source, and the names of the outputs to analyse. `chosen` is `analysis.outputs`.
+pub(super) fn read(
+    root: &Section,
+    inputs: &Inputs,
+    chosen: Option<Node>,
+    places: &Places,
+) -> Result<(Source, Vec<String>)> {
+    match (root.get("model"), root.get("data")) {
+        (Some(model), None) => read_model(root, model, inputs, chosen, places),
+        (None, Some(_)) => read_data(root, inputs, chosen),
+        (Some(_), Some(data)) => {
+            Err(data.locate(Error::conflict("`[model]` and `[data]` both give the runs; keep one")))
+        }
+        (None, None) => Err(root.locate(Error::missing("`[model]` or `[data]`"))),
+    }
+}
+
+fn read_model(
+    root: &Section,
+    model: Node,
+    inputs: &Inputs,
+    chosen: Option<Node>,
+    places: &Places,
+) -> Result<(Source, Vec<String>)> {
+    let mut texts = Vec::new();
+    for node in model.section()?.entries {
+        let as_number = |not_text| node.check(finite(node.key, node.number().map_err(|_| not_text)?));
+        texts.push((
+            node.key,
+            node.text().map(String::from).or_else(|error| as_number(error).map(|n| Number(n).to_string()))?,
+        ));
+    }
+    let mut formulas = Formulas::new(inputs, texts).map_err(|error| places.at_formula(error))?;
+    if let Some(chosen) = chosen {
+        formulas = chosen.check(formulas.with_outputs(chosen.names()?))?;
+    }
+    let design = root.section("design", &["method", "size"])?;
+    let size = design
+        .read("size", |node| node.count().and_then(|size| node.check(inputs.check_design_size(size)).map(|()| size)))?;
+    let (outputs, design) =
+        (formulas.outputs().map(String::from).collect(), design.read("method", Node::choice)?.unwrap_or_default());
+    Ok((Source::Model { formulas: Box::new(formulas), design, size }, outputs))
+}
+
+fn read_data(root: &Section, inputs: &Inputs, chosen: Option<Node>) -> Result<(Source, Vec<String>)> {
+    if let Some(design) = root.get("design") {
+        return Err(
+            design.locate(Error::conflict("`[design]` places new runs, but those of `[data]` are made; remove it"))
+        );
+    }
+    let data = root.section("data", &["file", "outputs", "inputs", "missing"])?;
+    let (listed, file) = (data.require("outputs")?, data.require("file")?.path()?);
+    let (all, node) = (listed.names()?, chosen.unwrap_or(listed));
+    let outputs = node.names()?;
+    for (place, name) in outputs.iter().enumerate() {
+        if !all.contains(name) {
+            return Err(node.locate(Error::unknown("output", name, &all)));
+        } else if outputs[..place].contains(name) || inputs.position(name).is_ok() {
+            return Err(node.locate(Error::Duplicate { kind: "name", name: name.clone() }));
+        }
+    }
+    if outputs.is_empty() {
+        return Err(node.locate(Error::missing("an output")));
+    }
+    let choices = [("error", Missing::Error), ("drop", Missing::Drop)];
+    let missing = data.read("missing", |node| node.check(lookup("choice for `missing`", node.text()?, &choices)))?;
+    Ok((Source::Data { file, missing: missing.unwrap_or_default() }, outputs))
+}
+
+pub(super) fn read_validation(root: &Section) -> Result<Option<Validation>> {
+    let section = root.section("validation", &["size", "file"])?;
+    match (section.get("size"), section.get("file")) {
+        (Some(node), None) => match node.count()? {
+            size @ 0..2 => Err(node.locate(Error::out_of_range("size", size as f64, "at least 2"))),
+            size => Ok(Some(Validation::Size(size))),
+        },
+        (None, Some(file)) => Ok(Some(Validation::File(file.path()?))),
+        (Some(_), Some(file)) => {
+            Err(file.locate(Error::conflict("`size` and `file` both give the runs kept apart; keep one")))
+        }
+        (None, None) if root.get("validation").is_some() => Err(section.locate(Error::missing("`size` or `file`"))),
+        (None, None) => Ok(None),
+    }
+}

@@ -1,0 +1,141 @@
+//! What a study finds.
+
+use std::path::Path;
+
+use serde::Serialize;
+
+use super::Study;
+use crate::engine::Backend;
+use crate::error::Result;
+use crate::files;
+use crate::named::Named;
+use crate::probability::Marginal;
+use crate::sensitivity::Sobol;
+use crate::statistics::{Density, Exceedance, Quantile};
+use crate::surrogate::{Fit, Surrogates};
+
+const FORMAT: &str = "askey-result";
+const VERSION: u64 = 1;
+
+/// The result of a [`Study`]. Its [`Display`](std::fmt::Display) is a summary for a person, and its fields are those
+/// of its JSON.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct StudyResult {
+    format: &'static str,
+    version: u64,
+    /// The study's title.
+    pub title: Option<String>,
+    /// The seed of the design and the sample.
+    pub seed: u64,
+    /// The size of the Monte Carlo sample.
+    pub samples: u64,
+    /// Why results are undefined or doubtful.
+    pub warnings: Vec<String>,
+    /// Where the bulk work ran.
+    pub backend: Backend,
+    /// Each input's law.
+    pub inputs: Named<InputReport>,
+    /// Each output's results.
+    pub outputs: Named<OutputReport>,
+    #[serde(skip)]
+    surrogates: Surrogates,
+}
+
+/// One input's law.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct InputReport {
+    /// The family, as a study spells it.
+    pub distribution: String,
+    /// The mean.
+    pub mean: f64,
+    /// The standard deviation.
+    pub std: f64,
+    /// The family's other parameters.
+    #[serde(flatten)]
+    pub parameters: Named<f64>,
+}
+
+/// One output's results. What is undefined is `None`, with a warning in the study's result.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct OutputReport {
+    /// The surrogate's fit.
+    pub fit: Option<Fit>,
+    /// The mean; exact for an expansion.
+    pub mean: f64,
+    /// The standard deviation; exact for an expansion.
+    pub std: f64,
+    /// The skewness.
+    pub skewness: Option<f64>,
+    /// The kurtosis, which is 3 for a normal law.
+    pub kurtosis: Option<f64>,
+    /// The quantiles asked for.
+    pub quantiles: Vec<Quantile>,
+    /// The probability above each threshold.
+    pub exceedance: Vec<Exceedance>,
+    /// The kernel estimate.
+    pub density: Option<Density>,
+    /// The Sobol' indices, if asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sobol: Option<Sobol>,
+}
+
+impl InputReport {
+    fn new(marginal: &Marginal) -> Self {
+        let parameters = marginal.parameters().iter().filter(|(key, _)| !["mean", "std"].contains(key)).collect();
+        Self {
+            distribution: marginal.distribution().to_owned(),
+            mean: marginal.mean(),
+            std: marginal.std(),
+            parameters,
+        }
+    }
+}
+
+impl StudyResult {
+    pub(super) fn new(
+        study: &Study,
+        backend: Backend,
+        outputs: Named<OutputReport>,
+        surrogates: Surrogates,
+        mut warnings: Vec<String>,
+    ) -> Self {
+        warnings.extend(backend.warnings.iter().cloned());
+        Self {
+            format: FORMAT,
+            version: VERSION,
+            title: study.title.clone(),
+            seed: study.sampling.seed,
+            samples: study.sampling.samples,
+            warnings,
+            backend,
+            inputs: study.inputs.names().zip(study.inputs.marginals().map(InputReport::new)).collect(),
+            outputs,
+            surrogates,
+        }
+    }
+
+    /// The fitted surrogates.
+    pub fn surrogates(&self) -> &Surrogates {
+        &self.surrogates
+    }
+
+    /// The result as strict JSON.
+    pub fn to_json(&self) -> String {
+        files::json(self)
+    }
+
+    /// Makes a folder for [`save`](Self::save) and checks that it can be written, so that a fault shows before the work.
+    pub fn prepare_folder(folder: impl AsRef<Path>) -> Result<()> {
+        files::prepare_folder(folder.as_ref())
+    }
+
+    /// Writes `results.json` and `surrogate.json` into a folder. Each is replaced whole or not at all.
+    pub fn save(&self, folder: impl AsRef<Path>) -> Result<()> {
+        Self::prepare_folder(&folder)?;
+        self.surrogates.save(folder.as_ref().join("surrogate.json"))?;
+        files::write(&folder.as_ref().join("results.json"), &self.to_json())
+    }
+}

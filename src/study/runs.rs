@@ -1,0 +1,103 @@
+//! Gets a study's runs, from its model or its table.
+
+use std::path::Path;
+
+use ndarray::{Array2, Axis, s};
+
+use super::{Missing, Source, Study, Table, Validation};
+use crate::error::{Error, Result};
+use crate::math::threefry::{Purpose, Stream};
+use crate::model::Formulas;
+use crate::probability::Design;
+
+/// A warning lists this many dropped lines.
+const LISTED_LINES: usize = 10;
+
+/// One row a run.
+pub(super) struct Runs {
+    pub x: Array2<f64>,
+    pub y: Array2<f64>,
+}
+
+impl Runs {
+    fn select(&self, rows: &mut [usize]) -> Self {
+        rows.sort_unstable();
+        Self { x: self.x.select(Axis(0), rows), y: self.y.select(Axis(0), rows) }
+    }
+}
+
+impl Study {
+    /// The runs to fit, and those kept apart. All that can be checked is checked before the model is run.
+    pub(super) fn runs(&self, warnings: &mut Vec<String>) -> Result<(Runs, Option<Runs>)> {
+        let missing = if let Source::Data { missing, .. } = self.source { missing } else { Missing::Error };
+        let (apart, size) = match &self.validation {
+            Some(Validation::File(file)) => (Some(self.read_runs(file, missing, "validation.file", warnings)?), None),
+            Some(Validation::Size(size)) => (None, Some(*size)),
+            None => (None, None),
+        };
+        match &self.source {
+            Source::Model { formulas, design, size: runs } => {
+                let runs = runs.unwrap_or_else(|| self.surrogate.default_runs(&self.inputs));
+                self.surrogate.check(&self.inputs, runs).map_err(|error| self.at_surrogate(error))?;
+                size.map(|size| self.inputs.check_design_size(size))
+                    .transpose()
+                    .map_err(|error| self.at_validation(error))?;
+                let fitted = self.run_model(formulas, *design, runs, Purpose::Design)?;
+                let made = size.map(|size| self.run_model(formulas, Design::Random, size, Purpose::Validation));
+                Ok((fitted, made.transpose()?.or(apart)))
+            }
+            Source::Data { file, .. } => {
+                let all = self.read_runs(file, missing, "data.file", warnings)?;
+                match size {
+                    Some(size) => self.split(&all, size),
+                    None => Ok((all, apart)),
+                }
+            }
+        }
+    }
+
+    pub(super) fn at_surrogate(&self, error: Error) -> Error {
+        self.places.at(&["surrogate.degree", "design.size", "data.file", "surrogate"], error)
+    }
+
+    pub(super) fn at_validation(&self, error: Error) -> Error {
+        self.places.at(&["validation.size", "validation.file"], error)
+    }
+
+    fn run_model(&self, formulas: &Formulas, design: Design, size: usize, purpose: Purpose) -> Result<Runs> {
+        let x = self.inputs.design_from(design, size, &mut Stream::new(self.sampling.seed, purpose))?;
+        Ok(Runs { y: formulas.evaluate(x.view()).map_err(|error| self.places.at_formula(error))?, x })
+    }
+
+    /// `key` is where the study names the file.
+    fn read_runs(&self, file: &Path, missing: Missing, key: &str, warnings: &mut Vec<String>) -> Result<Runs> {
+        let mut table = Table::read(file).map_err(|error| self.places.at(&[key], error))?;
+        let names: Vec<&str> =
+            table.names_of(&self.inputs).into_iter().chain(self.outputs.iter().map(String::as_str)).collect();
+        if missing == Missing::Drop {
+            warnings.extend(dropped(file, &table.drop_incomplete(&names)?));
+        }
+        let y = table.columns(&names)?.slice_move(s![.., names.len() - self.outputs.len()..]);
+        let x = table.points(&self.inputs)?;
+        self.inputs.check_runs(x.view()).map_err(|error| table.locate(error))?;
+        Ok(Runs { x, y })
+    }
+
+    /// Keeps `size` runs apart, drawn at random.
+    fn split(&self, all: &Runs, size: usize) -> Result<(Runs, Option<Runs>)> {
+        if size >= all.x.nrows() {
+            let error = Error::out_of_range("size", size as f64, format!("below the table's {} runs", all.x.nrows()));
+            return Err(self.at_validation(error));
+        }
+        let mut order = Stream::new(self.sampling.seed, Purpose::Validation).permutation(all.x.nrows());
+        let (apart, fitted) = order.split_at_mut(size);
+        Ok((all.select(fitted), Some(all.select(apart))))
+    }
+}
+
+fn dropped(file: &Path, lines: &[usize]) -> Option<String> {
+    let listed: Vec<String> = lines.iter().take(LISTED_LINES).map(usize::to_string).collect();
+    let more = if lines.len() > LISTED_LINES { " and more" } else { "" };
+    let (file, count, listed) = (file.display(), lines.len(), listed.join(", "));
+    (count > 0).then(|| format!("{file}: dropped {count} of the runs for missing values, at line {listed}{more}"))
+}

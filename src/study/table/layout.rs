@@ -1,0 +1,157 @@
+//! Finds a table's delimiter and header, and cuts its rows into cells.
+
+use std::borrow::Cow;
+
+use super::cell::Cell;
+use crate::error::{Error, Result};
+
+/// A space stands for any run of spaces and tabs. Of equally good delimiters the last is taken.
+const DELIMITERS: [u8; 5] = [b' ', b'|', b',', b';', b'\t'];
+
+/// The layout is judged on this many lines that are not comments.
+const PROBED_LINES: usize = 200;
+
+/// Ends every line, the last too, with a line feed alone.
+pub(super) fn with_plain_line_ends(text: &str) -> Cow<'_, str> {
+    let is_plain = !text.contains('\r') && text.ends_with('\n');
+    if is_plain { text.into() } else { (text.replace("\r\n", "\n").replace('\r', "\n") + "\n").into() }
+}
+
+#[derive(Debug)]
+pub(super) struct Layout {
+    delimiter: u8,
+    pub names: Vec<String>,
+    pub has_header: bool,
+    /// The line of the first row.
+    first_line: usize,
+    /// The share of the probed cells that are numbers.
+    numeric: f64,
+}
+
+struct Record {
+    line: usize,
+    cells: Vec<String>,
+    is_comment: bool,
+}
+
+impl Layout {
+    pub(super) fn detect(text: &str) -> Result<Self> {
+        let mut counted = 0;
+        let probed = text.split_inclusive('\n').take_while(|line| {
+            counted += usize::from(!is_comment(line) && !line.trim().is_empty());
+            counted <= PROBED_LINES
+        });
+        let probe = &text[..probed.map(str::len).sum()];
+        let merit = |layout: &Self| (layout.numeric > 0.0 && layout.has_header, layout.numeric, layout.names.len());
+        let layouts = DELIMITERS.into_iter().filter_map(|delimiter| Self::with_delimiter(probe, delimiter));
+        let best = layouts.reduce(|best, next| if merit(&next) >= merit(&best) { next } else { best });
+        best.ok_or_else(|| Error::missing("a row of numbers"))
+    }
+
+    fn with_delimiter(probe: &str, delimiter: u8) -> Option<Self> {
+        let mut records = Vec::new();
+        let keep = |line, cells: &[&str]| {
+            let mut cells: Vec<String> = cells.iter().map(|cell| (*cell).to_owned()).collect();
+            let is_comment = is_comment(&cells[0]);
+            if is_comment {
+                cells[0] = unpadded(cells[0].trim_start_matches('#')).to_owned();
+                cells.drain(..usize::from(delimiter == b' ' && cells[0].is_empty()));
+            }
+            records.push(Record { line, cells, is_comment });
+            Ok(())
+        };
+        for_each_record(probe, delimiter, keep).ok()?;
+        let first_row = first_row(&records)?;
+        let rows: Vec<_> = records[first_row..].iter().filter(|record| !record.is_comment).collect();
+        let cells =
+            rows.iter().flat_map(|row| &row.cells).map(|cell| Cell::parse(cell)).filter(|cell| *cell != Cell::Missing);
+        let numeric = cells.clone().filter(|cell| *cell != Cell::Text).count() as f64 / cells.count().max(1) as f64;
+        let width = rows.iter().map(|row| used(&row.cells)).max()?;
+        let header = header(&records[..first_row], used(&rows[0].cells), rows[0].cells.len());
+        let has_header = header.is_some();
+        let mut names = header.unwrap_or_else(|| vec![String::new(); width]);
+        for (place, name) in names.iter_mut().enumerate().filter(|(_, name)| name.is_empty()) {
+            *name = format!("column {}", place + 1);
+        }
+        Some(Self { delimiter, names, has_header, first_line: rows[0].line, numeric })
+    }
+
+    /// Hands `take` the line and the cells of each row.
+    pub(super) fn for_each_row(&self, text: &str, mut take: impl FnMut(usize, &[&str]) -> Result<()>) -> Result<()> {
+        let is_row = |line: usize, cells: &[&str]| line >= self.first_line && !is_comment(cells[0]);
+        for_each_record(
+            text,
+            self.delimiter,
+            |line, cells| if is_row(line, cells) { take(line, cells) } else { Ok(()) },
+        )
+    }
+}
+
+/// A spreadsheet's error values, such as `#N/A` and `#DIV/0!`, begin no comment.
+fn is_comment(start: &str) -> bool {
+    const ERRORS: [&str; 7] = ["N/A", "DIV/0!", "VALUE!", "NUM!", "REF!", "NAME?", "NULL!"];
+    start.trim_start().strip_prefix('#').is_some_and(|rest| !ERRORS.iter().any(|error| rest.starts_with(error)))
+}
+
+/// The number of cells up to the last that is not empty.
+fn used(cells: &[String]) -> usize {
+    cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
+}
+
+/// The first record that has numbers, or missing values, in most of the columns where the last records have numbers.
+fn first_row(records: &[Record]) -> Option<usize> {
+    let last = || records.iter().rev().filter(|record| !record.is_comment).take(PROBED_LINES / 4);
+    let kind = |record: &Record, column: usize| record.cells.get(column).map_or(Cell::Text, |cell| Cell::parse(cell));
+    let width = last().map(|record| record.cells.len()).max()?;
+    let has_numbers = |column: &usize| last().any(|record| matches!(kind(record, *column), Cell::Number(..)));
+    let columns: Vec<usize> = (0..width).filter(has_numbers).collect();
+    records.iter().position(|record| {
+        let count = |wanted: Cell| columns.iter().filter(|column| kind(record, **column) == wanted).count();
+        let (text, missing) = (count(Cell::Text), count(Cell::Missing));
+        // A title that a spreadsheet has padded with empty cells has text, and no number.
+        let is_row = if text == 0 { !columns.is_empty() } else { columns.len() - text - missing > text };
+        is_row
+            && !record.is_comment
+            && (missing < columns.len() || record.cells.iter().all(|cell| Cell::parse(cell) == Cell::Missing))
+    })
+}
+
+/// The names in the last record before the rows that fits them, if it is not a line of units. The first row has `least`
+/// cells up to its last value, and `most` in all.
+fn header(before: &[Record], least: usize, most: usize) -> Option<Vec<String>> {
+    let is_unit = |cell: &String| cell.is_empty() || cell == "-" || cell.starts_with(['[', '(']);
+    let is_number = |cell: &String| matches!(Cell::parse(cell), Cell::Number(..));
+    let names = |record: &Record| {
+        let names = &record.cells[..used(&record.cells)];
+        // R names every column but that of the row numbers.
+        let unnamed =
+            usize::from(least > 2 && names.len() + 1 == least && record.cells.len() < most && !record.is_comment);
+        let fits = (least..=most).contains(&(names.len() + unnamed))
+            && !names.iter().all(is_unit)
+            && !names.iter().all(is_number);
+        fits.then(|| std::iter::repeat_n(String::new(), unnamed).chain(names.iter().cloned()).collect())
+    };
+    let plain = before.iter().rev().filter(|record| !record.is_comment).find_map(names);
+    plain.or_else(|| before.iter().rev().find_map(names))
+}
+
+fn unpadded(cell: &str) -> &str {
+    let cell = cell.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}');
+    cell.strip_prefix('"').and_then(|cell| cell.strip_suffix('"')).map_or(cell, str::trim)
+}
+
+/// Hands `take` the last line and the cells of each record that is not blank.
+fn for_each_record(text: &str, delimiter: u8, mut take: impl FnMut(usize, &[&str]) -> Result<()>) -> Result<()> {
+    let text: Cow<str> = if delimiter == b' ' { text.replace('\t', " ").into() } else { text.into() };
+    let mut reader =
+        csv::ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(text.as_bytes());
+    let mut record = csv::StringRecord::new();
+    while reader.read_record(&mut record).map_err(|error| Error::syntax(error.to_string()))? {
+        let cells: Vec<&str> =
+            record.iter().filter(|cell| delimiter != b' ' || !cell.is_empty()).map(unpadded).collect();
+        if cells.iter().any(|cell| !cell.is_empty()) {
+            take(reader.position().line() as usize - 1, &cells)?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,74 @@
+//! What a solver finds, and how it becomes an expansion.
+
+use super::{Pce, Solver};
+use crate::basis::Basis;
+use crate::error::Result;
+use crate::surrogate::fit::{Fit, POOR_FIT};
+use crate::surrogate::response::Response;
+use crate::text::rounded;
+
+/// An expansion whose spread is this many times the runs' owes most of it to places without runs.
+const EXTRAPOLATED: f64 = 3.0;
+
+/// An expansion of a centred and scaled output. Its errors are relative to the variance.
+#[derive(Debug, Clone)]
+pub(super) struct Solution {
+    pub solver: Solver,
+    /// The constant comes first.
+    pub basis: Basis,
+    pub coefficients: Vec<f64>,
+    /// The sum of the squared residuals.
+    pub residual: f64,
+    pub loo: Option<f64>,
+    pub cv: Option<f64>,
+    /// The coefficients' summed variance under noise of variance 1.
+    pub inverse_trace: f64,
+}
+
+impl Solution {
+    pub(super) fn into_pce(self, response: &Response) -> Result<Pce> {
+        let runs = response.values.len();
+        let unless_constant = |error: Option<f64>| error.filter(|_| !response.is_constant());
+        let fit = Fit {
+            kind: "pce".to_owned(),
+            solver: self.solver.to_string(),
+            runs,
+            terms: self.coefficients.len(),
+            degree: self.basis.degree(),
+            r2: unless_constant(Some(1.0 - self.residual / (runs - 1) as f64)),
+            loo: unless_constant(self.loo),
+            cv: unless_constant(self.cv),
+            validation: None,
+        };
+        let doubts = self.doubt(response).into_iter().collect();
+        let mut coefficients: Vec<f64> = self.coefficients.iter().map(|value| value * response.std + 0.0).collect();
+        coefficients[0] += response.mean;
+        Ok(Pce { fit: Some(fit), doubts, ..Pce::new(self.basis, coefficients)? })
+    }
+
+    fn doubt(&self, response: &Response) -> Option<String> {
+        if response.is_constant() {
+            return Some("the output is constant, so its errors, shape and indices are undefined".to_owned());
+        }
+        let Some(loo) = self.loo else {
+            return Some(
+                "the leave-one-out error is undefined, since a run has leverage 1: the fit passes through it whatever \
+                 its value; add runs or lower the degree"
+                    .to_owned(),
+            );
+        };
+        let spread = crate::math::sums::norm(self.coefficients[1..].iter().copied());
+        if spread > EXTRAPOLATED {
+            return Some(format!(
+                "the expansion's standard deviation is {} times that of the runs, so it rests on places without \
+                 runs; check that the runs follow the inputs' laws, or lower the degree",
+                rounded(spread, 2)
+            ));
+        }
+        (loo <= POOR_FIT && loo * self.inverse_trace > POOR_FIT).then(|| {
+            "the runs determine the single terms poorly, so the moments and indices are doubtful; check for inputs \
+             that move together in the runs, or lower the degree"
+                .to_owned()
+        })
+    }
+}

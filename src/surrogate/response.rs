@@ -1,0 +1,48 @@
+//! One output's runs, centred and scaled so that no offset or unit affects a fit.
+
+use ndarray::ArrayView1;
+
+use crate::error::{Error, Result};
+use crate::math::sums;
+
+/// Outputs within this many units of the last place of each other differ by round-off alone.
+const ROUND_OFF_UNITS: f64 = 16.0;
+
+#[derive(Debug, Clone)]
+pub(super) struct Response {
+    pub mean: f64,
+    /// The sample standard deviation; zero for a constant output.
+    pub std: f64,
+    /// (y − mean) / std, so that a mean squared error is relative to the variance; zeros for a constant output.
+    pub values: Vec<f64>,
+}
+
+impl Response {
+    pub(super) fn new(name: &str, y: ArrayView1<f64>) -> Result<Self> {
+        if let Some(row) = y.iter().position(|value| !value.is_finite()) {
+            return Err(Error::NotFinite { name: name.to_owned(), row, value: y[row] });
+        }
+        if y.is_empty() {
+            return Err(Error::missing("a run"));
+        }
+        let values = y.iter().copied();
+        let ((least, greatest), mean) = (sums::range(values.clone()), sums::mean(values.clone()));
+        if greatest - least <= ROUND_OFF_UNITS * f64::EPSILON * mean.abs() {
+            return Ok(Self { mean, std: 0.0, values: vec![0.0; y.len()] });
+        }
+        let std = sums::std(values.clone());
+        if !(greatest - least).is_finite() || !std.is_normal() {
+            return Err(Error::Overflow { what: format!("the spread of `{name}`, or its reciprocal,") });
+        }
+        Ok(Self { mean, std, values: values.map(|value| (value - mean) / std).collect() })
+    }
+
+    pub(super) fn is_constant(&self) -> bool {
+        self.std == 0.0
+    }
+
+    /// The mean squared error that rounding the outputs alone causes, with room for the solver's own.
+    pub(super) fn round_off(&self) -> f64 {
+        (ROUND_OFF_UNITS * f64::EPSILON * (1.0 + (self.mean / self.std).abs())).powi(2)
+    }
+}

@@ -1,0 +1,176 @@
+//! The surrogates of a study's outputs, and the file that stores them.
+
+use std::path::Path;
+
+use indexmap::IndexMap;
+use ndarray::{Array2, ArrayView1, ArrayView2};
+use serde::{Deserialize, Serialize};
+
+use super::{Fit, Pce};
+use crate::basis::{Basis, MultiIndex, Polynomials};
+use crate::engine::{Engine, Surrogate};
+use crate::error::{Error, Result};
+use crate::files;
+use crate::probability::{Family, Inputs, Marginal, Parameters};
+
+const FORMAT: &str = "askey-surrogate";
+const VERSION: u64 = 1;
+
+/// Named surrogates of the same inputs. A saved set loads to the same bits.
+///
+/// ```
+/// use askey::{Basis, Inputs, Marginal, Pce, Surrogates, Truncation};
+///
+/// let inputs = Inputs::independent([("x", Marginal::normal(0.0, 1.0)?)])?;
+/// let line = Pce::new(Basis::new(&inputs, &Truncation::total_degree(1))?, vec![0.1, 0.2])?;
+/// let surrogates = Surrogates::new([("y", line)])?;
+/// assert_eq!(Surrogates::from_json(&surrogates.to_json())?, surrogates);
+/// # Ok::<(), askey::Error>(())
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+pub struct Surrogates {
+    /// At least one.
+    outputs: IndexMap<String, Pce>,
+}
+
+impl Surrogates {
+    /// There must be at least one, and no name twice.
+    pub fn new<S: Into<String>>(named: impl IntoIterator<Item = (S, Pce)>) -> Result<Self> {
+        let mut outputs: IndexMap<String, Pce> = IndexMap::new();
+        for (name, surrogate) in named {
+            let name = name.into();
+            if outputs.first().is_some_and(|(_, first)| first.inputs() != surrogate.inputs()) {
+                return Err(Error::conflict("its inputs differ from the first output's").about("output", &name));
+            }
+            if outputs.insert(name.clone(), surrogate).is_some() {
+                return Err(Error::Duplicate { kind: "output", name });
+            }
+        }
+        if outputs.is_empty() { Err(Error::missing("an output")) } else { Ok(Self { outputs }) }
+    }
+
+    /// The inputs.
+    pub fn inputs(&self) -> &Inputs {
+        self.outputs[0].inputs()
+    }
+
+    /// Each output's name and surrogate, in order.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (&str, &Pce)> + Clone {
+        self.outputs.iter().map(|(name, surrogate)| (name.as_str(), surrogate))
+    }
+
+    /// The surrogate of the output with this name.
+    pub fn get(&self, output: &str) -> Result<&Pce> {
+        self.outputs.get(output).ok_or_else(|| Error::unknown("output", output, self.outputs.keys()))
+    }
+
+    /// Every output at these points: one row a point, one column an output.
+    pub fn evaluate(&self, engine: &Engine, points: ArrayView2<f64>) -> Result<Array2<f64>> {
+        engine.evaluate_many(&self.outputs.values().collect::<Vec<_>>(), points)
+    }
+
+    /// Why predictions at these points are doubtful: a doubtful fit, or points outside an input's support.
+    pub fn warnings_at(&self, points: ArrayView2<f64>) -> Vec<String> {
+        let inputs = self.inputs();
+        let outside = |(input, column): (usize, ArrayView1<f64>)| {
+            let (name, count) =
+                (inputs.name(input), column.iter().filter(|value| !inputs.allows(input, **value)).count());
+            (count > 0).then(|| {
+                format!("`{name}` is outside its support at {count} of the points; there the prediction is a guess")
+            })
+        };
+        let fits = self.iter().flat_map(|(name, pce)| {
+            pce.warnings().into_iter().map(move |warning| format!("output `{name}`: {warning}"))
+        });
+        fits.chain((0..inputs.dimension()).zip(points.columns()).filter_map(outside)).collect()
+    }
+
+    /// Writes the file whole, or leaves it as it was.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        files::write(path.as_ref(), &self.to_json())
+    }
+
+    /// Reads and checks a file that [`save`](Self::save) wrote.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        Self::from_json(&files::read_text(path.as_ref())?).map_err(|error| error.in_file(path.as_ref(), None))
+    }
+
+    /// The text that [`save`](Self::save) writes.
+    pub fn to_json(&self) -> String {
+        let inputs = self.inputs().names().zip(self.inputs().marginals()).map(StoredInput::new).collect();
+        let outputs = self.iter().map(StoredOutput::new).collect();
+        files::json(&Stored { format: FORMAT.to_owned(), version: VERSION, inputs, outputs })
+    }
+
+    /// Reads and checks the text of a saved file.
+    pub fn from_json(text: &str) -> Result<Self> {
+        let stored: Stored = files::parse_versioned(text, FORMAT, VERSION)?;
+        let inputs =
+            Inputs::independent(stored.inputs.into_iter().map(StoredInput::read).collect::<Result<Vec<_>>>()?)?;
+        Self::new(stored.outputs.into_iter().map(|output| output.read(&inputs)).collect::<Result<Vec<_>>>()?)
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Stored {
+    format: String,
+    version: u64,
+    inputs: Vec<StoredInput>,
+    outputs: Vec<StoredOutput>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StoredInput {
+    name: String,
+    distribution: String,
+    parameters: Parameters,
+}
+
+impl StoredInput {
+    fn new((name, marginal): (&str, &Marginal)) -> Self {
+        Self {
+            name: name.to_owned(),
+            distribution: marginal.distribution().to_owned(),
+            parameters: marginal.parameters(),
+        }
+    }
+
+    fn read(self) -> Result<(String, Marginal)> {
+        let marginal = Family::named(&self.distribution).and_then(|family| family.member(&self.parameters));
+        Ok((self.name.clone(), marginal.map_err(|error| error.about("input", &self.name))?))
+    }
+}
+
+/// The polynomials are stored too, so that a later release that builds them otherwise still gives the same values.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StoredOutput {
+    name: String,
+    fit: Option<Fit>,
+    warnings: Vec<String>,
+    model: StoredModel,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case", deny_unknown_fields)]
+enum StoredModel {
+    Pce { polynomials: Vec<Polynomials>, terms: Vec<MultiIndex>, coefficients: Vec<f64> },
+}
+
+impl StoredOutput {
+    fn new((name, pce): (&str, &Pce)) -> Self {
+        let (polynomials, terms) = (pce.basis().polynomials().to_vec(), pce.basis().terms().to_vec());
+        let model = StoredModel::Pce { polynomials, terms, coefficients: pce.coefficients().to_vec() };
+        Self { name: name.to_owned(), fit: pce.fit.clone(), warnings: pce.doubts.clone(), model }
+    }
+
+    fn read(self, inputs: &Inputs) -> Result<(String, Pce)> {
+        let StoredModel::Pce { polynomials, terms, coefficients } = self.model;
+        let pce = Basis::from_parts(inputs, polynomials, terms).and_then(|basis| Pce::new(basis, coefficients));
+        let mut pce = pce.map_err(|error| error.about("output", &self.name))?;
+        (pce.fit, pce.doubts) = (self.fit, self.warnings);
+        Ok((self.name, pce))
+    }
+}

@@ -1,0 +1,80 @@
+//! Pieces of messages.
+
+use std::fmt;
+
+/// The most names that a message lists.
+const LISTED_NAMES: usize = 16;
+
+/// Shows a number with all its digits, and with an exponent where it would be long without.
+pub(crate) struct Number(pub f64);
+
+impl fmt::Display for Number {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let plain = self.0 == 0.0 || (1e-5..1e16).contains(&self.0.abs());
+        if plain { write!(f, "{}", self.0) } else { write!(f, "{:e}", self.0) }
+    }
+}
+
+/// A number rounded to `digits` significant digits, without trailing zeros.
+pub(crate) fn rounded(value: f64, digits: usize) -> String {
+    let text = format!("{value:.*e}", digits.max(1) - 1);
+    let exponent = value.abs().log10().floor();
+    match text.parse::<f64>() {
+        Ok(near) if value == 0.0 || (-4.0..digits.max(6) as f64).contains(&exponent) => format!("{}", near + 0.0),
+        Ok(near) => format!("{near:e}"),
+        Err(_) => text,
+    }
+}
+
+/// The known name that `name` is most likely a misspelling of.
+pub(crate) fn nearest<'a>(name: &str, known: &'a [String]) -> Option<&'a str> {
+    let name = name.to_lowercase();
+    let allowed = name.chars().count().div_ceil(3);
+    let distances = known.iter().filter(|known| known.len().abs_diff(name.len()) <= LISTED_NAMES).map(|known| {
+        let lower = known.to_lowercase();
+        let abbreviates = name.len().min(lower.len()) >= 3 && (lower.starts_with(&name) || name.starts_with(&lower));
+        let distance = strsim::osa_distance(&name, &lower);
+        (if abbreviates { distance.min(allowed) } else { distance }, known.as_str())
+    });
+    distances.filter(|(distance, _)| *distance <= allowed).min_by_key(|(distance, _)| *distance).map(|(_, name)| name)
+}
+
+/// What to try in place of an unknown name.
+pub(crate) fn hint(name: &str, known: &[String]) -> String {
+    match nearest(name, known) {
+        Some(nearest) => format!("did you mean `{nearest}`?"),
+        None if known.is_empty() => "none is expected here".to_owned(),
+        None => format!("expected one of {}", list(known)),
+    }
+}
+
+/// Names in backticks, separated by commas.
+pub(crate) fn list<S: AsRef<str>>(names: &[S]) -> String {
+    let mut shown: Vec<String> = names.iter().take(LISTED_NAMES).map(|name| format!("`{}`", name.as_ref())).collect();
+    if names.len() > LISTED_NAMES {
+        shown.push(format!("and {} more", names.len() - LISTED_NAMES));
+    }
+    shown.join(", ")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_nearest_name_is_suggested_only_when_it_is_near() {
+        let known = ["length", "width", "std"].map(String::from);
+        assert_eq!(nearest("lenght", &known), Some("length"));
+        assert_eq!(nearest("Width", &known), Some("width"));
+        assert_eq!(nearest("stdev", &known), Some("std"));
+        assert_eq!(nearest("pressure", &known), None);
+    }
+
+    #[test]
+    fn rounding_keeps_the_digits_asked_for() {
+        assert_eq!(rounded(1234.5678, 3), "1230");
+        assert_eq!(rounded(0.000_012_345, 2), "1.2e-5");
+        assert_eq!(rounded(-0.0, 2), "0");
+        assert_eq!(rounded(1_000_000.196, 9), "1000000.2");
+    }
+}

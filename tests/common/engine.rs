@@ -1,0 +1,174 @@
+//! Facts that hold on both back ends. `epsilon` is the precision of the engine's arithmetic.
+
+use askey::ndarray::{Array2, s};
+use askey::{Bandwidth, Design, Engine, Error, Kde, Kernel, Marginal, Pce, Sampling, Surrogate};
+
+use crate::common::*;
+
+pub fn evaluation_equals_a_plain_sum(engine: &Engine, epsilon: f64) {
+    let mut random = Random(1);
+    for (dimension, terms, size) in [(1, 1, 1), (1, 9, 63), (3, 40, 65), (7, 300, 4097), (23, 80, 9001)] {
+        let inputs = mixed_inputs(dimension);
+        let expansions = [(); 3].map(|()| random_expansion(&inputs, terms, &mut random));
+        let points = inputs.design(Design::Random, size, 5).unwrap();
+        let found = engine.evaluate_many(&expansions.each_ref(), points.view()).unwrap();
+        for (pce, found) in expansions.iter().zip(found.columns()) {
+            let (expected, bounds) = plain_sum(pce, points.view());
+            (0..size).for_each(|row| assert_near(found[row], expected[row], (32.0 * epsilon).max(1e-13) * bounds[row]));
+        }
+    }
+}
+
+pub fn the_design_matrix_equals_the_explicit_polynomials(engine: &Engine, epsilon: f64) {
+    let inputs = mixed_inputs(6);
+    let (pce, points) = (random_expansion(&inputs, 400, &mut Random(2)), inputs.design(Design::Lhs, 777, 0).unwrap());
+    let (found, expected) =
+        (engine.design_matrix(pce.basis(), points.view()).unwrap(), plain_matrix(pce.basis(), points.view()));
+    assert_eq!(found.dim(), expected.dim());
+    for (found, expected) in found.rows().into_iter().zip(expected.rows()) {
+        let size = expected.fold(1.0, |size, value| value.abs().max(size));
+        found
+            .iter()
+            .zip(expected)
+            .for_each(|(found, expected)| assert_near(*found, *expected, (32.0 * epsilon).max(1e-13) * size));
+    }
+}
+
+pub fn the_fused_pass_summarises_the_sampled_points(engine: &Engine, epsilon: f64) {
+    let (inputs, size) = (mixed_inputs(9), 30_011);
+    let expansions = [3, 4].map(|seed| random_expansion(&inputs, 30, &mut Random(seed)));
+    let sampling = Sampling::new(size as u64).seed(u64::MAX - 7).thresholds([0.1, -1.0]);
+    let points = Engine::cpu().sample(&inputs, size, u64::MAX - 7).unwrap();
+    for (pce, summary) in expansions.iter().zip(engine.propagate_many(&expansions.each_ref(), &sampling).unwrap()) {
+        let (values, tolerance) = (plain_sum(pce, points.view()).0, (200.0 * epsilon).max(1e-10));
+        let (mean, std) = (values.mean().unwrap(), values.std(1.0));
+        let moment = |order| values.mapv(|y| ((y - mean) / values.std(0.0)).powi(order)).mean().unwrap();
+        assert_near(summary.mean(), mean, tolerance * std);
+        assert_near(summary.std(), std, tolerance * std);
+        assert_near(summary.skewness().unwrap(), moment(3), tolerance * moment(4));
+        assert_near(summary.kurtosis().unwrap(), moment(4), tolerance * moment(4));
+        let mut sorted = values.to_vec();
+        sorted.sort_by(f64::total_cmp);
+        for level in [0.001, 0.3, 0.5, 0.99] {
+            let expected = sorted[(level * size as f64).ceil() as usize - 1];
+            assert_near(
+                summary.quantile(level).unwrap().value,
+                expected,
+                ((expected - sorted[size / 2]).abs() + 0.1 * std) / 512.0,
+            );
+        }
+        for exceedance in summary.exceedances() {
+            let share = |shift: f64| {
+                sorted.iter().filter(|y| **y > exceedance.threshold + shift * std).count() as f64 / size as f64
+            };
+            assert!((share(tolerance)..=share(-tolerance)).contains(&exceedance.probability), "{exceedance:?}");
+        }
+    }
+}
+
+pub fn samples_follow_their_laws(engine: &Engine, _: f64) {
+    let (inputs, size) = (mixed_inputs(10), 50_000);
+    let points = engine.sample(&inputs, size, 3).unwrap();
+    let mut probabilities = Array2::zeros(points.dim());
+    for (k, marginal) in inputs.marginals().enumerate() {
+        probabilities.column_mut(k).assign(&points.column(k).mapv(|x| marginal.cdf(x)));
+        let mut sorted = probabilities.column(k).to_vec();
+        sorted.sort_by(f64::total_cmp);
+        let distance = sorted
+            .iter()
+            .enumerate()
+            .map(|(rank, p)| (p - (rank as f64 + 0.5) / size as f64).abs())
+            .fold(0.0, f64::max);
+        // Kolmogorov's statistic passes 2.5 once in 130,000 samples.
+        assert!(distance * (size as f64).sqrt() < 2.5, "{marginal:?}");
+    }
+    let centred = probabilities - 0.5;
+    for ((a, b), product) in centred.t().dot(&centred).indexed_iter().filter(|((a, b), _)| a != b) {
+        // A correlation passes five standard errors once in 1.7 million.
+        assert!((12.0 * product / (size as f64).sqrt()).abs() < 5.0, "inputs {a} and {b}");
+    }
+    assert_eq!(engine.sample(&inputs, 100, 3).unwrap(), points.slice(s![..100, ..]));
+}
+
+pub fn the_histogram_resolves_a_far_centre_and_a_wild_tail(engine: &Engine, _: f64) {
+    let far = engine
+        .propagate(&identity(Marginal::normal(1e6, 0.1)), &Sampling::new(400_000).thresholds([1e6 + 0.2]))
+        .unwrap();
+    assert_near(far.quantile(0.975).unwrap().value, 1e6 + 0.195_996, 0.002);
+    assert_near(far.exceedances()[0].probability, 0.022_75, 0.001);
+    let mut random = Random(4);
+    let mut wild: Vec<f64> = (0..200_000).map(|_| (8.0 * random.normal()).exp()).collect();
+    let summary = engine.summarise(&wild, &[]).unwrap();
+    wild.sort_by(f64::total_cmp);
+    for rank in [20, 2000, 100_000, 199_980] {
+        assert_near(summary.quantile((rank as f64 - 0.5) / 2e5).unwrap().value / wild[rank - 1], 1.0, 1.0 / 512.0);
+    }
+}
+
+pub fn a_threshold_that_nothing_passes_has_an_interval(engine: &Engine, _: f64) {
+    let sampling = Sampling::new(1000).thresholds([2.0, -1e300, 1e300]);
+    let found = engine.propagate(&identity(Marginal::uniform(0.0, 1.0)), &sampling).unwrap().exceedances();
+    assert_eq!(found.iter().map(|found| found.probability).collect::<Vec<_>>(), [0.0, 1.0, 0.0]);
+    assert_near(found[0].interval[1], 1.0 - 0.025f64.powf(1e-3), 1e-12);
+}
+
+pub fn a_constant_has_a_mean_and_no_shape(engine: &Engine, _: f64) {
+    let constant = Pce::new(identity(Marginal::normal(0.0, 1.0)).basis().clone(), vec![7.0, 0.0]).unwrap();
+    let summary = engine.propagate(&constant, &Sampling::new(5000).thresholds([6.999_999_999_999, 7.0])).unwrap();
+    assert_eq!((summary.mean(), summary.std(), summary.quantile(0.1).unwrap().value), (7.0, 0.0, 7.0));
+    assert_eq!(summary.exceedances().iter().map(|found| found.probability).collect::<Vec<_>>(), [1.0, 0.0]);
+    assert!(matches!(summary.skewness(), Err(Error::Undefined { .. })));
+    assert!(matches!(summary.density(&Kde::default()), Err(Error::Undefined { .. })));
+}
+
+pub fn kernel_estimates_equal_their_definition(engine: &Engine, epsilon: f64) {
+    let mut random = Random(5);
+    // Above 65,535 values for one target, where a software driver would cut a single loop short.
+    let values: Vec<f64> = (0..70_001).map(|k| 1e6 + 0.1 * random.normal() + f64::from(k % 3 == 0)).collect();
+    let at = [1e6 - 0.3, 1e6, 1e6 + 0.45, 1e6 + 1.1, 0.0, 2e6];
+    for (kernel, bandwidth) in [(Kernel::Gaussian, 0.02), (Kernel::Epanechnikov, 0.05), (Kernel::Gaussian, 3.0)] {
+        let kde = Kde::default().kernel(kernel).bandwidth(Bandwidth::Given(bandwidth)).at(at);
+        let peak = plain_kde(&values, kernel, bandwidth, 1e6).0;
+        let binned = engine.density(&values, &kde).unwrap();
+        let exact = engine.density(&values, &kde.exact(true).grid([])).unwrap();
+        for (density, tolerance) in [(&exact, (32.0 * epsilon).max(1e-11)), (&binned, 3e-4)] {
+            for point in &density.at {
+                let (pdf, cdf) = plain_kde(&values, kernel, bandwidth, point.x);
+                assert_near(point.pdf, pdf, tolerance * peak);
+                assert_near(point.cdf, cdf, tolerance);
+            }
+        }
+        assert_near(binned.pdf.iter().sum::<f64>() * (binned.x[1] - binned.x[0]), 1.0, 1e-4);
+        assert!(binned.cdf.is_sorted() && binned.pdf.iter().all(|pdf| *pdf >= 0.0));
+    }
+}
+
+pub fn bad_points_are_named(engine: &Engine, _: f64) {
+    let pce = random_expansion(&mixed_inputs(3), 10, &mut Random(6));
+    let mut points = pce.inputs().design(Design::Lhs, 5000, 0).unwrap();
+    assert!(matches!(
+        engine.evaluate(&pce, points.slice(s![.., ..2])),
+        Err(Error::Shape { expected: 3, found: 2, .. })
+    ));
+    assert!(engine.evaluate(&pce, points.slice(s![..0, ..])).unwrap().is_empty());
+    points[(4500, 1)] = f64::NAN;
+    let error = engine.evaluate(&pce, points.view()).unwrap_err();
+    assert!(matches!(&error, Error::NotFinite { name, row: 4500, .. } if name == "x2"), "{error}");
+}
+
+/// Calls a macro with the names of all these facts.
+macro_rules! with_engine_facts {
+    ($then:ident) => {
+        $then! {
+            evaluation_equals_a_plain_sum,
+            the_design_matrix_equals_the_explicit_polynomials,
+            the_fused_pass_summarises_the_sampled_points,
+            samples_follow_their_laws,
+            the_histogram_resolves_a_far_centre_and_a_wild_tail,
+            a_threshold_that_nothing_passes_has_an_interval,
+            a_constant_has_a_mean_and_no_shape,
+            kernel_estimates_equal_their_definition,
+            bad_points_are_named
+        }
+    };
+}

@@ -1,0 +1,60 @@
+use askey::ndarray::{ShapeBuilder, array};
+use askey::{Basis, Engine, Error, Kde, Marginal, MultiIndex, Pce, Sampling, VectorWidth, ndarray::Array2};
+
+use crate::common::*;
+
+macro_rules! at_every_width {
+    ($($fact:ident),*) => {$(
+        #[test]
+        fn $fact() {
+            for width in VectorWidth::available() {
+                crate::facts::$fact(&Engine::cpu().with_vector_width(width).unwrap(), f64::EPSILON);
+            }
+        }
+    )*};
+}
+with_engine_facts!(at_every_width);
+
+#[test]
+fn every_width_and_thread_count_gives_the_same_bits() {
+    let inputs = mixed_inputs(7);
+    let pce = random_expansion(&inputs, 150, &mut Random(1));
+    let all_results = |engine: &Engine| {
+        let points = engine.sample(&inputs, 9001, 2).unwrap();
+        let values = engine.evaluate(&pce, points.view()).unwrap();
+        let summary = engine.propagate(&pce, &Sampling::new(50_003).thresholds([0.0])).unwrap();
+        let moments = (summary.mean(), summary.std(), summary.skewness(), summary.kurtosis());
+        let densities =
+            (summary.density(&Kde::default()), engine.density(&values.to_vec(), &Kde::default().exact(true)));
+        let matrix = engine.design_matrix(pce.basis(), points.view());
+        (points, values, matrix, moments, summary.quantile(0.01), summary.exceedances(), densities)
+    };
+    let reference = all_results(&Engine::cpu());
+    for (width, threads) in VectorWidth::available().into_iter().flat_map(|width| [(width, 1), (width, 5)]) {
+        let engine = Engine::cpu().with_vector_width(width).unwrap().with_threads(threads).unwrap();
+        assert!(all_results(&engine) == reference, "{width} on {threads} threads");
+    }
+}
+
+#[test]
+fn points_may_have_any_memory_layout() {
+    let inputs = mixed_inputs(4);
+    let (pce, rows) = (random_expansion(&inputs, 30, &mut Random(2)), Engine::cpu().sample(&inputs, 200, 0).unwrap());
+    let columns = Array2::from_shape_fn(rows.dim().f(), |index| rows[index]);
+    assert_eq!(Engine::cpu().evaluate(&pce, columns.view()), Engine::cpu().evaluate(&pce, rows.view()));
+}
+
+#[test]
+fn a_constant_input_changes_no_sampled_point() {
+    let plain = Engine::cpu().sample(&inputs([Marginal::normal(0.0, 1.0)]), 10, 0).unwrap();
+    let padded = Engine::cpu().sample(&inputs([Marginal::constant(3.0), Marginal::normal(0.0, 1.0)]), 10, 0).unwrap();
+    assert!(padded.column(1) == plain.column(0) && padded.column(0).iter().all(|x| *x == 3.0));
+}
+
+#[test]
+fn a_value_that_overflows_is_an_error_with_its_row() {
+    let basis = Basis::with_terms(&inputs([Marginal::normal(0.0, 1.0)]), vec![MultiIndex::from_degrees([9])]).unwrap();
+    let error =
+        Engine::cpu().evaluate(&Pce::new(basis, vec![1.0]).unwrap(), array![[0.0], [1e200]].view()).unwrap_err();
+    assert!(matches!(error, Error::Overflow { .. }) && error.to_string().contains("row 2"), "{error}");
+}

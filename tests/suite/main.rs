@@ -1,0 +1,17 @@
+//! The tests that need no GPU, in one binary so that the library is linked once.
+
+#[path = "../common/mod.rs"]
+mod common;
+#[macro_use]
+#[path = "../common/engine.rs"]
+mod facts;
+
+#[cfg(feature = "cli")]
+mod command_line;
+mod engine;
+mod least_squares;
+mod marginals;
+mod statistics;
+mod stored;
+mod studies;
+mod tables;
