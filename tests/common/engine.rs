@@ -42,7 +42,8 @@ pub fn the_fused_pass_summarises_the_sampled_points(engine: &Engine, epsilon: f6
     for (pce, summary) in expansions.iter().zip(engine.propagate_many(&expansions.each_ref(), &sampling).unwrap()) {
         let (values, tolerance) = (plain_sum(pce, points.view()).0, (200.0 * epsilon).max(1e-10));
         let (mean, std) = (values.mean().unwrap(), values.std(1.0));
-        let moment = |order| values.mapv(|y| ((y - mean) / values.std(0.0)).powi(order)).mean().unwrap();
+        let standardised = (&values - mean) / values.std(0.0);
+        let moment = |order| standardised.powi(order).mean().unwrap();
         assert_near(summary.mean(), mean, tolerance * std);
         assert_near(summary.std(), std, tolerance * std);
         assert_near(summary.skewness().unwrap(), moment(3), tolerance * moment(4));

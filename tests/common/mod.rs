@@ -1,5 +1,7 @@
 //! Models and oracles that the test binaries share.
 
+use std::collections::{HashMap, HashSet};
+
 use askey::ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 use askey::{Basis, Inputs, Kernel, Marginal, MultiIndex, Pce, Truncation};
 
@@ -78,11 +80,13 @@ fn explicit_polynomial(k: usize, n: usize, x: f64) -> f64 {
 
 /// The design matrix of a basis on [`mixed_inputs`], term by term.
 pub fn plain_matrix(basis: &Basis, points: ArrayView2<f64>) -> Array2<f64> {
-    let value =
-        |term: &MultiIndex, x: ArrayView1<f64>| term.factors().map(|(k, n)| explicit_polynomial(k, n, x[k])).product();
-    Array2::from_shape_fn((points.nrows(), basis.terms().len()), |(row, term)| {
-        value(&basis.terms()[term], points.row(row))
-    })
+    let (mut matrix, mut known) = (Array2::ones((basis.terms().len(), points.nrows())), HashMap::new());
+    for (term, mut values) in basis.terms().iter().zip(matrix.rows_mut()) {
+        for (k, n) in term.factors() {
+            values *= &*known.entry((k, n)).or_insert_with(|| points.column(k).mapv(|x| explicit_polynomial(k, n, x)));
+        }
+    }
+    matrix.reversed_axes()
 }
 
 /// An expansion's values as a plain sum over its terms, and the sums of the terms' sizes, which bound rounding.
@@ -98,7 +102,7 @@ pub fn random_expansion(inputs: &Inputs, terms: usize, random: &mut Random) -> P
         (0..random.below(5)).for_each(|_| degrees[random.below(inputs.dimension())] = 1 + random.below(5));
         MultiIndex::from_degrees(degrees)
     };
-    let mut seen = std::collections::HashSet::new();
+    let mut seen = HashSet::new();
     let terms: Vec<_> = (0..terms).map(|_| term()).filter(|term| seen.insert(term.clone())).collect();
     let coefficients = terms.iter().map(|term| random.normal() * 0.5f64.powi(term.total_degree() as i32)).collect();
     Pce::new(Basis::with_terms(inputs, terms).unwrap(), coefficients).unwrap()

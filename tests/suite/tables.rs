@@ -55,6 +55,7 @@ fn a_fault_is_named_with_its_line() {
         ("a,b\n1,2\n3,inf\n", &["line 3", "inf"]),
         ("a,b\r\n1,2\r\n3,4x\r\n", &["line 3", "`4x` is not a number"]),
         ("a,b\n1,2x\n3,4\n5,6\n", &["line 2", "`2x` is not a number"]),
+        ("a,b\nfailed,\n3,4\n5,6\n", &["line 2", "`failed` is not a number"]),
         ("a,b,c\n1,2,3\n3,4\n5,6,7\n", &["line 3", "expected 3 cells, found 2"]),
         ("a,b\n1,2\n3,4,5\n6,7\n", &["line 3", "expected 2 cells, found 3"]),
         ("a,b,b\n1,2,3\n", &["several columns"]),

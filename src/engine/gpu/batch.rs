@@ -3,7 +3,6 @@
 use std::sync::mpsc;
 
 use bytemuck::Pod;
-use wgpu::util::DeviceExt;
 use wgpu::{Buffer, BufferUsages};
 
 use super::shaders::Job;
@@ -35,14 +34,18 @@ impl Gpu {
 
     /// A buffer for a shader to read.
     pub(super) fn upload<T: Pod>(&self, items: &[T]) -> Buffer {
-        let buffer = self.buffer(size_of_val(items), BufferUsages::STORAGE | BufferUsages::COPY_DST);
-        self.queue.write_buffer(&buffer, 0, bytemuck::cast_slice(items));
-        buffer
+        self.filled(bytemuck::cast_slice(items), BufferUsages::STORAGE)
     }
 
     pub(super) fn uniform<T: Pod>(&self, items: &[T]) -> Buffer {
-        let (contents, usage) = (bytemuck::cast_slice(items), BufferUsages::UNIFORM);
-        self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor { label: Some("askey"), contents, usage })
+        self.filled(bytemuck::cast_slice(items), BufferUsages::UNIFORM)
+    }
+
+    /// wgpu's own `create_buffer_init` panics on a lost device.
+    fn filled(&self, bytes: &[u8], usage: BufferUsages) -> Buffer {
+        let buffer = self.buffer(bytes.len(), usage | BufferUsages::COPY_DST);
+        self.queue.write_buffer(&buffer, 0, bytes);
+        buffer
     }
 
     fn buffer(&self, bytes: usize, usage: BufferUsages) -> Buffer {

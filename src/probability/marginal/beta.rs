@@ -49,7 +49,7 @@ impl Marginal {
             return Err(Error::out_of_range("mean", mean, requirement));
         }
         let widest = (mean - lower).sqrt() * (upper - mean).sqrt();
-        if positive("std", std)? >= widest {
+        if positive("std", std)? >= widest * (1.0 - 4.0 * f64::EPSILON) {
             let requirement = format!("below {} for a beta law with this mean and these bounds", rounded(widest, 6));
             return Err(Error::out_of_range("std", std, requirement));
         }

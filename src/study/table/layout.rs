@@ -42,7 +42,11 @@ impl Layout {
             counted <= PROBED_LINES
         });
         let probe = &text[..probed.map(str::len).sum()];
-        let merit = |layout: &Self| (layout.numeric > 0.0 && layout.has_header, layout.numeric, layout.names.len());
+        let merit = |layout: &Self| {
+            let is_named = layout.numeric > 0.0 && layout.has_header;
+            let is_cut = !layout.names.iter().any(|name| name.contains([',', ';', '\t']));
+            (is_named, is_named && is_cut, layout.numeric, layout.names.len())
+        };
         let layouts = DELIMITERS.into_iter().filter_map(|delimiter| Self::with_delimiter(probe, delimiter));
         let best = layouts.reduce(|best, next| if merit(&next) >= merit(&best) { next } else { best });
         best.ok_or_else(|| Error::missing("a row of numbers"))
@@ -62,14 +66,17 @@ impl Layout {
         };
         for_each_record(probe, delimiter, keep).ok()?;
         let first_row = first_row(&records)?;
-        let rows: Vec<_> = records[first_row..].iter().filter(|record| !record.is_comment).collect();
+        let header = header(&records[..first_row], used(&records[first_row].cells), records[first_row].cells.len());
+        // Whatever else stands between the header and the numbers is a faulty row, which must not be lost.
+        let below = &records[header.as_ref().map_or(first_row, |(place, _)| place + 1)..first_row];
+        let faulty = below.iter().filter(|record| !record.cells.iter().all(|cell| is_unit(cell)));
+        let rows: Vec<_> = faulty.chain(&records[first_row..]).filter(|record| !record.is_comment).collect();
         let cells =
             rows.iter().flat_map(|row| &row.cells).map(|cell| Cell::parse(cell)).filter(|cell| *cell != Cell::Missing);
         let numeric = cells.clone().filter(|cell| *cell != Cell::Text).count() as f64 / cells.count().max(1) as f64;
         let width = rows.iter().map(|row| used(&row.cells)).max()?;
-        let header = header(&records[..first_row], used(&rows[0].cells), rows[0].cells.len());
         let has_header = header.is_some();
-        let mut names = header.unwrap_or_else(|| vec![String::new(); width]);
+        let mut names = header.map_or_else(|| vec![String::new(); width], |(_, names)| names);
         for (place, name) in names.iter_mut().enumerate().filter(|(_, name)| name.is_empty()) {
             *name = format!("column {}", place + 1);
         }
@@ -116,23 +123,26 @@ fn first_row(records: &[Record]) -> Option<usize> {
     })
 }
 
-/// The names in the last record before the rows that fits them, if it is not a line of units. The first row has `least`
-/// cells up to its last value, and `most` in all.
-fn header(before: &[Record], least: usize, most: usize) -> Option<Vec<String>> {
-    let is_unit = |cell: &String| cell.is_empty() || cell == "-" || cell.starts_with(['[', '(']);
-    let is_number = |cell: &String| matches!(Cell::parse(cell), Cell::Number(..));
-    let names = |record: &Record| {
+/// A cell of a line of units, or of a rule under the header.
+fn is_unit(cell: &str) -> bool {
+    cell.starts_with(['[', '(']) || cell.trim_matches(['-', '=']).is_empty()
+}
+
+/// The place and the names of the last record before the rows that fits them. The first row has `least` cells up to
+/// its last value, and `most` in all.
+fn header(before: &[Record], least: usize, most: usize) -> Option<(usize, Vec<String>)> {
+    let is_no_name =
+        |cell: &String| is_unit(cell) || cell.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c));
+    let names = |(place, record): (usize, &Record)| {
         let names = &record.cells[..used(&record.cells)];
         // R names every column but that of the row numbers.
         let unnamed =
             usize::from(least > 2 && names.len() + 1 == least && record.cells.len() < most && !record.is_comment);
-        let fits = (least..=most).contains(&(names.len() + unnamed))
-            && !names.iter().all(is_unit)
-            && !names.iter().all(is_number);
-        fits.then(|| std::iter::repeat_n(String::new(), unnamed).chain(names.iter().cloned()).collect())
+        let fits = (least..=most).contains(&(names.len() + unnamed)) && !names.iter().all(is_no_name);
+        fits.then(|| (place, std::iter::repeat_n(String::new(), unnamed).chain(names.iter().cloned()).collect()))
     };
-    let plain = before.iter().rev().filter(|record| !record.is_comment).find_map(names);
-    plain.or_else(|| before.iter().rev().find_map(names))
+    let candidates = before.iter().enumerate().rev();
+    candidates.clone().filter(|(_, record)| !record.is_comment).chain(candidates).find_map(names)
 }
 
 fn unpadded(cell: &str) -> &str {
