@@ -30,9 +30,9 @@ pub use named::Named;
 pub use ndarray;
 pub use probability::{Design, Inputs, Marginal};
 pub use report::printable;
-pub use sensitivity::Sobol;
+pub use sensitivity::{Groups, Sobol, SobolIntervals, SubsetIndices};
 pub use statistics::{Bandwidth, Density, DensityPoint, Exceedance, Kde, Quantile, Sampling, Summary};
-pub use study::{InputReport, OutputReport, Study, StudyResult, Table, write_csv};
-pub use surrogate::{Fit, Pce, PceOptions, Solver, Surrogates};
+pub use study::{InputReport, MomentIntervals, OutputReport, Study, StudyResult, Table, write_csv};
+pub use surrogate::{Bootstrap, Fit, Pce, PceOptions, Solver, Surrogates, Weights};
 #[cfg(feature = "gpu")]
 pub use wgpu;

@@ -34,7 +34,17 @@ pub(crate) fn nearest<'a>(name: &str, known: &'a [String]) -> Option<&'a str> {
         let lower = known.to_lowercase();
         let abbreviates = name.len().min(lower.len()) >= 3 && (lower.starts_with(&name) || name.starts_with(&lower));
         let distance = strsim::osa_distance(&name, &lower);
-        (if abbreviates { distance.min(allowed) } else { distance }, known.as_str())
+        let shares_nothing = distance >= name.chars().count().max(lower.chars().count());
+        (
+            if shares_nothing {
+                usize::MAX
+            } else if abbreviates {
+                distance.min(allowed)
+            } else {
+                distance
+            },
+            known.as_str(),
+        )
     });
     distances.filter(|(distance, _)| *distance <= allowed).min_by_key(|(distance, _)| *distance).map(|(_, name)| name)
 }

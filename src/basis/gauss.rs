@@ -27,7 +27,7 @@ impl Recurrence {
         let mut nodes: Vec<f64> = eigenvalues.into_iter().map(|node| node - self.newton_step(node, size)).collect();
         if self.diagonal[..size].iter().all(|a| *a == 0.0) {
             // A symmetric law's rule is made exactly symmetric, so that all its odd rules share the node 0.
-            nodes = nodes.iter().zip(nodes.iter().rev()).map(|(left, right)| 0.5 * (left - right)).collect();
+            nodes = nodes.iter().zip(nodes.iter().rev()).map(|(left, right)| 0.5 * (left - right) + 0.0).collect();
         }
         let weight =
             |node: &f64| 1.0 / (1.0 + self.values(*node).take(size - 1).map(|value| value * value).sum::<f64>());

@@ -1,21 +1,24 @@
 //! Orthonormal polynomials of each input, and the sets of their products that make a basis.
 
-#[cfg(test)]
 mod gauss;
 mod multi_index;
 mod polynomials;
+mod product;
 mod recurrence;
 mod truncation;
+mod variable;
 
 use std::sync::Arc;
 
+pub(crate) use gauss::GaussRule;
 pub use multi_index::MultiIndex;
-pub(crate) use polynomials::{Polynomials, Variable};
+pub(crate) use polynomials::{Polynomials, StoredPolynomials};
 pub(crate) use recurrence::Step;
 pub(crate) use truncation::MAX_DEGREE;
 pub use truncation::Truncation;
+pub(crate) use variable::Variable;
 
-use crate::error::{Error, Result, shape};
+use crate::error::{Error, Result};
 use crate::probability::Inputs;
 
 /// Products of the inputs' polynomials, orthonormal under the product of the inputs' laws.
@@ -48,17 +51,14 @@ impl Basis {
         Self::from_parts(inputs, polynomials.collect(), terms)
     }
 
-    /// A basis from parts that may have been read from a file.
+    /// A basis from one family of polynomials for each input, and terms that may have been read from a file.
     pub(crate) fn from_parts(inputs: &Inputs, polynomials: Vec<Polynomials>, terms: Vec<MultiIndex>) -> Result<Self> {
-        shape("families of polynomials, one for each input", inputs.dimension(), polynomials.len())?;
         for (input, degree) in highest_degrees(inputs, &terms)?.into_iter().enumerate() {
             let available = if inputs.marginal(input).is_constant() { 0 } else { polynomials[input].degree() };
-            let checked = polynomials[input].check().and(if degree <= available {
-                Ok(())
-            } else {
-                Err(Error::out_of_range("a term's degree", degree as f64, format!("at most {available}")))
-            });
-            checked.map_err(|error| error.about("input", inputs.name(input)))?;
+            if degree > available {
+                let error = Error::out_of_range("a term's degree", degree as f64, format!("at most {available}"));
+                return Err(error.about("input", inputs.name(input)));
+            }
         }
         let mut sorted: Vec<_> = terms.iter().collect();
         sorted.sort_unstable();
@@ -85,6 +85,14 @@ impl Basis {
 
     pub(crate) fn polynomials(&self) -> &[Polynomials] {
         &self.polynomials
+    }
+
+    /// The same basis without the polynomials that no term holds.
+    pub(crate) fn trimmed(self) -> Self {
+        let highest = |input: usize| self.terms.iter().map(|term| term.degree(input)).max().unwrap_or(0);
+        let polynomials =
+            self.polynomials.iter().enumerate().map(|(input, family)| family.up_to(highest(input))).collect();
+        Self { polynomials, ..self }
     }
 }
 

@@ -51,6 +51,11 @@ impl MultiIndex {
         self.0.len()
     }
 
+    /// The term with one input's degree lowered by 1.
+    pub(crate) fn lowered(&self, input: usize) -> Self {
+        Self::from_factors(self.factors().map(|(own, degree)| (own, degree - usize::from(own == input))))
+    }
+
     /// The term as its leading monomial, such as `a^2*b`.
     pub(crate) fn describe(&self, inputs: &Inputs) -> String {
         let power = |(input, degree)| match degree {

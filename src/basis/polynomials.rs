@@ -3,53 +3,35 @@
 use serde::{Deserialize, Serialize};
 
 use super::recurrence::Recurrence;
+use super::variable::Variable;
 use crate::error::{Error, Result, finite, positive, shape};
-use crate::probability::Marginal;
-
-/// The standardised variable of an input, t = (x − shift) / scale, which has mean 0 and variance 1.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Variable {
-    pub shift: f64,
-    pub scale: f64,
-}
-
-impl Variable {
-    pub(crate) fn of(marginal: &Marginal) -> Self {
-        Self { shift: marginal.mean(), scale: if marginal.is_constant() { 1.0 } else { marginal.std() } }
-    }
-
-    #[inline(always)]
-    pub(crate) fn standardise(self, x: f64) -> f64 {
-        (x - self.shift) * (1.0 / self.scale)
-    }
-
-    #[inline(always)]
-    pub(crate) fn standardise_all(self, values: &mut [f64]) {
-        for value in values {
-            *value = self.standardise(*value);
-        }
-    }
-
-    /// dt/dx.
-    pub(crate) fn slope(self, _: f64) -> f64 {
-        1.0 / self.scale
-    }
-
-    pub(crate) fn restore(self, t: f64) -> f64 {
-        t.mul_add(self.scale, self.shift)
-    }
-}
+use crate::probability::{Map, Marginal};
 
 /// An input's standardised variable, and its orthonormal polynomials up to some degree.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Polynomials {
     pub variable: Variable,
     pub recurrence: Recurrence,
 }
 
+/// [`Polynomials`] in a file.
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct StoredPolynomials {
+    map: Map,
+    shift: f64,
+    scale: f64,
+    diagonal: Vec<f64>,
+    off_diagonal: Vec<f64>,
+}
+
 impl Polynomials {
     pub(crate) fn new(marginal: &Marginal, degree: usize) -> Self {
-        Self { variable: Variable::of(marginal), recurrence: Recurrence::classical(marginal.shape(), degree) }
+        Self::of_variable(Variable::of(marginal), degree)
+    }
+
+    pub(crate) fn of_variable(variable: Variable, degree: usize) -> Self {
+        Self { recurrence: Recurrence::new(&variable, degree), variable }
     }
 
     /// The first of these polynomials.
@@ -57,7 +39,7 @@ impl Polynomials {
         let Recurrence { diagonal, off_diagonal } = &self.recurrence;
         let recurrence =
             Recurrence { diagonal: diagonal[..degree].to_vec(), off_diagonal: off_diagonal[..degree].to_vec() };
-        Self { variable: self.variable, recurrence }
+        Self { variable: self.variable.clone(), recurrence }
     }
 
     pub(crate) fn degree(&self) -> usize {
@@ -71,18 +53,29 @@ impl Polynomials {
             && other.recurrence.off_diagonal.starts_with(&self.recurrence.off_diagonal)
     }
 
+    pub(crate) fn to_stored(&self) -> StoredPolynomials {
+        let (Variable { map, shift, scale, .. }, Recurrence { diagonal, off_diagonal }) =
+            (&self.variable, self.recurrence.clone());
+        StoredPolynomials { map: *map, shift: *shift, scale: *scale, diagonal, off_diagonal }
+    }
+}
+
+impl StoredPolynomials {
     /// Checks what the kernels rely on.
-    pub(crate) fn check(&self) -> Result<()> {
-        let Recurrence { diagonal, off_diagonal } = &self.recurrence;
-        finite("shift", self.variable.shift)?;
-        positive("scale", self.variable.scale)?;
+    pub(crate) fn read(self, marginal: &Marginal) -> Result<Polynomials> {
+        let Self { map, shift, scale, diagonal, off_diagonal } = self;
+        let variable = Variable {
+            shift: finite("shift", shift)?,
+            scale: positive("scale", scale)?,
+            ..Variable::mapped(marginal, map)?
+        };
         shape("off-diagonal entries", diagonal.len(), off_diagonal.len())?;
-        for (a, b) in diagonal.iter().zip(off_diagonal) {
+        for (a, b) in diagonal.iter().zip(&off_diagonal) {
             finite("a diagonal entry", *a).and(positive("an off-diagonal entry", *b))?;
         }
         if diagonal.first().is_some_and(|a| *a != 0.0 || off_diagonal[0] != 1.0) {
             return Err(Error::conflict("the first polynomial must be the standardised variable itself"));
         }
-        Ok(())
+        Ok(Polynomials { variable, recurrence: Recurrence { diagonal, off_diagonal } })
     }
 }

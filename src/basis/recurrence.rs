@@ -1,11 +1,10 @@
 //! Three-term recurrences of orthonormal polynomials.
 
-use serde::{Deserialize, Serialize};
-
+use super::variable::Variable;
 use crate::probability::Shape;
 
 /// The Jacobi matrix of a law: bₙ ψₙ₊₁(t) = (t − aₙ) ψₙ(t) − bₙ₋₁ ψₙ₋₁(t), with ψ₀ = 1.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Recurrence {
     /// aₙ.
     pub diagonal: Vec<f64>,
@@ -29,10 +28,11 @@ impl Step {
 }
 
 impl Recurrence {
-    /// The polynomials up to `degree` of a classical law with mean 0 and variance 1, for which ψ₁(t) = t.
-    pub(crate) fn classical(shape: Shape, degree: usize) -> Self {
-        let entry = |n: usize| if n == 0 { (0.0, 1.0) } else { classical_entry(shape, n as f64) };
-        let (diagonal, off_diagonal) = (0..degree).map(entry).unzip();
+    /// The polynomials of a variable up to `degree`. Its mean is 0 and its variance 1, so ψ₁(t) = t.
+    pub(crate) fn new(variable: &Variable, degree: usize) -> Self {
+        let classical: Option<Vec<_>> = (1..degree).map(|n| classical_entry(variable.law.shape(), n as f64)).collect();
+        let later = classical.unwrap_or_else(|| lanczos_entries(variable, degree));
+        let (diagonal, off_diagonal) = [(0.0, 1.0)].into_iter().chain(later).take(degree).unzip();
         Self { diagonal, off_diagonal }
     }
 
@@ -59,9 +59,10 @@ impl Recurrence {
 }
 
 /// aₙ and bₙ for n ≥ 1 (Gautschi, Orthogonal Polynomials, table 1.1, moved to mean 0 and variance 1).
-fn classical_entry(shape: Shape, n: f64) -> (f64, f64) {
+fn classical_entry(shape: Shape, n: f64) -> Option<(f64, f64)> {
     let m = n + 1.0;
-    match shape {
+    Some(match shape {
+        Shape::Other => return None,
         Shape::Normal | Shape::Constant => (0.0, m.sqrt()),
         Shape::Uniform => (0.0, m * (3.0 / (4.0 * m * m - 1.0)).sqrt()),
         Shape::Gamma { shape } => (2.0 * n / shape.sqrt(), (m * (n + shape) / shape).sqrt()),
@@ -74,5 +75,27 @@ fn classical_entry(shape: Shape, n: f64) -> (f64, f64) {
             let square = m * (n + alpha) * (n + beta) * (n - 1.0 + sum) / (even * even * (even * even - 1.0));
             (centred / variance.sqrt(), (square / variance).sqrt())
         }
+    })
+}
+
+/// aₙ and bₙ for 1 ≤ n < `degree`, by Lanczos' process on a quadrature rule of the law. Each vector holds a polynomial
+/// times the roots of the weights, and is made orthogonal to all before it, twice.
+fn lanczos_entries(variable: &Variable, degree: usize) -> Vec<(f64, f64)> {
+    let rule = variable.law.rule();
+    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+    let (mut vectors, mut entries) =
+        (vec![rule.iter().map(|(_, weight)| weight.sqrt()).collect::<Vec<f64>>()], Vec::new());
+    for n in 0..degree {
+        let mut next: Vec<f64> =
+            rule.iter().zip(&vectors[n]).map(|((x, _), value)| variable.standardise_mapped(*x) * value).collect();
+        let diagonal = dot(&next, &vectors[n]);
+        for known in vectors.iter().rev().chain(vectors.iter().rev()) {
+            let product = dot(&next, known);
+            next.iter_mut().zip(known).for_each(|(value, known)| *value -= product * known);
+        }
+        let length = dot(&next, &next).sqrt();
+        vectors.push(next.into_iter().map(|value| value / length).collect());
+        entries.extend((n > 0).then_some((diagonal, length)));
     }
+    entries
 }

@@ -41,11 +41,11 @@ impl Backend {
         Self { kind, name, on_cpu: Vec::new(), warnings: Vec::new() }
     }
 
-    #[cfg(feature = "gpu")]
-    pub(super) fn leave_to_cpu(&mut self, step: &str, reason: &str) {
-        if !self.on_cpu.iter().any(|known| known == step) {
+    /// A reason, if there is one, becomes a warning.
+    pub(super) fn leave_to_cpu(&mut self, step: &str, reason: Option<&str>) {
+        if self.kind == BackendKind::Gpu && !self.on_cpu.iter().any(|known| known == step) {
             self.on_cpu.push(step.to_owned());
-            self.warnings.push(format!("{reason}; {step} ran on the CPU"));
+            self.warnings.extend(reason.map(|reason| format!("{reason}; {step} ran on the CPU")));
         }
     }
 }

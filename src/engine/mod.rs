@@ -156,7 +156,7 @@ impl Engine {
 
     /// Each term's value at each point: one row a point, one column a term.
     pub fn design_matrix(&self, basis: &Basis, points: ArrayView2<f64>) -> Result<Array2<f64>> {
-        basis.inputs().check_finite(points)?;
+        plan::check_points(basis.inputs(), basis.polynomials().iter().enumerate(), points)?;
         check_matrix_size(points.nrows(), basis.terms().len())?;
         on_either!(self, "the design matrix", design_matrix(basis, points))
     }
@@ -200,6 +200,13 @@ impl Engine {
         self.cpu.install(work)
     }
 
+    /// This engine's CPU, for a step that a GPU would only slow down, such as many small expansions that each need a
+    /// shader. A GPU engine reports the step.
+    pub(crate) fn on_cpu(&self, step: &str) -> Self {
+        self.report().leave_to_cpu(step, None);
+        Self { cpu: self.cpu.clone(), ..Self::cpu() }
+    }
+
     /// The same engine with a report of its own, in which no step has been left to the CPU yet.
     pub(crate) fn with_new_report(&self) -> Self {
         let old = self.backend();
@@ -219,7 +226,7 @@ impl Engine {
     fn unless_falling_back<T>(&self, step: &str, outcome: Result<T>) -> Option<Result<T>> {
         match outcome {
             Err(fault @ Error::Gpu { .. }) if self.falls_back => {
-                self.report().leave_to_cpu(step, &fault.to_string());
+                self.report().leave_to_cpu(step, Some(&fault.to_string()));
                 None
             }
             outcome => Some(outcome),

@@ -5,7 +5,7 @@ use ndarray::{Array2, ArrayView2};
 use super::tree::Term;
 use crate::basis::{Basis, Polynomials};
 use crate::error::{Error, Result};
-use crate::probability::Inputs;
+use crate::probability::{Inputs, Map};
 
 /// A fitted model that the [`Engine`](super::Engine) can evaluate. Only this crate implements it.
 pub trait Surrogate: Sealed {
@@ -92,6 +92,10 @@ impl Plan {
             .collect()
     }
 
+    pub(super) fn check_points(&self, points: ArrayView2<f64>) -> Result<()> {
+        check_points(&self.inputs, self.factors.iter().map(|factor| (factor.input, &factor.polynomials)), points)
+    }
+
     /// The number of rows in the table of polynomial values.
     pub(super) fn rows(&self) -> usize {
         self.factors.last().map_or(0, |last| last.first_row + last.polynomials.degree())
@@ -148,4 +152,19 @@ fn number_rows(polynomials: Vec<(usize, Polynomials)>) -> Vec<Factor> {
         Factor { input, first_row: rows - polynomials.degree(), polynomials }
     };
     polynomials.into_iter().map(factor).collect()
+}
+
+/// Checks that points are finite, and lie where these inputs' variables are defined.
+pub(super) fn check_points<'a>(
+    inputs: &Inputs,
+    polynomials: impl Iterator<Item = (usize, &'a Polynomials)>,
+    points: ArrayView2<f64>,
+) -> Result<()> {
+    inputs.check_finite(points)?;
+    for (input, _) in polynomials.filter(|(_, polynomials)| polynomials.variable.map != Map::Identity) {
+        if let Some(row) = points.column(input).iter().position(|x| !inputs.marginal(input).can_map(*x)) {
+            return Err(inputs.outside_support(points, row, input));
+        }
+    }
+    Ok(())
 }

@@ -2,7 +2,6 @@
 
 use crate::basis::Variable;
 use crate::math::normal;
-use crate::probability::Marginal;
 
 /// The table spans scores up to this size; one point in 10¹⁷ lies beyond.
 pub(super) const REACH: f64 = 8.5;
@@ -30,11 +29,14 @@ struct Knot {
 }
 
 impl QuantileTable {
-    pub(super) fn new(marginal: &Marginal, variable: Variable) -> Self {
+    pub(super) fn new(variable: &Variable) -> Self {
         let knot = |share: f64| {
             let score = REACH * (2.0 * share - 1.0);
-            let x = marginal.invert(normal::tails(score));
-            Knot { value: variable.standardise(x), slope: normal::pdf(score) / marginal.pdf(x) * variable.slope(x) }
+            let x = variable.law.invert(normal::tails(score));
+            Knot {
+                value: variable.standardise_mapped(x),
+                slope: normal::pdf(score) / variable.law.pdf(x) / variable.scale,
+            }
         };
         let mut knots: Vec<Knot> = (0..=FEWEST_PIECES).map(|k| knot(k as f64 / FEWEST_PIECES as f64)).collect();
         loop {
@@ -42,8 +44,7 @@ impl QuantileTable {
             let middles: Vec<Knot> = (0..count).map(|k| knot((k as f64 + 0.5) / count as f64)).collect();
             let table = Self::through(&knots);
             let is_close = |(piece, middle): (&[f64; 4], &Knot)| {
-                let x = variable.restore(middle.value);
-                let rounding = 8.0 * f64::EPSILON * x.abs() * variable.slope(x);
+                let rounding = 8.0 * f64::EPSILON * (variable.shift / variable.scale).abs();
                 (cubic(piece, 0.5) - middle.value).abs() <= TOLERANCE * middle.value.abs().max(1.0) + rounding
             };
             if count >= MOST_PIECES || table.pieces.iter().zip(&middles).all(is_close) {
@@ -86,6 +87,7 @@ fn cubic(piece: &[f64; 4], position: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Marginal;
 
     #[test]
     fn tables_follow_the_quantile_and_never_fall() -> crate::Result<()> {
@@ -98,7 +100,7 @@ mod tests {
         ];
         for marginal in laws {
             let variable = Variable::of(&marginal);
-            let table = QuantileTable::new(&marginal, variable);
+            let table = QuantileTable::new(&variable);
             let mut before = f64::NEG_INFINITY;
             for step in -4000..=4000 {
                 let score = f64::from(step) * 0.002_07;

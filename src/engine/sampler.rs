@@ -40,17 +40,15 @@ impl Sampler {
         let random = plan.inputs.random();
         let mut draws: Vec<Draw> = Vec::with_capacity(plan.factors.len());
         for factor in &plan.factors {
-            let (marginal, variable) = (plan.inputs.marginal(factor.input), factor.polynomials.variable);
-            let is_standard = variable == crate::basis::Variable::of(marginal);
-            let is_twin = |other: &super::plan::Factor| {
-                other.polynomials.variable == variable && plan.inputs.marginal(other.input) == marginal
-            };
-            let law = match marginal.shape() {
+            let variable = &factor.polynomials.variable;
+            let is_standard = variable.shift == variable.law.mean() && variable.scale == variable.law.std();
+            let is_twin = |other: &super::plan::Factor| other.polynomials.variable == *variable;
+            let law = match variable.law.shape() {
                 Shape::Uniform if is_standard => Law::Uniform,
                 Shape::Normal if is_standard => Law::Normal,
                 _ => match plan.factors[..draws.len()].iter().position(is_twin) {
                     Some(twin) => draws[twin].law.clone(),
-                    None => Law::Table(Arc::new(QuantileTable::new(marginal, variable))),
+                    None => Law::Table(Arc::new(QuantileTable::new(variable))),
                 },
             };
             draws.push(Draw { word: random.partition_point(|&input| input < factor.input), law });

@@ -2,10 +2,13 @@
 
 pub(crate) mod incomplete;
 pub(crate) mod lanes;
+pub(crate) mod legendre;
 pub(crate) mod normal;
 pub(crate) mod roots;
 pub(crate) mod sums;
 pub(crate) mod threefry;
+
+pub(crate) const EULER_GAMMA: f64 = 0.577_215_664_901_532_9;
 
 /// A probability and its complement. The smaller of the two keeps its full relative precision.
 #[derive(Debug, Clone, Copy, PartialEq)]

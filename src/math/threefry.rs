@@ -12,6 +12,8 @@ pub(crate) enum Purpose {
     Sample = 0,
     Design = 1,
     Validation = 2,
+    Folds = 3,
+    Bootstrap = 4,
 }
 
 /// The key of one stream.
@@ -79,7 +81,11 @@ pub(crate) struct Stream {
 
 impl Stream {
     pub(crate) fn new(seed: u64, purpose: Purpose) -> Self {
-        Self { key: Key::new(seed, purpose), position: 0, block: [0; 4] }
+        Self::from_key(Key::new(seed, purpose))
+    }
+
+    pub(crate) fn from_key(key: Key) -> Self {
+        Self { key, position: 0, block: [0; 4] }
     }
 
     fn word(&mut self) -> u32 {
@@ -88,6 +94,11 @@ impl Stream {
         }
         self.position += 1;
         self.block[(self.position - 1) as usize % 4]
+    }
+
+    /// The key of a new, independent stream.
+    pub(crate) fn key(&mut self) -> Key {
+        Key([(); 4].map(|()| self.word()))
     }
 
     /// A uniform number strictly between 0 and 1.

@@ -64,6 +64,19 @@ impl Inputs {
         self.marginals.get_index_of(name).ok_or_else(|| Error::unknown("input", name, self.names()))
     }
 
+    /// The columns of at least one name, none of them twice.
+    pub(crate) fn positions<S: AsRef<str>>(&self, names: &[S]) -> Result<Vec<usize>> {
+        let mut columns = Vec::with_capacity(names.len());
+        for name in names.iter().map(S::as_ref) {
+            let column = self.position(name)?;
+            if columns.contains(&column) {
+                return Err(Error::Duplicate { kind: "input", name: name.to_owned() });
+            }
+            columns.push(column);
+        }
+        if columns.is_empty() { Err(Error::missing("an input")) } else { Ok(columns) }
+    }
+
     pub(crate) fn name(&self, input: usize) -> &str {
         self.marginals.get_index(input).map_or("", |(name, _)| name)
     }
@@ -99,13 +112,13 @@ impl Inputs {
     /// Checks that these points could have come from the inputs' law.
     pub(crate) fn check_runs(&self, points: ArrayView2<f64>) -> Result<()> {
         self.check_finite(points)?;
-        match points.indexed_iter().find(|((_, input), value)| !self.allows(*input, **value)) {
-            Some(((row, input), &value)) => {
-                let (lower, upper) = self.marginal(input).support();
-                Err(Error::OutsideSupport { name: self.name(input).to_owned(), row, value, lower, upper })
-            }
-            None => Ok(()),
-        }
+        let outside = points.indexed_iter().find(|((_, input), value)| !self.allows(*input, **value));
+        outside.map_or(Ok(()), |((row, input), _)| Err(self.outside_support(points, row, input)))
+    }
+
+    pub(crate) fn outside_support(&self, points: ArrayView2<f64>, row: usize, input: usize) -> Error {
+        let (lower, upper) = self.marginal(input).support();
+        Error::OutsideSupport { name: self.name(input).to_owned(), row, value: points[(row, input)], lower, upper }
     }
 
     /// Whether a value lies in an input's support, up to the rounding of a table.
@@ -114,7 +127,7 @@ impl Inputs {
         let (lower, upper) = marginal.support();
         let spread = if marginal.is_constant() { f64::INFINITY } else { marginal.std() };
         let slack = |bound: f64| (ROUNDING_OF_BOUND * bound.abs()).min(ROUNDING_OF_SPREAD * spread);
-        value >= lower - slack(lower) && value <= upper + slack(upper)
+        value >= lower - slack(lower) && value <= upper + slack(upper) && marginal.can_map(value)
     }
 }
 

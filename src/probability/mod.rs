@@ -7,4 +7,4 @@ mod marginal;
 pub use design::Design;
 pub use inputs::Inputs;
 pub use marginal::Marginal;
-pub(crate) use marginal::{Family, Parameters, Shape};
+pub(crate) use marginal::{Family, Map, Parameters, Shape};

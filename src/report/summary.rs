@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::columns::{printable, write_columns};
+use crate::named::Named;
 use crate::sensitivity::Sobol;
 use crate::study::{OutputReport, StudyResult};
 use crate::surrogate::Fit;
@@ -61,7 +62,14 @@ fn distribution_rows(output: &OutputReport) -> Vec<Vec<String>> {
         rounded(value, if digits.is_nan() { 3 } else { digits as usize })
     };
     let interval = |[low, high]: [String; 2]| format!("95% interval {low} to {high}");
-    let mut rows = vec![vec!["mean".to_owned(), value(output.mean)], vec!["std".to_owned(), value(output.std)]];
+    let moment = |name: &str, estimate: f64, bounds: Option<[f64; 2]>| {
+        vec![name.to_owned(), value(estimate), bounds.map(|bounds| interval(bounds.map(value))).unwrap_or_default()]
+    };
+    let bounds = output.intervals.as_ref();
+    let mut rows = vec![
+        moment("mean", output.mean, bounds.map(|all| all.mean)),
+        moment("std", output.std, bounds.map(|all| all.std)),
+    ];
     for (name, shape) in [("skewness", output.skewness), ("kurtosis", output.kurtosis)] {
         rows.extend(shape.map(|shape| vec![name.to_owned(), rounded((shape * 100.0).round() / 100.0, 4)]));
     }
@@ -90,7 +98,18 @@ fn sobol_rows(sobol: &Sobol) -> Vec<Vec<String>> {
     let mut rows = vec![["Sobol' index", "first", "total", ""].map(String::from).to_vec()];
     for (name, total) in ranked.iter().take(RANKED) {
         let (first, bar) = (sobol.first(name).unwrap_or(f64::NAN), "#".repeat((BAR * total).round() as usize));
-        rows.push(vec![(*name).to_owned(), format!("{first:.3}"), format!("{total:.3}"), bar]);
+        let cell = |index: f64, bounds: Option<&Named<[f64; 2]>>| match bounds.and_then(|bounds| bounds.get(name).ok())
+        {
+            Some([low, high]) => format!("{index:.3} ({low:.3} to {high:.3})"),
+            None => format!("{index:.3}"),
+        };
+        let bounds = sobol.intervals.as_ref();
+        rows.push(vec![
+            (*name).to_owned(),
+            cell(first, bounds.map(|all| &all.first)),
+            cell(*total, bounds.map(|all| &all.total)),
+            bar,
+        ]);
     }
     if let Some((_, next)) = ranked.get(RANKED) {
         rows.push(vec![format!("{} more, each with a total of {next:.3} or less", ranked.len() - RANKED)]);

@@ -1,5 +1,7 @@
 //! Which inputs drive an output. Each method is one file or folder.
 
+mod groups;
 mod sobol;
 
-pub use sobol::Sobol;
+pub use groups::Groups;
+pub use sobol::{Sobol, SobolIntervals, SubsetIndices};

@@ -6,11 +6,13 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
+use super::Groups;
+use crate::basis::MultiIndex;
 use crate::engine::Surrogate;
 use crate::error::{Error, Result};
 use crate::named::Named;
 use crate::probability::Inputs;
-use crate::surrogate::Pce;
+use crate::surrogate::{Bootstrap, Pce};
 
 /// Up to this many inputs every pair is listed; above it, only the pairs that interact.
 const ALL_PAIRS: usize = 100;
@@ -19,21 +21,46 @@ const ALL_PAIRS: usize = 100;
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Sobol {
-    /// The share that each input explains alone.
+    /// The share that each input or group explains alone.
     pub first: Named<f64>,
-    /// The share in which each input takes part.
+    /// The share in which each input or group takes part.
     pub total: Named<f64>,
     /// The share of each pair's interaction alone, under the key `a,b` in the inputs' order.
     pub second: Named<f64>,
+    /// 95% intervals, where they were computed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub intervals: Option<SobolIntervals>,
+}
+
+/// 95% intervals of Sobol' indices.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct SobolIntervals {
+    /// Of the first-order indices.
+    pub first: Named<[f64; 2]>,
+    /// Of the total indices.
+    pub total: Named<[f64; 2]>,
+}
+
+/// The shares of the variance that belong to one set of inputs.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct SubsetIndices {
+    /// What the set explains with no other input: its closed index.
+    pub first: f64,
+    /// All in which any of its members takes part.
+    pub total: f64,
+    /// What all of its members explain together, and no smaller or larger set does.
+    pub interaction: f64,
 }
 
 impl Sobol {
-    /// The first-order index of an input.
+    /// The first-order index of an input or group.
     pub fn first(&self, name: &str) -> Result<f64> {
         defined(*self.first.get(name)?)
     }
 
-    /// The total index of an input.
+    /// The total index of an input or group.
     pub fn total(&self, name: &str) -> Result<f64> {
         defined(*self.total.get(name)?)
     }
@@ -49,15 +76,26 @@ impl Sobol {
     }
 
     /// The indices of an output without variance.
-    pub(crate) fn undefined(inputs: &Inputs) -> Self {
-        let all = vec![f64::NAN; inputs.dimension()];
-        Self::new(inputs, &all, &all, all_pairs(inputs, f64::NAN))
+    pub(crate) fn undefined(inputs: &Inputs, groups: &Groups) -> Result<Self> {
+        let undefined = SubsetIndices { first: f64::NAN, total: f64::NAN, interaction: f64::NAN };
+        let groups = groups.columns(inputs)?.into_iter().map(|(name, _)| (name, undefined)).collect();
+        Ok(Self::new(inputs, vec![undefined; inputs.dimension()], groups, all_pairs(inputs, f64::NAN)))
     }
 
-    fn new(inputs: &Inputs, first: &[f64], total: &[f64], pairs: BTreeMap<(usize, usize), f64>) -> Self {
-        let named = |values: &[f64]| inputs.names().zip(values.iter().copied()).collect();
+    fn new(
+        inputs: &Inputs,
+        singles: Vec<SubsetIndices>,
+        groups: Vec<(String, SubsetIndices)>,
+        pairs: BTreeMap<(usize, usize), f64>,
+    ) -> Self {
+        let all: Vec<_> = inputs.names().map(String::from).zip(singles).chain(groups).collect();
         let second = pairs.into_iter().map(|((a, b), index)| (format!("{},{}", inputs.name(a), inputs.name(b)), index));
-        Self { first: named(first), total: named(total), second: second.collect() }
+        Self {
+            first: all.iter().map(|(name, indices)| (name, indices.first)).collect(),
+            total: all.iter().map(|(name, indices)| (name, indices.total)).collect(),
+            second: second.collect(),
+            intervals: None,
+        }
     }
 }
 
@@ -75,22 +113,64 @@ fn all_pairs(inputs: &Inputs, value: f64) -> BTreeMap<(usize, usize), f64> {
 impl Pce {
     /// The exact first, second and total Sobol' indices of the expansion.
     pub fn sobol(&self) -> Result<Sobol> {
-        let (inputs, std) = (self.inputs(), self.std());
-        if std == 0.0 {
-            return Err(NO_VARIANCE);
-        }
-        let (mut first, mut total) = (vec![0.0; inputs.dimension()], vec![0.0; inputs.dimension()]);
-        let mut pairs = all_pairs(inputs, 0.0);
-        for (term, coefficient) in self.basis().terms().iter().zip(self.coefficients()) {
-            let (share, held): (f64, Vec<usize>) =
-                ((coefficient / std).powi(2), term.factors().map(|(input, _)| input).collect());
-            held.iter().for_each(|input| total[*input] += share);
+        self.sobol_with_groups(&Groups::default())
+    }
+
+    /// The same, with the first and total indices of these groups after those of the inputs.
+    pub fn sobol_with_groups(&self, groups: &Groups) -> Result<Sobol> {
+        let inputs = self.inputs();
+        let (mut singles, mut pairs) = (vec![SubsetIndices::default(); inputs.dimension()], all_pairs(inputs, 0.0));
+        for (term, share) in self.shares()? {
+            let held: Vec<usize> = term.factors().map(|(input, _)| input).collect();
+            held.iter().for_each(|input| singles[*input].total += share);
             match held[..] {
-                [input] => first[input] += share,
+                [input] => singles[input].first += share,
                 [a, b] => *pairs.entry((a, b)).or_default() += share,
                 _ => {}
             }
         }
-        Ok(Sobol::new(inputs, &first, &total, pairs))
+        let groups = groups.columns(inputs)?.into_iter().map(|(name, columns)| Ok((name, self.indices_of(&columns)?)));
+        Ok(Sobol::new(inputs, singles, groups.collect::<Result<_>>()?, pairs))
+    }
+
+    /// The exact indices of any set of inputs.
+    pub fn subset_indices<S: AsRef<str>>(&self, names: &[S]) -> Result<SubsetIndices> {
+        self.indices_of(&self.inputs().positions(names)?)
+    }
+
+    fn indices_of(&self, columns: &[usize]) -> Result<SubsetIndices> {
+        let mut indices = SubsetIndices::default();
+        for (term, share) in self.shares()? {
+            let held = term.factors().filter(|(input, _)| columns.contains(input)).count();
+            indices.first += share * f64::from(held == term.interaction());
+            indices.total += share * f64::from(held > 0);
+            indices.interaction += share * f64::from(held == term.interaction() && held == columns.len());
+        }
+        Ok(indices)
+    }
+
+    /// Each term but the constant, with its share of the variance.
+    fn shares(&self) -> Result<impl Iterator<Item = (&MultiIndex, f64)>> {
+        let std = Some(self.std()).filter(|std| *std > 0.0).ok_or(NO_VARIANCE)?;
+        let terms = self.basis().terms().iter().zip(self.coefficients()).filter(|(term, _)| term.interaction() > 0);
+        Ok(terms.map(move |(term, coefficient)| (term, (coefficient / std).powi(2))))
+    }
+}
+
+impl Bootstrap {
+    /// The fit's Sobol' indices, with intervals.
+    pub fn sobol(&self, groups: &Groups) -> Result<Sobol> {
+        let sobol = self.fitted().sobol_with_groups(groups)?;
+        let flat = |Sobol { first, total, .. }| first.iter().chain(total.iter()).map(|(_, index)| *index).collect();
+        let mut intervals = self.intervals(|pce| pce.sobol_with_groups(groups).map(flat))?.into_iter();
+        let mut named = || {
+            sobol
+                .first
+                .iter()
+                .zip(&mut intervals)
+                .map(|((name, _), [low, high])| (name, [low.max(0.0), high.min(1.0)]))
+                .collect()
+        };
+        Ok(Sobol { intervals: Some(SobolIntervals { first: named(), total: named() }), ..sobol })
     }
 }

@@ -1,5 +1,6 @@
 //! The study file: a thin reading of TOML into library calls.
 
+mod analyse;
 mod read;
 mod result;
 mod run;
@@ -9,13 +10,14 @@ mod table;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-pub use result::{InputReport, OutputReport, StudyResult};
+pub use result::{InputReport, MomentIntervals, OutputReport, StudyResult};
 pub use table::{Table, write_csv};
 
 use crate::error::{Error, Result};
 use crate::files;
 use crate::model::Formulas;
 use crate::probability::{Design, Inputs};
+use crate::sensitivity::Groups;
 use crate::statistics::{Kde, Sampling};
 use crate::surrogate::PceOptions;
 
@@ -38,6 +40,7 @@ pub struct Study {
     title: Option<String>,
     inputs: Inputs,
     source: Source,
+    design: DesignOptions,
     outputs: Vec<String>,
     surrogate: PceOptions,
     validation: Option<Validation>,
@@ -49,8 +52,21 @@ pub struct Study {
 /// Where the runs come from.
 #[derive(Debug, Clone)]
 enum Source {
-    Model { formulas: Box<Formulas>, design: Design, size: Option<usize> },
-    Data { file: PathBuf, missing: Missing },
+    /// The study can only give its design.
+    Absent,
+    Model {
+        formulas: Box<Formulas>,
+    },
+    Data {
+        file: PathBuf,
+        missing: Missing,
+    },
+}
+
+#[derive(Debug, Clone, Copy)]
+struct DesignOptions {
+    method: Design,
+    size: Option<usize>,
 }
 
 /// What to do with a run that lacks a value.
@@ -72,6 +88,9 @@ struct Analysis {
     quantiles: Vec<f64>,
     kde: Kde,
     methods: Vec<Method>,
+    groups: Groups,
+    /// The number of resamples.
+    bootstrap: Option<usize>,
 }
 
 /// A kind of sensitivity index.

@@ -71,6 +71,9 @@ pub struct OutputReport {
     pub skewness: Option<f64>,
     /// The kurtosis, which is 3 for a normal law.
     pub kurtosis: Option<f64>,
+    /// Bootstrap intervals of those four, if asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub intervals: Option<MomentIntervals>,
     /// The quantiles asked for.
     pub quantiles: Vec<Quantile>,
     /// The probability above each threshold.
@@ -80,6 +83,20 @@ pub struct OutputReport {
     /// The Sobol' indices, if asked for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sobol: Option<Sobol>,
+}
+
+/// 95% intervals of an output's moments.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct MomentIntervals {
+    /// Of the mean.
+    pub mean: [f64; 2],
+    /// Of the standard deviation.
+    pub std: [f64; 2],
+    /// Of the skewness.
+    pub skewness: Option<[f64; 2]>,
+    /// Of the kurtosis.
+    pub kurtosis: Option<[f64; 2]>,
 }
 
 impl InputReport {

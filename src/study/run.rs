@@ -1,27 +1,30 @@
-//! Runs a study: runs, fit, propagation, indices.
+//! Runs a study: its runs, the fit and the sample.
 
 use super::runs::Runs;
-use super::{Method, OutputReport, Study, StudyResult};
+use super::{Study, StudyResult};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
-use crate::sensitivity::Sobol;
-use crate::statistics::Summary;
 use crate::surrogate::{Pce, Surrogates};
 
 impl Study {
     /// Gets the runs, fits a surrogate to each output, and analyses it.
     pub fn run(&self, engine: &Engine) -> Result<StudyResult> {
         let (engine, mut warnings) = (engine.with_new_report(), Vec::new());
-        let surrogates = engine.install(|| {
-            let (fitted, apart) = self.runs(&mut warnings)?;
-            self.fit(&fitted, apart.as_ref(), &mut warnings)
-        })?;
+        let (runs, apart) = engine.install(|| self.runs(&mut warnings))?;
+        let surrogates = engine.install(|| self.fit(&runs, apart.as_ref(), &mut warnings))?;
         let all: Vec<&Pce> = surrogates.iter().map(|(_, surrogate)| surrogate).collect();
         let summaries = engine.propagate_many(&all, &self.sampling).map_err(|error| self.places.at(&[], error))?;
         let mut outputs = Vec::new();
-        for ((name, surrogate), summary) in surrogates.iter().zip(&summaries) {
+        for (((name, surrogate), summary), y) in surrogates.iter().zip(&summaries).zip(runs.y.columns()) {
+            let resample = |count| {
+                engine.install(|| self.surrogate.bootstrap(surrogate, runs.x.view(), y, count, self.sampling.seed))
+            };
             let mut own = surrogate.warnings();
-            let report = self.analyse(surrogate, summary, &mut own);
+            let bootstrap = self.analysis.bootstrap.map(resample).transpose().unwrap_or_else(|error| {
+                own.push(format!("there are no bootstrap intervals: {error}"));
+                None
+            });
+            let report = self.analyse(&engine, surrogate, summary, bootstrap.as_ref(), &mut own);
             outputs.push((
                 name.to_owned(),
                 report.map_err(|error| self.places.at(&["analysis"], error.about("output", name)))?,
@@ -44,34 +47,5 @@ impl Study {
             }
         }
         Surrogates::new(self.outputs.iter().zip(fitted))
-    }
-
-    fn analyse(&self, surrogate: &Pce, summary: &Summary, warnings: &mut Vec<String>) -> Result<OutputReport> {
-        let quantiles =
-            self.analysis.quantiles.iter().map(|level| summary.quantile(*level)).collect::<Result<Vec<_>>>()?;
-        let (exceedance, density) = (summary.exceedances(), if_defined(summary.density(&self.analysis.kde))?);
-        warnings.extend(quantiles.iter().filter_map(|quantile| quantile.warning.clone()));
-        warnings.extend(exceedance.iter().filter_map(|exceedance| exceedance.warning.clone()));
-        warnings.extend(density.iter().flat_map(|density| density.warnings.clone()));
-        let sobol = || Ok(if_defined(surrogate.sobol())?.unwrap_or_else(|| Sobol::undefined(&self.inputs)));
-        Ok(OutputReport {
-            fit: surrogate.fit().cloned(),
-            mean: surrogate.mean(),
-            std: surrogate.std(),
-            skewness: if_defined(summary.skewness())?,
-            kurtosis: if_defined(summary.kurtosis())?,
-            quantiles,
-            exceedance,
-            density,
-            sobol: self.analysis.methods.contains(&Method::Sobol).then(sobol).transpose()?,
-        })
-    }
-}
-
-/// Nothing for what a constant output lacks. The fit has warned of that.
-fn if_defined<T>(outcome: Result<T>) -> Result<Option<T>> {
-    match outcome {
-        Err(Error::Undefined { .. }) => Ok(None),
-        outcome => outcome.map(Some),
     }
 }

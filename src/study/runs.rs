@@ -4,10 +4,9 @@ use std::path::Path;
 
 use ndarray::{Array2, Axis, s};
 
-use super::{Missing, Source, Study, Table, Validation};
+use super::{DesignOptions, Missing, Source, Study, Table, Validation};
 use crate::error::{Error, Result};
 use crate::math::threefry::{Purpose, Stream};
-use crate::model::Formulas;
 use crate::probability::Design;
 
 /// A warning lists this many dropped lines.
@@ -27,6 +26,24 @@ impl Runs {
 }
 
 impl Study {
+    /// The points at which the model is run: one row a point, one column an input. A study without a model gives the
+    /// points that its `[design]` and `[surrogate]` ask for, to be run elsewhere.
+    pub fn design(&self) -> Result<Array2<f64>> {
+        let DesignOptions { method, size } = self.design;
+        match (self.surrogate.grid(&self.inputs).map_err(|error| self.at_surrogate(error))?, size) {
+            (Some(grid), Some(size)) if size != grid.nrows() => {
+                let reason = format!("the quadrature has {} points of its own; remove `size`", grid.nrows());
+                Err(self.places.at(&["design.size"], Error::conflict(reason)))
+            }
+            (Some(grid), _) => Ok(grid),
+            (None, _) => {
+                let size = size.unwrap_or_else(|| self.surrogate.default_runs(&self.inputs));
+                self.surrogate.check(&self.inputs, size).map_err(|error| self.at_surrogate(error))?;
+                self.inputs.design(method, size, self.sampling.seed).map_err(|error| self.places.at(&["design"], error))
+            }
+        }
+    }
+
     /// The runs to fit, and those kept apart. All that can be checked is checked before the model is run.
     pub(super) fn runs(&self, warnings: &mut Vec<String>) -> Result<(Runs, Option<Runs>)> {
         let missing = if let Source::Data { missing, .. } = self.source { missing } else { Missing::Error };
@@ -36,15 +53,16 @@ impl Study {
             None => (None, None),
         };
         match &self.source {
-            Source::Model { formulas, design, size: runs } => {
-                let runs = runs.unwrap_or_else(|| self.surrogate.default_runs(&self.inputs));
-                self.surrogate.check(&self.inputs, runs).map_err(|error| self.at_surrogate(error))?;
-                size.map(|size| self.inputs.check_design_size(size))
-                    .transpose()
-                    .map_err(|error| self.at_validation(error))?;
-                let fitted = self.run_model(formulas, *design, runs, Purpose::Design)?;
-                let made = size.map(|size| self.run_model(formulas, Design::Random, size, Purpose::Validation));
-                Ok((fitted, made.transpose()?.or(apart)))
+            Source::Absent => Err(self.places.at(&[], Error::missing("`[model]` or `[data]`"))),
+            Source::Model { formulas, .. } => {
+                let x = self.design()?;
+                let stream = &mut Stream::new(self.sampling.seed, Purpose::Validation);
+                let more = size.map(|size| self.inputs.design_from(Design::Random, size, stream)).transpose();
+                let more = more.map_err(|error| self.at_validation(error))?;
+                let run = |x: Array2<f64>| {
+                    Ok(Runs { y: formulas.evaluate(x.view()).map_err(|error| self.places.at_formula(error))?, x })
+                };
+                Ok((run(x)?, more.map(run).transpose()?.or(apart)))
             }
             Source::Data { file, .. } => {
                 let all = self.read_runs(file, missing, "data.file", warnings)?;
@@ -62,11 +80,6 @@ impl Study {
 
     pub(super) fn at_validation(&self, error: Error) -> Error {
         self.places.at(&["validation.size", "validation.file"], error)
-    }
-
-    fn run_model(&self, formulas: &Formulas, design: Design, size: usize, purpose: Purpose) -> Result<Runs> {
-        let x = self.inputs.design_from(design, size, &mut Stream::new(self.sampling.seed, purpose))?;
-        Ok(Runs { y: formulas.evaluate(x.view()).map_err(|error| self.places.at_formula(error))?, x })
     }
 
     /// `key` is where the study names the file.

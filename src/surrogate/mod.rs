@@ -1,5 +1,6 @@
 //! Fitting surrogates to runs, and storing them.
 
+mod columns;
 mod fit;
 mod least_squares;
 mod pce;
@@ -7,5 +8,5 @@ mod response;
 mod stored;
 
 pub use fit::Fit;
-pub use pce::{Pce, PceOptions, Solver};
+pub use pce::{Bootstrap, Pce, PceOptions, Solver, Weights};
 pub use stored::Surrogates;

@@ -43,6 +43,7 @@ impl Response {
 
     /// The mean squared error that rounding the outputs alone causes, with room for the solver's own.
     pub(super) fn round_off(&self) -> f64 {
-        (ROUND_OFF_UNITS * f64::EPSILON * (1.0 + (self.mean / self.std).abs())).powi(2)
+        let offset = if self.is_constant() { 0.0 } else { (self.mean / self.std).abs() };
+        (f64::EPSILON * (ROUND_OFF_UNITS + 2.0 * offset)).powi(2)
     }
 }

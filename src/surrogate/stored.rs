@@ -7,9 +7,9 @@ use ndarray::{Array2, ArrayView1, ArrayView2};
 use serde::{Deserialize, Serialize};
 
 use super::{Fit, Pce};
-use crate::basis::{Basis, MultiIndex, Polynomials};
+use crate::basis::{Basis, MultiIndex, Polynomials, StoredPolynomials};
 use crate::engine::{Engine, Surrogate};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, shape};
 use crate::files;
 use crate::probability::{Family, Inputs, Marginal, Parameters};
 
@@ -156,19 +156,24 @@ struct StoredOutput {
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]
 enum StoredModel {
-    Pce { polynomials: Vec<Polynomials>, terms: Vec<MultiIndex>, coefficients: Vec<f64> },
+    Pce { polynomials: Vec<StoredPolynomials>, terms: Vec<MultiIndex>, coefficients: Vec<f64> },
 }
 
 impl StoredOutput {
     fn new((name, pce): (&str, &Pce)) -> Self {
-        let (polynomials, terms) = (pce.basis().polynomials().to_vec(), pce.basis().terms().to_vec());
+        let (polynomials, terms) =
+            (pce.basis().polynomials().iter().map(Polynomials::to_stored).collect(), pce.basis().terms().to_vec());
         let model = StoredModel::Pce { polynomials, terms, coefficients: pce.coefficients().to_vec() };
         Self { name: name.to_owned(), fit: pce.fit.clone(), warnings: pce.doubts.clone(), model }
     }
 
     fn read(self, inputs: &Inputs) -> Result<(String, Pce)> {
         let StoredModel::Pce { polynomials, terms, coefficients } = self.model;
-        let pce = Basis::from_parts(inputs, polynomials, terms).and_then(|basis| Pce::new(basis, coefficients));
+        let polynomials = shape("families of polynomials", inputs.dimension(), polynomials.len()).and_then(|()| {
+            polynomials.into_iter().zip(inputs.marginals()).map(|(stored, law)| stored.read(law)).collect()
+        });
+        let pce =
+            polynomials.and_then(|polynomials| Pce::new(Basis::from_parts(inputs, polynomials, terms)?, coefficients));
         let mut pce = pce.map_err(|error| error.about("output", &self.name))?;
         (pce.fit, pce.doubts) = (self.fit, self.warnings);
         Ok((self.name, pce))

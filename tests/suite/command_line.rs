@@ -75,3 +75,14 @@ fn devices_lists_the_cpu_when_there_is_no_adapter() {
     let (status, output, _) = askey(Path::new("."), "devices");
     assert!(status == 0 && output.starts_with("cpu") && output.contains("none found"), "{output}");
 }
+
+#[test]
+fn design_prints_the_points_for_a_model_that_runs_elsewhere() {
+    let study = STUDY.replace("[model]\ny = \"a + 10 * b\"", "[design]\nmethod = \"sobol\"\nsize = 8");
+    let (status, csv, _) = askey(folder_with(&[("s.toml", &study)]).path(), "design s.toml --seed 3");
+    let inputs = askey::Study::parse("", &study).unwrap().inputs().clone();
+    assert_eq!(
+        (status, Table::parse("", &csv).unwrap().points(&inputs)),
+        (0, inputs.design(askey::Design::Sobol, 8, 3))
+    );
+}

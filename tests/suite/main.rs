@@ -8,9 +8,12 @@ mod facts;
 
 #[cfg(feature = "cli")]
 mod command_line;
+mod designs;
 mod engine;
 mod least_squares;
 mod marginals;
+mod projection;
+mod sparse;
 mod statistics;
 mod stored;
 mod studies;

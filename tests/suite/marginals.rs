@@ -1,4 +1,4 @@
-use askey::{Design, Error, Marginal};
+use askey::{Error, Marginal};
 
 use crate::common::*;
 
@@ -39,18 +39,4 @@ fn quantiles_invert_both_tails() {
             assert_near(law.survival(law.upper_quantile(probability)) / probability, 1.0, 1e-12);
         }
     }
-}
-
-#[test]
-fn a_latin_hypercube_has_one_point_in_each_stratum() {
-    let inputs = mixed_inputs(5);
-    let points = inputs.design(Design::Lhs, 97, 4).unwrap();
-    for (marginal, column) in inputs.marginals().zip(points.columns()) {
-        let mut strata: Vec<usize> = column.iter().map(|x| (marginal.cdf(*x) * 97.0) as usize).collect();
-        strata.sort_unstable();
-        assert!(strata.into_iter().eq(0..97), "{marginal:?}");
-    }
-    assert!(
-        points == inputs.design(Design::Lhs, 97, 4).unwrap() && points != inputs.design(Design::Lhs, 97, 5).unwrap()
-    );
 }

@@ -35,8 +35,8 @@ fn a_damaged_file_never_reaches_a_kernel() {
         ("/outputs/0/model/pce/terms/1", "[[1, 1], [0, 1]]"),
         ("/outputs/0/model/pce/coefficients", "[1.0]"),
         ("/outputs/0/model/pce/polynomials", "[]"),
-        ("/outputs/0/model/pce/polynomials/0/variable/scale", "0"),
-        ("/outputs/0/model/pce/polynomials/0/recurrence/off_diagonal", "[1.0]"),
+        ("/outputs/0/model/pce/polynomials/0/scale", "0"),
+        ("/outputs/0/model/pce/polynomials/0/off_diagonal", "[1.0]"),
         ("/inputs/0/parameters/std", "-1"),
         ("/outputs", "[]"),
     ] {

@@ -132,3 +132,16 @@ fn a_table_is_matched_by_name_and_checked() {
     assert_eq!(output.fit.as_ref().unwrap().runs, 25);
     assert_near(output.sobol.as_ref().unwrap().first("b").unwrap(), 12.0 / 13.0, 1e-12);
 }
+
+#[test]
+fn groups_and_bootstrap_intervals_reach_the_result() {
+    let analysis = "[surrogate]\nmax_degree = 3\n[analysis]\nbootstrap = 30\ngroups = { both = [\"a\", \"b\"] }";
+    let result = run(&format!("{TWO_INPUTS}[model]\ny = \"a + b + 0.1 * sin(1000 * a)\"\n{analysis}")).unwrap();
+    let json: serde_json::Value = serde_json::from_str(&result.to_json()).unwrap();
+    let number = |place: &str| json.pointer(&format!("/outputs/y/{place}")).unwrap().as_f64().unwrap();
+    assert_near(number("sobol/first/both"), 1.0, 1e-12);
+    for (place, truth) in [("sobol/intervals/total/b", 0.75), ("intervals/mean", 0.0), ("intervals/kurtosis", 2.925)] {
+        let (low, high) = (number(&format!("{place}/0")), number(&format!("{place}/1")));
+        assert!(low < truth && truth < high && high - low < 0.2 * (1.0 + truth), "{place}: {low} to {high}");
+    }
+}

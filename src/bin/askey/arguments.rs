@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use askey::Engine;
+use askey::{Engine, Study};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 /// Uncertainty quantification with polynomial chaos expansions.
@@ -21,6 +21,9 @@ pub enum Command {
     /// Predict the outputs at a table of points, as CSV
     #[command(after_help = "Example: askey eval results/surrogate.json points.csv")]
     Eval(Eval),
+    /// Print the points at which to run the model, as CSV
+    #[command(after_help = "Example: askey design study.toml > points.csv")]
+    Design(StudyFile),
     /// List the CPU's vector instructions and the GPU adapters
     #[command(after_help = "Example: askey devices")]
     Devices {
@@ -31,9 +34,24 @@ pub enum Command {
 }
 
 #[derive(Debug, Args)]
-pub struct Run {
+pub struct StudyFile {
     /// The study file
-    pub study: PathBuf,
+    study: PathBuf,
+    /// Replace the study's seed
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+}
+
+impl StudyFile {
+    pub fn read(&self) -> askey::Result<Study> {
+        Ok(self.seed.into_iter().fold(Study::read(&self.study)?, Study::with_seed))
+    }
+}
+
+#[derive(Debug, Args)]
+pub struct Run {
+    #[command(flatten)]
+    pub study: StudyFile,
     /// Print the result as JSON in place of the summary
     #[arg(long)]
     pub json: bool,
@@ -46,9 +64,6 @@ pub struct Run {
     /// CPU threads [default: all]
     #[arg(long, value_name = "N")]
     pub threads: Option<usize>,
-    /// Replace the study's seed
-    #[arg(long, value_name = "N")]
-    pub seed: Option<u64>,
     /// Replace the study's number of samples; 1e8 and 100_000_000 are the same
     #[arg(long, value_name = "N", value_parser = count)]
     pub samples: Option<u64>,

@@ -4,12 +4,11 @@ use std::io::{Write, stdout};
 
 use askey::{Study, StudyResult, Surrogates, Table, VectorWidth};
 
-use crate::arguments::{Eval, Run};
+use crate::arguments::{Eval, Run, StudyFile};
 use crate::{Failure, tell};
 
 pub fn run(options: Run) -> Result<(), Failure> {
-    let study = options.seed.into_iter().fold(Study::read(&options.study)?, Study::with_seed);
-    let study = options.samples.into_iter().try_fold(study, Study::with_samples)?;
+    let study = options.samples.into_iter().try_fold(options.study.read()?, Study::with_samples)?;
     let engine = options.backend.engine(options.threads)?;
     options.out.iter().try_for_each(StudyResult::prepare_folder)?;
     let result = study.run(&engine)?;
@@ -28,6 +27,11 @@ pub fn eval(options: Eval) -> Result<(), Failure> {
     warn(&surrogates.warnings_at(points.view()));
     warn(&engine.backend().warnings);
     Ok(askey::write_csv(stdout().lock(), surrogates.iter().map(|(name, _)| name), values.view())?)
+}
+
+pub fn design(study: &StudyFile) -> Result<(), Failure> {
+    let study = study.read()?;
+    Ok(askey::write_csv(stdout().lock(), study.inputs().names(), study.design()?.view())?)
 }
 
 pub fn devices(json: bool) -> Result<(), Failure> {

@@ -23,6 +23,7 @@ fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Run(options) => commands::run(options),
         Command::Eval(options) => commands::eval(options),
+        Command::Design(study) => commands::design(&study),
         Command::Devices { json } => commands::devices(json),
     };
     match outcome {

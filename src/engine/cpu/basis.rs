@@ -36,6 +36,10 @@ impl BasisValues {
         Self { vectors, points: points.nrows(), values: polynomials.par_iter().enumerate().map(of_input).collect() }
     }
 
+    pub(crate) fn points(&self) -> usize {
+        self.points
+    }
+
     /// Writes a term's value at each point.
     pub(crate) fn column(&self, term: &MultiIndex, column: &mut [f64]) {
         column.fill(1.0);

@@ -163,7 +163,7 @@ pub(super) fn standardise(vectors: Vectors, plan: &Plan, points: ArrayView2<f64>
     let (flat, width) = (points.as_slice().unwrap_or_default(), points.ncols());
     for (factor, row) in plan.factors.iter().zip(variables) {
         row.0.iter_mut().zip(flat.chunks_exact(width)).for_each(|(t, point)| *t = point[factor.input]);
-        let variable = factor.polynomials.variable;
+        let variable = &factor.polynomials.variable;
         vectors.run(
             #[inline(always)]
             || variable.standardise_all(&mut row.0),

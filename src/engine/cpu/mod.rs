@@ -6,6 +6,7 @@
 mod basis;
 mod expand;
 mod kernel_sum;
+mod linear;
 mod reduce;
 mod sample;
 mod width;
@@ -19,6 +20,7 @@ use rayon::prelude::*;
 
 pub(crate) use basis::BasisValues;
 pub use width::VectorWidth;
+pub(crate) use width::Vectors;
 
 use super::pass::{PILOT, Pass};
 use super::plan::Plan;
@@ -26,7 +28,6 @@ use super::sampler::Sampler;
 use super::tally::{Frame, Tally};
 use crate::error::{Error, Result};
 use expand::{Expander, Program};
-use width::Vectors;
 
 /// Points that pass through the stages together: eight vectors of the widest kind.
 const TILE: usize = 64;
@@ -80,7 +81,7 @@ impl Cpu {
             expand::standardise(self.vectors, plan, points.slice_axis(Axis(0), rows.into()), variables)
         });
         if !is_finite {
-            plan.inputs.check_finite(points)?;
+            plan.check_points(points)?;
             let row = values.indexed_iter().find(|(_, value)| !value.is_finite()).map_or(0, |((row, _), _)| row);
             let point = plan.inputs.describe(points.row(row).iter().copied());
             return Err(Error::Overflow { what: format!("the surrogate's value in row {} ({point})", row + 1) });

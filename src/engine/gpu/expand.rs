@@ -95,7 +95,7 @@ fn check_range(plan: &Plan, frames: &[Frame], ranges: &[(f64, f64)]) -> Result<(
 
 impl Gpu {
     pub(in crate::engine) fn evaluate(&self, plan: &Plan, points: ArrayView2<f64>) -> Result<Array2<f64>> {
-        plan.inputs.check_finite(points)?;
+        plan.check_points(points)?;
         if points.is_empty() {
             return Ok(Array2::zeros((0, plan.outputs.len())));
         }

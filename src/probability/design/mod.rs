@@ -1,5 +1,9 @@
 //! The points at which to run a model.
 
+mod halton;
+mod latin;
+mod sobol;
+
 use std::str::FromStr;
 
 use ndarray::Array2;
@@ -17,8 +21,13 @@ const MAX_VALUES: usize = 1 << 28;
 #[non_exhaustive]
 pub enum Design {
     /// A Latin hypercube: each input has one point in each of as many equally likely strata as there are points.
+    /// The points are spread as far apart as a short search finds.
     #[default]
     Lhs,
+    /// Sobol's sequence, scrambled. A larger design of the same seed begins with the smaller one.
+    Sobol,
+    /// Halton's sequence, scrambled. It too can be extended.
+    Halton,
     /// Independent draws.
     Random,
 }
@@ -27,22 +36,23 @@ impl FromStr for Design {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        lookup("design method", name, &[("lhs", Self::Lhs), ("random", Self::Random)])
+        lookup(
+            "design method",
+            name,
+            &[("lhs", Self::Lhs), ("sobol", Self::Sobol), ("halton", Self::Halton), ("random", Self::Random)],
+        )
     }
 }
 
 impl Design {
     /// Points in the open unit cube, one row a point.
-    fn unit_points(self, size: usize, dimension: usize, stream: &mut Stream) -> Array2<f64> {
-        match self {
+    fn unit_points(self, size: usize, dimension: usize, stream: &mut Stream) -> Result<Array2<f64>> {
+        Ok(match self {
+            Self::Lhs => latin::points(size, dimension, stream),
+            Self::Sobol => sobol::points(size, dimension, stream)?,
+            Self::Halton => halton::points(size, dimension, stream),
             Self::Random => Array2::from_shape_simple_fn((size, dimension), || stream.uniform()),
-            Self::Lhs => {
-                let strata: Vec<_> = (0..dimension).map(|_| stream.permutation(size)).collect();
-                let within =
-                    |(row, column): (usize, usize)| (strata[column][row] as f64 + stream.uniform()) / size as f64;
-                Array2::from_shape_fn((size, dimension), within)
-            }
-        }
+        })
     }
 }
 
@@ -65,7 +75,7 @@ impl Inputs {
     pub(crate) fn design_from(&self, design: Design, size: usize, stream: &mut Stream) -> Result<Array2<f64>> {
         self.check_design_size(size)?;
         let random = self.random();
-        let unit = design.unit_points(size, random.len(), stream);
+        let unit = design.unit_points(size, random.len(), stream)?;
         let mut points = Array2::from_shape_fn((size, self.dimension()), |(_, input)| self.marginal(input).mean());
         for (&input, probabilities) in random.iter().zip(unit.columns()) {
             let quantile = |p: f64| self.marginal(input).invert(Tails::from_below(p.min(1.0 - f64::EPSILON)));

@@ -4,8 +4,12 @@ mod beta;
 mod constant;
 mod exponential;
 mod gamma;
+mod gumbel;
+mod lognormal;
+mod loguniform;
 mod normal;
 mod parameters;
+mod rule;
 mod uniform;
 
 use std::fmt::Debug;
@@ -17,8 +21,17 @@ use crate::error::{Error, Result};
 use crate::math::{self, Tails, roots};
 
 /// Every family that a study or a stored surrogate can name.
-const FAMILIES: &[Family] =
-    &[normal::FAMILY, uniform::FAMILY, gamma::FAMILY, exponential::FAMILY, beta::FAMILY, constant::FAMILY];
+const FAMILIES: &[Family] = &[
+    normal::FAMILY,
+    lognormal::FAMILY,
+    uniform::FAMILY,
+    loguniform::FAMILY,
+    gumbel::FAMILY,
+    gamma::FAMILY,
+    exponential::FAMILY,
+    beta::FAMILY,
+    constant::FAMILY,
+];
 
 /// A family's spellings, and how to build a member from them.
 #[derive(Debug, Clone, Copy)]
@@ -55,8 +68,23 @@ pub(crate) enum Shape {
     Constant,
     Normal,
     Uniform,
-    Gamma { shape: f64 },
-    Beta { alpha: f64, beta: f64 },
+    Gamma {
+        shape: f64,
+    },
+    Beta {
+        alpha: f64,
+        beta: f64,
+    },
+    /// No classical family.
+    Other,
+}
+
+/// The function of an input in which its polynomials are.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Map {
+    Identity,
+    Log,
 }
 
 /// What a family implements. Its constructor has checked the parameters, so nothing here fails.
@@ -66,7 +94,19 @@ trait Law: Debug + Send + Sync {
     /// The parameters from which the family rebuilds this law to the same bits.
     fn parameters(&self) -> Parameters;
 
-    fn shape(&self) -> Shape;
+    fn shape(&self) -> Shape {
+        Shape::Other
+    }
+
+    /// The map under which polynomials converge best.
+    fn map(&self) -> Map {
+        Map::Identity
+    }
+
+    /// The law of the logarithm, if the law is expanded in that.
+    fn logarithm(&self) -> Option<Marginal> {
+        None
+    }
 
     fn support(&self) -> (f64, f64);
 
@@ -197,6 +237,26 @@ impl Marginal {
 
     pub(crate) fn shape(&self) -> Shape {
         self.0.shape()
+    }
+
+    pub(crate) fn map(&self) -> Map {
+        self.0.map()
+    }
+
+    /// The law of a function of the variable.
+    pub(crate) fn mapped(&self, map: Map) -> Option<Self> {
+        match map {
+            Map::Identity => Some(self.clone()),
+            Map::Log => self.0.logarithm(),
+        }
+    }
+
+    /// Whether the law's own map is finite at `x`.
+    pub(crate) fn can_map(&self, x: f64) -> bool {
+        match self.map() {
+            Map::Identity => true,
+            Map::Log => x >= f64::MIN_POSITIVE,
+        }
     }
 
     pub(crate) fn parameters(&self) -> Parameters {

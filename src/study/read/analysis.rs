@@ -2,20 +2,39 @@
 
 use super::node::{Node, Section};
 use crate::error::{Result, lookup, probability};
+use crate::probability::Inputs;
+use crate::sensitivity::Groups;
 use crate::statistics::{Bandwidth, Kde, Sampling};
 use crate::study::{Analysis, Method};
+use crate::surrogate::PceOptions;
 
-pub(super) const KEYS: &[&str] =
-    &["outputs", "samples", "quantiles", "thresholds", "density_at", "kernel", "bandwidth", "indices"];
+pub(super) const KEYS: &[&str] = &[
+    "outputs",
+    "samples",
+    "quantiles",
+    "thresholds",
+    "density_at",
+    "kernel",
+    "bandwidth",
+    "indices",
+    "groups",
+    "bootstrap",
+];
 
 const METHODS: &[(&str, Method)] = &[("sobol", Method::Sobol)];
 
-pub(super) fn read(section: &Section) -> Result<Analysis> {
+pub(super) fn read(section: &Section, inputs: &Inputs, surrogate: &PceOptions) -> Result<Analysis> {
     let quantile = |node: Node| node.check(probability("a quantile's probability", node.number()?));
     let method = |node: Node| node.check(lookup("index", node.text()?, METHODS));
+    let resamples = |node: Node| match node.count()? {
+        0 => Ok(0),
+        resamples => node.check(surrogate.check_bootstrap(resamples)).map(|()| resamples),
+    };
     Ok(Analysis {
         quantiles: section.read("quantiles", |node| node.list(quantile))?.unwrap_or_else(|| vec![0.05, 0.5, 0.95]),
         kde: read_kde(section)?,
+        groups: section.read("groups", |node| read_groups(node, inputs))?.unwrap_or_default(),
+        bootstrap: section.read("bootstrap", resamples)?.filter(|resamples| *resamples > 0),
         methods: section.read("indices", |node| node.list(method))?.unwrap_or_else(|| vec![Method::Sobol]),
     })
 }
@@ -45,4 +64,13 @@ fn read_kde(section: &Section) -> Result<Kde> {
         node.check(kde.check())?;
     }
     Ok(kde)
+}
+
+fn read_groups(node: Node, inputs: &Inputs) -> Result<Groups> {
+    let mut groups = Vec::new();
+    for entry in node.section()?.entries {
+        groups.push((entry.key, entry.names()?));
+        entry.check(Groups::new(inputs, groups[groups.len() - 1..].to_vec()))?;
+    }
+    node.check(Groups::new(inputs, groups))
 }

@@ -28,12 +28,14 @@ pub(super) fn study(path: &Path, text: &str) -> Result<Study> {
     let analysis = root.section("analysis", analysis::KEYS)?;
     let inputs = inputs::read(&root)?;
     let (source, outputs) = source::read(&root, &inputs, analysis.get("outputs"), &places)?;
+    let surrogate = surrogate::read(&root, &inputs)?;
     Ok(Study {
         title: root.read("title", Node::text)?.map(String::from),
-        surrogate: surrogate::read(&root)?,
+        design: source::read_design(&root, &inputs)?,
         validation: source::read_validation(&root)?,
         sampling: analysis::read_sampling(&analysis)?.seed(root.read("seed", Node::count)?.unwrap_or(0)),
-        analysis: analysis::read(&analysis)?,
+        analysis: analysis::read(&analysis, &inputs, &surrogate)?,
+        surrogate,
         places,
         inputs,
         source,

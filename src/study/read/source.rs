@@ -4,7 +4,7 @@ use super::node::{Node, Section};
 use crate::error::{Error, Result, finite, lookup};
 use crate::model::Formulas;
 use crate::probability::Inputs;
-use crate::study::{Missing, Places, Source, Validation};
+use crate::study::{DesignOptions, Missing, Places, Source, Validation};
 use crate::text::Number;
 
 /// The source, and the names of the outputs to analyse. `chosen` is `analysis.outputs`.
@@ -15,22 +15,16 @@ pub(super) fn read(
     places: &Places,
 ) -> Result<(Source, Vec<String>)> {
     match (root.get("model"), root.get("data")) {
-        (Some(model), None) => read_model(root, model, inputs, chosen, places),
+        (Some(model), None) => read_model(model, inputs, chosen, places),
         (None, Some(_)) => read_data(root, inputs, chosen),
         (Some(_), Some(data)) => {
             Err(data.locate(Error::conflict("`[model]` and `[data]` both give the runs; keep one")))
         }
-        (None, None) => Err(root.locate(Error::missing("`[model]` or `[data]`"))),
+        (None, None) => Ok((Source::Absent, Vec::new())),
     }
 }
 
-fn read_model(
-    root: &Section,
-    model: Node,
-    inputs: &Inputs,
-    chosen: Option<Node>,
-    places: &Places,
-) -> Result<(Source, Vec<String>)> {
+fn read_model(model: Node, inputs: &Inputs, chosen: Option<Node>, places: &Places) -> Result<(Source, Vec<String>)> {
     let mut texts = Vec::new();
     for node in model.section()?.entries {
         let as_number = |not_text| node.check(finite(node.key, node.number().map_err(|_| not_text)?));
@@ -43,20 +37,20 @@ fn read_model(
     if let Some(chosen) = chosen {
         formulas = chosen.check(formulas.with_outputs(chosen.names()?))?;
     }
+    let outputs = formulas.outputs().map(String::from).collect();
+    Ok((Source::Model { formulas: Box::new(formulas) }, outputs))
+}
+
+pub(super) fn read_design(root: &Section, inputs: &Inputs) -> Result<DesignOptions> {
     let design = root.section("design", &["method", "size"])?;
-    let size = design
-        .read("size", |node| node.count().and_then(|size| node.check(inputs.check_design_size(size)).map(|()| size)))?;
-    let (outputs, design) =
-        (formulas.outputs().map(String::from).collect(), design.read("method", Node::choice)?.unwrap_or_default());
-    Ok((Source::Model { formulas: Box::new(formulas), design, size }, outputs))
+    let size = |node: Node| node.count().and_then(|size| node.check(inputs.check_design_size(size)).map(|()| size));
+    Ok(DesignOptions {
+        method: design.read("method", Node::choice)?.unwrap_or_default(),
+        size: design.read("size", size)?,
+    })
 }
 
 fn read_data(root: &Section, inputs: &Inputs, chosen: Option<Node>) -> Result<(Source, Vec<String>)> {
-    if let Some(design) = root.get("design") {
-        return Err(
-            design.locate(Error::conflict("`[design]` places new runs, but those of `[data]` are made; remove it"))
-        );
-    }
     let data = root.section("data", &["file", "outputs", "inputs", "missing"])?;
     let (listed, file) = (data.require("outputs")?, data.require("file")?.path()?);
     let (all, node) = (listed.names()?, chosen.unwrap_or(listed));

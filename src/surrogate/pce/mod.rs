@@ -1,12 +1,22 @@
 //! Polynomial chaos expansions.
 
+mod bayesian;
+mod bootstrap;
+mod degree;
 mod ols;
 mod options;
+mod projection;
+mod quadrature;
+mod shape;
 mod solution;
+mod solver;
+mod sparse;
 
 use ndarray::{ArrayView1, ArrayView2};
 
-pub use options::{PceOptions, Solver};
+pub use bootstrap::Bootstrap;
+pub use options::{PceOptions, Weights};
+pub use solver::Solver;
 
 use super::fit::{self, Fit};
 use crate::basis::Basis;

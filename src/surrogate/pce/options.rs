@@ -1,56 +1,48 @@
 //! The options of an expansion's fit.
 
-use std::fmt;
-use std::str::FromStr;
+use ndarray::{Array2, ArrayView1, ArrayView2, Axis};
 
-use ndarray::{ArrayView1, ArrayView2, Axis};
-
-use super::{Pce, ols};
+use super::quadrature::Grid;
+use super::{Pce, Solver, degree, ols, projection, sparse};
 use crate::basis::{MAX_DEGREE, Truncation};
-use crate::error::{Error, Result, lookup, shape};
+use crate::engine::check_matrix_size;
+use crate::error::{Error, Result, shape};
 use crate::probability::Inputs;
 use crate::surrogate::response::Response;
 
 /// Without a limit from the user the degree adapts up to this.
 const DEFAULT_MAX_DEGREE: usize = 30;
 
-/// How an expansion's coefficients are found.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+/// Up to this many runs the default is ten folds, since a fit to four fifths of so few is much worse than to all.
+const FEW_RUNS: usize = 100;
+
+/// A projection's error falls slowly, so it needs this many runs by default.
+const PROJECTION_RUNS: usize = 4096;
+
+/// The weights of an anisotropic truncation.
+#[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
-pub enum Solver {
-    /// Leaves the choice to askey.
-    #[default]
-    Auto,
-    /// Ordinary least squares on all terms.
-    Ols,
+pub enum Weights {
+    /// One for each input. An input of weight 2 reaches half the degree.
+    Given(Vec<f64>),
+    /// From 1 to 2, by the total indices of a first fit.
+    FromFirstFit,
 }
 
-const SOLVERS: &[(&str, Solver)] = &[("auto", Solver::Auto), ("ols", Solver::Ols)];
-
-impl FromStr for Solver {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        lookup("solver", name, SOLVERS)
-    }
-}
-
-impl fmt::Display for Solver {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(SOLVERS.iter().find(|(_, solver)| solver == self).map_or("", |(name, _)| name))
-    }
-}
-
-/// How to fit a [`Pce`]. Start from [`Pce::options`].
+/// How to fit a [`Pce`]. Start from [`Pce::options`]; the defaults need no tuning.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct PceOptions {
-    solver: Solver,
-    degree: Option<usize>,
+    pub(super) solver: Solver,
+    pub(super) degree: Option<usize>,
     max_degree: Option<usize>,
+    pub(super) q_norm: Option<f64>,
+    max_interaction: Option<usize>,
+    weights: Option<Weights>,
+    folds: Option<usize>,
 }
 
 impl PceOptions {
-    /// The method for the coefficients.
+    /// The method for the terms and coefficients.
     pub fn solver(self, solver: Solver) -> Self {
         Self { solver, ..self }
     }
@@ -65,6 +57,33 @@ impl PceOptions {
         Self { max_degree: Some(max_degree), ..self }
     }
 
+    /// A fixed q-norm; see [`Truncation::q_norm`]. Without it, it adapts with the degree of a solver that selects terms.
+    pub fn q_norm(self, q_norm: f64) -> Self {
+        Self { q_norm: Some(q_norm), ..self }
+    }
+
+    /// The most inputs in one term.
+    pub fn max_interaction(self, max_interaction: usize) -> Self {
+        Self { max_interaction: Some(max_interaction), ..self }
+    }
+
+    /// An anisotropic truncation.
+    pub fn weights(self, weights: Weights) -> Self {
+        Self { weights: Some(weights), ..self }
+    }
+
+    /// The folds of the cross-validation that repeats the choice of terms: by default 10 up to 100 runs, and else 5.
+    /// With 0 a fit is about that many times faster and has no [`cv`](crate::Fit::cv).
+    pub fn folds(self, folds: usize) -> Self {
+        Self { folds: Some(folds), ..self }
+    }
+
+    /// The points at which a quadrature needs its runs; none for the solvers that take any design.
+    pub fn grid(&self, inputs: &Inputs) -> Result<Option<Array2<f64>>> {
+        self.check_values(inputs)?;
+        self.solver.has_grid().then(|| Ok(self.quadrature(inputs)?.points())).transpose()
+    }
+
     /// Fits one output. `x` has a row for each run and a column for each input.
     ///
     /// The work runs on the CPU, in the current rayon pool. The result is the same for any number of threads.
@@ -72,7 +91,7 @@ impl PceOptions {
         Ok(self.fit_many(inputs, x, y.insert_axis(Axis(1)))?.remove(0))
     }
 
-    /// Fits each column of `y`. Least squares factors its matrix once for all of them.
+    /// Fits each column of `y`. Ordinary least squares factors its matrix once for all of them.
     pub fn fit_many(&self, inputs: &Inputs, x: ArrayView2<f64>, y: ArrayView2<f64>) -> Result<Vec<Pce>> {
         shape("rows of outputs, one for each run", x.nrows(), y.nrows())?;
         inputs.check_runs(x)?;
@@ -80,21 +99,41 @@ impl PceOptions {
         let name = |column: usize| if y.ncols() == 1 { "output".to_owned() } else { format!("output {}", column + 1) };
         let responses = (0..y.ncols()).map(|column| Response::new(&name(column), y.column(column)));
         let responses = responses.collect::<Result<Vec<_>>>()?;
+        let whole = if self.solver == Solver::Projection { projection::fit } else { ols::fit };
+        let whole = |truncation: &Truncation| whole(inputs, truncation, x, &responses);
         let solutions = match self.degree {
-            Some(degree) => ols::fit(inputs, &Truncation::total_degree(degree), x, &responses)?,
-            None => ols::adapt(inputs, self.max_degree.unwrap_or(DEFAULT_MAX_DEGREE), x, &responses)?,
+            _ if self.solver.selects() => sparse::fit(self, inputs, x, &responses),
+            _ if self.solver.has_grid() => self.quadrature(inputs)?.fit(x, &responses),
+            Some(_) => whole(&self.truncation()),
+            None => degree::adapt(inputs, &self.truncation(), &responses, whole),
         };
-        solutions.into_iter().zip(&responses).map(|(solution, response)| solution.into_pce(response)).collect()
+        solutions?
+            .into_iter()
+            .zip(&responses)
+            .map(|(solution, response)| solution.into_pce(response, self.solver))
+            .collect()
     }
 
     /// Checks what can be known before the model is run.
     pub(crate) fn check(&self, inputs: &Inputs, runs: usize) -> Result<()> {
-        self.check_values()?;
-        ols::check(inputs, &Truncation::total_degree(self.degree.unwrap_or(1)), runs)
+        self.check_values(inputs)?;
+        if self.learns_weights() && !self.solver.selects() {
+            return Err(Error::conflict(format!(
+                "the solver `{}` cannot take its weights from a first fit",
+                self.solver
+            )));
+        }
+        let least = self.truncation().with_degree(self.degree.unwrap_or(1));
+        match self.solver {
+            Solver::Ols => ols::check(inputs, &least, runs),
+            Solver::Auto | Solver::Bayesian => sparse::check_runs(runs),
+            Solver::Projection | Solver::Quadrature | Solver::SparseGrid => least.checked_size(inputs).map(drop),
+            _ => sparse::check_runs(runs).and_then(|()| check_matrix_size(runs, least.checked_size(inputs)?)),
+        }
     }
 
     /// Checks the options by themselves.
-    pub(crate) fn check_values(&self) -> Result<()> {
+    pub(crate) fn check_values(&self, inputs: &Inputs) -> Result<()> {
         for (name, degree) in [("degree", self.degree), ("max_degree", self.max_degree)] {
             if let Some(degree) = degree.filter(|degree| !(1..=MAX_DEGREE).contains(degree)) {
                 return Err(Error::out_of_range(name, degree as f64, format!("from 1 to {MAX_DEGREE}")));
@@ -103,13 +142,46 @@ impl PceOptions {
         if self.degree.is_some() && self.max_degree.is_some() {
             return Err(Error::conflict("`degree` fixes the degree and `max_degree` lets it adapt; give one"));
         }
-        Ok(())
+        if self.folds == Some(1) {
+            return Err(Error::out_of_range("folds", 1.0, "0, or at least 2"));
+        }
+        // The default limit gives way to a small weight; only the user's own degree can be too high for it.
+        self.truncation().with_degree(self.degree.or(self.max_degree).unwrap_or(1)).check(inputs)
     }
 
     /// A number of runs that suits these options and inputs.
     pub(crate) fn default_runs(&self, inputs: &Inputs) -> usize {
-        let terms = self.degree.and_then(|degree| Truncation::total_degree(degree).checked_size(inputs).ok());
-        // Three runs a term keep least squares stable.
-        (100 + 20 * inputs.random().len()).max(3 * terms.unwrap_or(0))
+        let least = match self.solver {
+            // Three runs a term keep least squares stable.
+            Solver::Ols if self.degree.is_some() => 3 * self.truncation().checked_size(inputs).unwrap_or(0),
+            Solver::Projection => PROJECTION_RUNS,
+            _ => 0,
+        };
+        least.max(100 + 20 * inputs.random().len())
+    }
+
+    /// The set outside which no term lies.
+    pub(super) fn truncation(&self) -> Truncation {
+        let given = if let Some(Weights::Given(weights)) = &self.weights { Some(weights.clone()) } else { None };
+        let lightest = given.iter().flatten().copied().fold(1.0, f64::min);
+        let default = DEFAULT_MAX_DEGREE.min((MAX_DEGREE as f64 * lightest) as usize);
+        let truncation = Truncation::total_degree(self.degree.or(self.max_degree).unwrap_or(default))
+            .q_norm(self.q_norm.unwrap_or(1.0));
+        given
+            .into_iter()
+            .fold(truncation.max_interaction(self.max_interaction.unwrap_or(MAX_DEGREE)), Truncation::weights)
+    }
+
+    pub(super) fn learns_weights(&self) -> bool {
+        self.weights == Some(Weights::FromFirstFit)
+    }
+
+    pub(super) fn fold_count(&self, runs: usize) -> usize {
+        self.folds.unwrap_or(if runs <= FEW_RUNS { 10 } else { 5 })
+    }
+
+    fn quadrature(&self, inputs: &Inputs) -> Result<Grid> {
+        self.degree.ok_or_else(|| Error::missing(format!("the `degree` that the solver `{}` needs", self.solver)))?;
+        Grid::new(self.solver, inputs, &self.truncation())
     }
 }

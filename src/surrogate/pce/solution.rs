@@ -13,7 +13,7 @@ const EXTRAPOLATED: f64 = 3.0;
 /// An expansion of a centred and scaled output. Its errors are relative to the variance.
 #[derive(Debug, Clone)]
 pub(super) struct Solution {
-    pub solver: Solver,
+    pub solver: String,
     /// The constant comes first.
     pub basis: Basis,
     pub coefficients: Vec<f64>,
@@ -23,15 +23,17 @@ pub(super) struct Solution {
     pub cv: Option<f64>,
     /// The coefficients' summed variance under noise of variance 1.
     pub inverse_trace: f64,
+    /// What the solver found doubtful.
+    pub doubts: Vec<String>,
 }
 
 impl Solution {
-    pub(super) fn into_pce(self, response: &Response) -> Result<Pce> {
+    pub(super) fn into_pce(self, response: &Response, solver: Solver) -> Result<Pce> {
         let runs = response.values.len();
         let unless_constant = |error: Option<f64>| error.filter(|_| !response.is_constant());
         let fit = Fit {
             kind: "pce".to_owned(),
-            solver: self.solver.to_string(),
+            solver: self.solver.clone(),
             runs,
             terms: self.coefficients.len(),
             degree: self.basis.degree(),
@@ -40,15 +42,21 @@ impl Solution {
             cv: unless_constant(self.cv),
             validation: None,
         };
-        let doubts = self.doubt(response).into_iter().collect();
+        let doubts = self.doubt(response, solver).into_iter().chain(self.doubts).collect();
         let mut coefficients: Vec<f64> = self.coefficients.iter().map(|value| value * response.std + 0.0).collect();
         coefficients[0] += response.mean;
         Ok(Pce { fit: Some(fit), doubts, ..Pce::new(self.basis, coefficients)? })
     }
 
-    fn doubt(&self, response: &Response) -> Option<String> {
+    fn doubt(&self, response: &Response, solver: Solver) -> Option<String> {
         if response.is_constant() {
             return Some("the output is constant, so its errors, shape and indices are undefined".to_owned());
+        }
+        if solver.has_grid() {
+            return Some("quadrature needs all its runs, so the leave-one-out error is undefined; judge the fit on runs kept apart".to_owned());
+        }
+        if self.coefficients.len() == 1 {
+            return Some("no term predicts the output better than its mean, so the expansion is constant and its shape and indices are undefined; the output may be noise, or need more runs".to_owned());
         }
         let Some(loo) = self.loo else {
             return Some(

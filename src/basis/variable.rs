@@ -1,0 +1,64 @@
+//! The variable in which an input is expanded.
+
+use crate::error::{Error, Result};
+use crate::math::lanes;
+use crate::probability::{Map, Marginal};
+
+/// t = (map(x) − shift) / scale, which has mean 0 and variance 1.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Variable {
+    pub map: Map,
+    pub shift: f64,
+    pub scale: f64,
+    /// The law of map(x).
+    pub law: Marginal,
+}
+
+impl Variable {
+    /// The variable that suits a law best.
+    pub(crate) fn of(marginal: &Marginal) -> Self {
+        // A law so narrow that its logarithm cannot vary is expanded as it is.
+        Self::mapped(marginal, marginal.map()).unwrap_or_else(|_| Self::standard(Map::Identity, marginal.clone()))
+    }
+
+    pub(crate) fn mapped(marginal: &Marginal, map: Map) -> Result<Self> {
+        let law = marginal.mapped(map).ok_or_else(|| Error::conflict("its law cannot be expanded in this variable"))?;
+        Ok(Self::standard(map, law))
+    }
+
+    fn standard(map: Map, law: Marginal) -> Self {
+        Self { map, shift: law.mean(), scale: if law.is_constant() { 1.0 } else { law.std() }, law }
+    }
+
+    /// NaN where the map is undefined.
+    pub(crate) fn standardise(&self, x: f64) -> f64 {
+        let mut value = [x];
+        self.standardise_all(&mut value);
+        value[0]
+    }
+
+    #[inline(always)]
+    pub(crate) fn standardise_all(&self, values: &mut [f64]) {
+        if self.map == Map::Log {
+            for x in values.iter_mut() {
+                *x = if *x >= f64::MIN_POSITIVE { lanes::ln(*x) } else { f64::NAN };
+            }
+        }
+        for mapped in values {
+            *mapped = self.standardise_mapped(*mapped);
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn standardise_mapped(&self, mapped: f64) -> f64 {
+        (mapped - self.shift) * (1.0 / self.scale)
+    }
+
+    pub(crate) fn restore(&self, t: f64) -> f64 {
+        let mapped = t.mul_add(self.scale, self.shift);
+        match self.map {
+            Map::Identity => mapped,
+            Map::Log => libm::exp(mapped),
+        }
+    }
+}

@@ -1,0 +1,54 @@
+//! What the columns of a table of runs allow a fit to learn.
+
+use ndarray::{Array2, ArrayView2, Axis};
+
+use crate::math::sums;
+use crate::probability::Inputs;
+
+/// Columns that correlate above this tell their inputs apart by under 2% of their variance.
+const COLLINEAR: f64 = 0.99;
+
+/// An input with this many values or fewer says nothing reliable of its effect between them.
+const FEW_LEVELS: usize = 3;
+
+/// The number of different values in a column.
+pub(super) fn levels(x: ArrayView2<f64>, input: usize) -> usize {
+    let mut values = x.column(input).to_vec();
+    values.sort_unstable_by(f64::total_cmp);
+    values.dedup();
+    values.len()
+}
+
+/// Why no fit can find an input's effect, if that is so.
+pub(super) fn unusable(inputs: &Inputs, x: ArrayView2<f64>, input: usize) -> Option<String> {
+    let name = inputs.name(input);
+    if levels(x, input) == 1 {
+        return Some(format!("`{name}` is constant in the runs; give it as a constant, or leave it out"));
+    }
+    let twin = (0..input).find(|other| x.column(*other).iter().eq(x.column(input)))?;
+    Some(format!("`{}` and `{name}` are identical in the runs; leave one out", inputs.name(twin)))
+}
+
+/// What the runs determine poorly although cross-validation cannot show it.
+pub(super) fn doubts(inputs: &Inputs, x: ArrayView2<f64>) -> Vec<String> {
+    let random = inputs.random();
+    let coarse =
+        random.iter().map(|input| (inputs.name(*input), levels(x, *input))).filter(|(_, levels)| *levels <= FEW_LEVELS);
+    let mut doubts: Vec<String> = coarse
+        .map(|(name, levels)| {
+            format!("`{name}` takes only {levels} values in the runs, so its effect elsewhere is a guess")
+        })
+        .collect();
+    let mut scaled: Array2<f64> = x.select(Axis(1), &random);
+    for mut column in scaled.columns_mut() {
+        column -= sums::mean(column.iter().copied());
+        column /= sums::norm(column.iter().copied());
+    }
+    let correlations = scaled.t().dot(&scaled);
+    let pair = correlations.indexed_iter().find(|((a, b), correlation)| a < b && correlation.abs() > COLLINEAR);
+    doubts.extend(pair.map(|((a, b), _)| {
+        let (a, b) = (inputs.name(random[a]), inputs.name(random[b]));
+        format!("`{a}` and `{b}` move together in the runs, so the fit cannot tell their effects apart")
+    }));
+    doubts
+}

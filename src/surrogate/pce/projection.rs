@@ -1,0 +1,56 @@
+//! Projection by averaging over a random or quasi-random design: each coefficient is the mean of y ψ.
+
+use ndarray::ArrayView2;
+use rayon::prelude::*;
+
+use super::Solver;
+use super::solution::Solution;
+use crate::basis::{Basis, Truncation};
+use crate::engine::cpu::{BasisValues, Vectors};
+use crate::error::Result;
+use crate::probability::Inputs;
+use crate::surrogate::response::Response;
+
+pub(super) fn fit(
+    inputs: &Inputs,
+    truncation: &Truncation,
+    x: ArrayView2<f64>,
+    responses: &[Response],
+) -> Result<Vec<Solution>> {
+    let basis = Basis::new(inputs, truncation)?;
+    let values = BasisValues::new(basis.polynomials(), x);
+    Ok(responses.par_iter().map(|response| project(&basis, &values, &response.values)).collect())
+}
+
+/// `y` has mean zero, which keeps the mean's error out of the other coefficients.
+fn project(basis: &Basis, values: &BasisValues, y: &[f64]) -> Solution {
+    let (runs, vectors, ones) = (y.len() as f64, Vectors::default(), vec![1.0; y.len()]);
+    // At each run: the expansion, the expansion of the constant 1 in the other terms, and Σ ψ².
+    let [mut column, mut fitted, mut fitted_one, mut squares] = [(); 4].map(|()| vec![0.0; y.len()]);
+    let mut coefficients = vec![0.0];
+    for term in &basis.terms()[1..] {
+        values.column(term, &mut column);
+        coefficients.push(vectors.dot(&column, y) / runs);
+        vectors.add_scaled(&mut fitted, coefficients[coefficients.len() - 1], &column);
+        vectors.add_scaled(&mut fitted_one, vectors.dot(&column, &ones) / runs, &column);
+        squares.iter_mut().zip(&column).for_each(|(square, value)| *square += value * value);
+    }
+    let left_out_error = |run: usize| {
+        let mean = -y[run] / (runs - 1.0);
+        let others = runs * fitted[run] - y[run] * squares[run] - mean * (runs * fitted_one[run] - squares[run]);
+        (y[run] - mean - others / (runs - 1.0)).powi(2)
+    };
+    let loo = Some((0..y.len()).map(left_out_error).sum::<f64>() / runs).filter(|loo| loo.is_finite());
+    let residual = fitted.iter().zip(y).map(|(fitted, y)| (y - fitted).powi(2)).sum();
+    let solver = Solver::Projection.to_string();
+    Solution {
+        solver,
+        basis: basis.clone(),
+        coefficients,
+        residual,
+        loo,
+        cv: loo,
+        inverse_trace: 0.0,
+        doubts: Vec::new(),
+    }
+}

@@ -1,0 +1,64 @@
+//! The average of two expansions that predicts best in cross-validation. It is itself one expansion.
+
+use indexmap::IndexMap;
+
+use super::{Estimate, Member};
+
+/// A member with less weight than this would add terms and change nothing.
+const LEAST_WEIGHT: f64 = 0.05;
+
+pub(super) struct Blend {
+    pub name: String,
+    pub estimate: Estimate,
+    pub held_out: Option<Vec<f64>>,
+}
+
+pub(super) fn mean_square(predicted: &[f64], y: &[f64]) -> f64 {
+    predicted.iter().zip(y).map(|(predicted, y)| (predicted - y).powi(2)).sum::<f64>() / y.len() as f64
+}
+
+/// There must be one member or two.
+pub(super) fn blend(members: &[Member], y: &[f64], folds: &[usize]) -> Blend {
+    let (first, second) = (&members[0], &members[members.len() - 1]);
+    let (Some(a), Some(b)) = (&first.held_out, &second.held_out) else {
+        let best = if first.estimate.score < second.estimate.score { first } else { second };
+        return Blend { name: best.solver.to_string(), estimate: best.estimate.clone(), held_out: None };
+    };
+    let weight_without = |fold: Option<usize>| {
+        weight((0..y.len()).filter(|run| Some(folds[*run]) != fold).map(|run| [a[run], b[run], y[run]]))
+    };
+    // Each fold's weight comes from the other folds, so that the error pays for this choice too.
+    let weights: Vec<f64> =
+        (0..=folds.iter().copied().max().unwrap_or(0)).map(|fold| weight_without(Some(fold))).collect();
+    let held_out = Some((0..y.len()).map(|run| b[run] + weights[folds[run]] * (a[run] - b[run])).collect());
+    let weight = weight_without(None);
+    let parts: Vec<_> =
+        [(second, 1.0 - weight), (first, weight)].into_iter().filter(|(_, weight)| *weight > 0.0).collect();
+    let names: Vec<_> = parts.iter().map(|(member, _)| member.solver.to_string()).collect();
+    Blend { name: names.join("+"), estimate: weighted_sum(&parts), held_out }
+}
+
+/// The w in [0, 1] for which w a + (1 − w) b is nearest to y, given each run's [a, b, y].
+fn weight(runs: impl Iterator<Item = [f64; 3]>) -> f64 {
+    let (product, square) =
+        runs.fold((0.0, 0.0), |sums, [a, b, y]| (sums.0 + (a - b) * (y - b), sums.1 + (a - b) * (a - b)));
+    match product / square {
+        weight if weight > 1.0 - LEAST_WEIGHT => 1.0,
+        weight if weight >= LEAST_WEIGHT => weight,
+        _ => 0.0,
+    }
+}
+
+fn weighted_sum(parts: &[(&Member, f64)]) -> Estimate {
+    let (mut sums, mut left_out, mut score) = (IndexMap::new(), vec![0.0; parts[0].0.estimate.left_out.len()], 0.0);
+    for (Member { estimate, .. }, weight) in parts {
+        for (term, coefficient) in estimate.terms.iter().zip(&estimate.coefficients) {
+            *sums.entry(term.clone()).or_insert(0.0) += weight * coefficient;
+        }
+        left_out.iter_mut().zip(&estimate.left_out).for_each(|(sum, value)| *sum += weight * value);
+        score += weight * estimate.score;
+    }
+    sums.sort_by_cached_key(|term, _| (term.total_degree(), term.clone()));
+    let (terms, coefficients) = sums.into_iter().unzip();
+    Estimate { terms, coefficients, left_out, score }
+}
