@@ -36,8 +36,11 @@ pub(super) fn fit(problem: &Problem) -> Estimate {
     let (terms, variances, mut noise) = learn(problem);
     let whole = Regression::new(problem, &terms).solve(&variances, noise, true);
     let kept = whole.as_ref().map_or_else(|| vec![0], |whole| notable(whole, problem));
-    // What is dropped becomes noise.
-    noise += (0..terms.len()).filter(|term| kept.binary_search(term).is_err()).map(|term| variances[term]).sum::<f64>();
+    if let Some(whole) = whole {
+        // What the runs leave open of the dropped terms becomes noise.
+        let dropped = (0..terms.len()).filter(|term| kept.binary_search(term).is_err());
+        noise += dropped.map(|term| variances[term] * (1.0 - whole.determined[term]).max(0.0)).sum::<f64>();
+    }
     let (terms, variances): (Vec<_>, Vec<_>) =
         kept.into_iter().map(|term| (terms[term].clone(), variances[term])).unzip();
     match Regression::new(problem, &terms).solve(&variances, noise, true) {
@@ -56,8 +59,8 @@ pub(super) fn fit(problem: &Problem) -> Estimate {
     }
 }
 
-/// The terms, their prior variances and the noise with the greatest evidence. That need not be the last: an update can
-/// overshoot at degrees so high that the runs had no say on them.
+/// The terms, their prior variances and the noise with the greatest evidence. That need not be the last, since
+/// neither an update nor a new choice of terms is sure to raise it.
 fn learn(problem: &Problem) -> (Vec<MultiIndex>, Vec<f64>, f64) {
     let (mut prior, mut noise, mut terms) = (Prior::new(problem), FIRST_NOISE, vec![MultiIndex::default()]);
     let (mut best, mut greatest) = ((terms.clone(), vec![1.0], 1.0), f64::NEG_INFINITY);
