@@ -1,6 +1,6 @@
 // Standardised variables from the generator, the twin of src/engine/cpu/sample.rs.
 
-// The cubic pieces of all quantile tables.
+// The cubic pieces of all quantile tables, and the steps of all discrete laws.
 @group(0) @binding(2) var<storage, read> pieces: array<vec4f>;
 
 const TABLE_REACH: f32 = 8.5;
@@ -37,4 +37,19 @@ fn table_variable(start: u32, count: u32, score: f32) -> f32 {
     let piece = pieces[start + u32(left + middle)];
     let x = position - left;
     return ((piece.w * x + piece.z) * x + piece.y) * x + piece.x;
+}
+
+// The value of the first of `count` steps whose last score is not below this one.
+fn step_variable(start: u32, count: u32, score: f32) -> f32 {
+    var lower = start;
+    var upper = start + count - 1u;
+    while lower < upper {
+        let middle = (lower + upper) / 2u;
+        if pieces[middle].y < score {
+            lower = middle + 1u;
+        } else {
+            upper = middle;
+        }
+    }
+    return pieces[lower].x;
 }

@@ -66,6 +66,10 @@ pub enum Error {
     )]
     OutsideSupport { name: String, row: usize, value: f64, lower: f64, upper: f64 },
 
+    /// A run has a value that its discrete input cannot take.
+    #[error("`{name}` is {} in row {}, which is not among the input's values; correct the run or the law", Number(*value), row + 1)]
+    NotAValue { name: String, row: usize, value: f64 },
+
     /// A model gave NaN or an infinity.
     #[error("`{output}` is {value} at {point}; the model must be finite wherever its inputs can fall")]
     ModelNotFinite { output: String, value: f64, point: String },
@@ -144,7 +148,7 @@ impl Error {
     /// The row of the caller's array that the error concerns.
     pub(crate) fn row(&self) -> Option<usize> {
         match self.cause() {
-            Self::NotFinite { row, .. } | Self::OutsideSupport { row, .. } => Some(*row),
+            Self::NotFinite { row, .. } | Self::OutsideSupport { row, .. } | Self::NotAValue { row, .. } => Some(*row),
             _ => None,
         }
     }
@@ -210,6 +214,14 @@ pub(crate) fn positive(name: &str, value: f64) -> Result<f64> {
 /// Passes a number strictly between 0 and 1.
 pub(crate) fn probability(name: &str, value: f64) -> Result<f64> {
     if value > 0.0 && value < 1.0 { Ok(value) } else { Err(Error::out_of_range(name, value, "between 0 and 1")) }
+}
+
+/// Passes finite weights that are not negative and not all zero.
+pub(crate) fn weights(weights: &[f64]) -> Result<()> {
+    if let Some(weight) = weights.iter().find(|weight| !(0.0..f64::INFINITY).contains(*weight)) {
+        return Err(Error::out_of_range("a weight", *weight, "a finite number from 0 up"));
+    }
+    positive("the sum of the weights", weights.iter().sum()).map(drop)
 }
 
 /// Passes a count that equals the expected one.

@@ -23,16 +23,20 @@ mod surrogate;
 mod text;
 
 pub use basis::{Basis, MultiIndex, Truncation};
-pub use engine::{Adapter, Backend, BackendKind, Engine, Kernel, Surrogate, VectorWidth, adapters};
+pub use engine::{Adapter, Backend, BackendKind, Engine, Kernel, Model, Surrogate, VectorWidth, adapters};
 pub use error::{Error, Result};
 pub use model::Formulas;
 pub use named::Named;
 pub use ndarray;
-pub use probability::{Design, Inputs, Marginal};
+pub use probability::{Copula, CopulaFamily, Design, Inputs, Marginal, MaxEntropy, Pairwise, Parameter, Strength};
 pub use report::printable;
 pub use sensitivity::{Groups, Sobol, SobolIntervals, SubsetIndices};
-pub use statistics::{Bandwidth, Density, DensityPoint, Exceedance, Kde, Quantile, Sampling, Summary};
-pub use study::{InputReport, MomentIntervals, OutputReport, Study, StudyResult, Table, write_csv};
-pub use surrogate::{Bootstrap, Fit, Pce, PceOptions, Solver, Surrogates, Weights};
+pub use statistics::{
+    Association, Bandwidth, Candidate, CopulaFit, CopulaFitOptions, CopulaKind, CopulaMethod, Correlation, Density,
+    DensityPoint, Distribution, Exceedance, Kde, MarginalFit, Quantile, SampleReport, Sampling, Summary,
+    pseudo_observations,
+};
+pub use study::{CopulaReport, InputReport, MomentIntervals, OutputReport, Study, StudyResult, Table, write_csv};
+pub use surrogate::{Bootstrap, Fit, Pce, PceOptions, Solver, Surrogates, Variables, Weights};
 #[cfg(feature = "gpu")]
 pub use wgpu;

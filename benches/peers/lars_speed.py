@@ -3,7 +3,6 @@
 askey's times are those of the whole command, which also reads the tables and samples the expansion.
 """
 
-import resource
 import tempfile
 import time
 from pathlib import Path
@@ -39,8 +38,7 @@ def case(inputs: int, size: int) -> tuple[Problem, Array, Array]:
 def main() -> None:
     for inputs, size in [(18, 300), (100, 1000)]:
         seconds, error = askey(*case(inputs, size), "")
-        memory = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
-        print(f"defaults, {size} runs of {inputs} inputs: {seconds:.1f} s, {memory:.0f} MB, error {error:.1e}")
+        print(f"defaults, {size} runs of {inputs} inputs: {seconds:.1f} s, error {error:.1e}")
     for inputs, size, degree in [(10, 400, 5), (17, 1000, 4)]:
         problem, runs, apart = case(inputs, size)
         lars = f'solver = "lars"\ndegree = {degree}\n'

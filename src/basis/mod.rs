@@ -16,7 +16,6 @@ pub(crate) use polynomials::{Polynomials, StoredPolynomials};
 pub(crate) use recurrence::Step;
 pub(crate) use truncation::MAX_DEGREE;
 pub use truncation::Truncation;
-pub(crate) use variable::Variable;
 
 use crate::error::{Error, Result};
 use crate::probability::Inputs;
@@ -47,14 +46,17 @@ impl Basis {
     /// These terms, in this order. None may come twice.
     pub fn with_terms(inputs: &Inputs, terms: Vec<MultiIndex>) -> Result<Self> {
         let degrees = highest_degrees(inputs, &terms)?;
-        let polynomials = inputs.marginals().zip(degrees).map(|(marginal, degree)| Polynomials::new(marginal, degree));
+        let polynomials = inputs
+            .marginals()
+            .zip(degrees)
+            .map(|(marginal, degree)| Polynomials::new(marginal, degree.min(marginal.max_degree())));
         Self::from_parts(inputs, polynomials.collect(), terms)
     }
 
     /// A basis from one family of polynomials for each input, and terms that may have been read from a file.
     pub(crate) fn from_parts(inputs: &Inputs, polynomials: Vec<Polynomials>, terms: Vec<MultiIndex>) -> Result<Self> {
         for (input, degree) in highest_degrees(inputs, &terms)?.into_iter().enumerate() {
-            let available = if inputs.marginal(input).is_constant() { 0 } else { polynomials[input].degree() };
+            let available = polynomials[input].degree().min(inputs.marginal(input).max_degree());
             if degree > available {
                 let error = Error::out_of_range("a term's degree", degree as f64, format!("at most {available}"));
                 return Err(error.about("input", inputs.name(input)));

@@ -85,7 +85,7 @@ fn lanczos_entries(variable: &Variable, degree: usize) -> Vec<(f64, f64)> {
     let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
     let (mut vectors, mut entries) =
         (vec![rule.iter().map(|(_, weight)| weight.sqrt()).collect::<Vec<f64>>()], Vec::new());
-    for n in 0..degree {
+    for n in 0..degree.min(rule.len()) {
         let mut next: Vec<f64> =
             rule.iter().zip(&vectors[n]).map(|((x, _), value)| variable.standardise_mapped(*x) * value).collect();
         let diagonal = dot(&next, &vectors[n]);
@@ -95,7 +95,9 @@ fn lanczos_entries(variable: &Variable, degree: usize) -> Vec<(f64, f64)> {
         }
         let length = dot(&next, &next).sqrt();
         vectors.push(next.into_iter().map(|value| value / length).collect());
-        entries.extend((n > 0).then_some((diagonal, length)));
+        // A law on k points has no polynomial of degree k.
+        entries.extend((n > 0).then_some((diagonal, if n + 1 < rule.len() { length } else { 0.0 })));
     }
+    entries.resize(degree - 1, (0.0, 0.0));
     entries
 }

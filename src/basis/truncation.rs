@@ -60,12 +60,17 @@ impl Truncation {
     pub fn size(&self, inputs: &Inputs) -> Result<f64> {
         self.check(inputs)?;
         let order = self.by_weight(inputs);
-        let groups = order.chunk_by(|a, b| self.weight(*a) == self.weight(*b));
+        let groups = order
+            .chunk_by(|a, b| self.weight(*a) == self.weight(*b) && self.reach(inputs, *a) == self.reach(inputs, *b));
         let mut counter =
-            Counter { rule: self, groups: groups.map(|group| (group[0], group.len())).collect(), steps: 0 };
+            Counter { rule: self, inputs, groups: groups.map(|group| (group[0], group.len())).collect(), steps: 0 };
         let size = match counter.groups[..] {
-            [(first, count)] if self.q_norm == 1.0 && self.max_interaction >= count.min(self.reach(first)) => {
-                Some(binomial((count + self.reach(first)) as u64, count as u64))
+            [(first, count)]
+                if self.q_norm == 1.0
+                    && self.max_interaction >= count.min(self.cap(first))
+                    && self.reach(inputs, first) == self.cap(first) =>
+            {
+                Some(binomial((count + self.cap(first)) as u64, count as u64))
             }
             _ => counter.completions(0, self.budget(), self.max_interaction),
         };
@@ -89,7 +94,7 @@ impl Truncation {
             shape("weights, one for each input", inputs.dimension(), weights.len())?;
             weights.iter().try_for_each(|weight| positive("a weight", *weight).map(drop))?;
         }
-        match (0..inputs.dimension()).map(|input| self.reach(input)).find(|reach| *reach > MAX_DEGREE) {
+        match (0..inputs.dimension()).map(|input| self.cap(input)).find(|reach| *reach > MAX_DEGREE) {
             Some(reach) => Err(Error::out_of_range("degree", reach as f64, format!("at most {MAX_DEGREE}"))),
             None => Ok(()),
         }
@@ -98,7 +103,7 @@ impl Truncation {
     /// The terms by rising total degree, the constant first.
     pub(crate) fn terms(&self, inputs: &Inputs) -> Result<Vec<MultiIndex>> {
         let mut terms = Vec::with_capacity(self.checked_size(inputs)?);
-        self.extend(&self.by_weight(inputs), self.budget(), &mut Vec::new(), &mut terms);
+        self.extend(inputs, &self.by_weight(inputs), self.budget(), &mut Vec::new(), &mut terms);
         terms.sort_by_key(MultiIndex::total_degree);
         Ok(terms)
     }
@@ -110,7 +115,12 @@ impl Truncation {
     }
 
     /// The highest degree of an input.
-    pub(crate) fn reach(&self, input: usize) -> usize {
+    pub(crate) fn reach(&self, inputs: &Inputs, input: usize) -> usize {
+        self.cap(input).min(inputs.marginal(input).max_degree())
+    }
+
+    /// The same, if its law has polynomials of any degree.
+    fn cap(&self, input: usize) -> usize {
         (self.degree as f64 * SLACK / self.weight(input)) as usize
     }
 
@@ -141,21 +151,30 @@ impl Truncation {
     /// The inputs that vary, the cheapest first, so that a search can stop at the first that costs too much.
     fn by_weight(&self, inputs: &Inputs) -> Vec<usize> {
         let mut order = inputs.random();
-        order.sort_by(|a, b| self.weight(*a).total_cmp(&self.weight(*b)));
+        order.sort_by(|a, b| {
+            self.weight(*a).total_cmp(&self.weight(*b)).then(self.reach(inputs, *a).cmp(&self.reach(inputs, *b)))
+        });
         order
     }
 
-    fn extend(&self, inputs: &[usize], budget: f64, prefix: &mut Vec<(usize, usize)>, terms: &mut Vec<MultiIndex>) {
+    fn extend(
+        &self,
+        inputs: &Inputs,
+        order: &[usize],
+        budget: f64,
+        prefix: &mut Vec<(usize, usize)>,
+        terms: &mut Vec<MultiIndex>,
+    ) {
         let mut factors = prefix.clone();
         factors.sort_unstable();
         terms.push(MultiIndex::from_factors(factors));
         let has_room = prefix.len() < self.max_interaction;
         for (position, &input) in
-            inputs.iter().enumerate().take_while(|(_, input)| has_room && self.cost(**input, 1) <= budget)
+            order.iter().enumerate().take_while(|(_, input)| has_room && self.cost(**input, 1) <= budget)
         {
-            for degree in (1..=self.reach(input)).take_while(|degree| self.cost(input, *degree) <= budget) {
+            for degree in (1..=self.reach(inputs, input)).take_while(|degree| self.cost(input, *degree) <= budget) {
                 prefix.push((input, degree));
-                self.extend(&inputs[position + 1..], budget - self.cost(input, degree), prefix, terms);
+                self.extend(inputs, &order[position + 1..], budget - self.cost(input, degree), prefix, terms);
                 prefix.pop();
             }
         }
@@ -170,7 +189,8 @@ fn too_large(size: String) -> Error {
 /// Counts terms by their pattern of degrees. Inputs of equal weight are interchangeable, so one step stands for many.
 struct Counter<'a> {
     rule: &'a Truncation,
-    /// One input of each weight, and how many have that weight.
+    inputs: &'a Inputs,
+    /// One input of each weight and highest degree, and how many are like it.
     groups: Vec<(usize, usize)>,
     steps: usize,
 }
@@ -192,7 +212,7 @@ impl Counter<'_> {
     /// The ways to go on that give at least one of a group's `free` inputs a degree of `lowest` or more.
     fn within(&mut self, group: usize, free: usize, lowest: usize, budget: f64, rank: usize) -> Option<f64> {
         let (mut count, input, rule) = (0.0, self.groups[group].0, self.rule);
-        let degrees = (lowest..=rule.reach(input)).map(|degree| (degree, rule.cost(input, degree)));
+        let degrees = (lowest..=rule.reach(self.inputs, input)).map(|degree| (degree, rule.cost(input, degree)));
         for (degree, cost) in degrees.take_while(|(_, cost)| *cost <= budget) {
             for taken in (1..=free.min(rank)).take_while(|taken| *taken as f64 * cost <= budget) {
                 let (left, rank) = (budget - taken as f64 * cost, rank - taken);

@@ -1,7 +1,7 @@
 //! The variable in which an input is expanded.
 
 use crate::error::{Error, Result};
-use crate::math::lanes;
+use crate::math::{lanes, normal};
 use crate::probability::{Map, Marginal};
 
 /// t = (map(x) − shift) / scale, which has mean 0 and variance 1.
@@ -12,22 +12,31 @@ pub(crate) struct Variable {
     pub scale: f64,
     /// The law of map(x).
     pub law: Marginal,
+    /// The law of x.
+    pub marginal: Marginal,
 }
 
 impl Variable {
     /// The variable that suits a law best.
     pub(crate) fn of(marginal: &Marginal) -> Self {
         // A law so narrow that its logarithm cannot vary is expanded as it is.
-        Self::mapped(marginal, marginal.map()).unwrap_or_else(|_| Self::standard(Map::Identity, marginal.clone()))
+        Self::mapped(marginal, marginal.map())
+            .unwrap_or_else(|_| Self::standard(marginal, Map::Identity, marginal.clone()))
     }
 
     pub(crate) fn mapped(marginal: &Marginal, map: Map) -> Result<Self> {
         let law = marginal.mapped(map).ok_or_else(|| Error::conflict("its law cannot be expanded in this variable"))?;
-        Ok(Self::standard(map, law))
+        Ok(Self::standard(marginal, map, law))
     }
 
-    fn standard(map: Map, law: Marginal) -> Self {
-        Self { map, shift: law.mean(), scale: if law.is_constant() { 1.0 } else { law.std() }, law }
+    fn standard(marginal: &Marginal, map: Map, law: Marginal) -> Self {
+        Self {
+            map,
+            shift: law.mean(),
+            scale: if law.is_constant() { 1.0 } else { law.std() },
+            law,
+            marginal: marginal.clone(),
+        }
     }
 
     /// NaN where the map is undefined.
@@ -43,6 +52,8 @@ impl Variable {
             for x in values.iter_mut() {
                 *x = if *x >= f64::MIN_POSITIVE { lanes::ln(*x) } else { f64::NAN };
             }
+        } else if self.map == Map::Score {
+            values.iter_mut().for_each(|x| *x = self.marginal.score(*x));
         }
         for mapped in values {
             *mapped = self.standardise_mapped(*mapped);
@@ -57,7 +68,8 @@ impl Variable {
     pub(crate) fn restore(&self, t: f64) -> f64 {
         let mapped = t.mul_add(self.scale, self.shift);
         match self.map {
-            Map::Identity => mapped,
+            Map::Identity => self.marginal.nearest(mapped),
+            Map::Score => self.marginal.invert(normal::tails(mapped)),
             Map::Log => libm::exp(mapped),
         }
     }

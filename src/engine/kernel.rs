@@ -64,8 +64,7 @@ pub(crate) struct KernelSum<'a> {
 impl KernelSum<'_> {
     /// For each target the sources within reach, and the weight of those to their left, which count in full.
     pub(super) fn windows(&self) -> Vec<(Range<usize>, f64)> {
-        let mut before = vec![0.0; self.weights.len() + 1];
-        self.weights.iter().enumerate().for_each(|(source, weight)| before[source + 1] = before[source] + weight);
+        let (before, _) = crate::math::sums::from_both_ends(self.weights);
         let window = |&target: &f64| {
             let right = self.sources.partition_point(|source| *source < target);
             let neighbours = &self.sources[right.saturating_sub(1)..self.sources.len().min(right + 1)];

@@ -11,10 +11,12 @@ mod kernel;
 mod moments;
 mod pass;
 mod plan;
+mod points;
 mod quantile_table;
 mod sampler;
 mod tally;
 mod tree;
+mod warp;
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -27,16 +29,17 @@ pub use kernel::Kernel;
 pub(crate) use kernel::{KernelSum, Sums};
 pub use plan::Surrogate;
 pub(crate) use plan::{Function, Sealed};
-pub(crate) use tally::Tally;
+pub use points::Model;
+pub(crate) use tally::{Exceeding, Tally};
 
 use crate::basis::Basis;
 use crate::error::{Error, Result};
 use crate::probability::Inputs;
 use cpu::Cpu;
-use pass::Pass;
+use pass::{Pass, Pilot};
 use plan::Plan;
+use points::Points;
 use sampler::Sampler;
-use tally::Frame;
 
 /// Runs the bulk work: evaluation, sampling, binning and densities.
 ///
@@ -60,6 +63,9 @@ pub struct Engine {
     falls_back: bool,
     report: Arc<Mutex<Backend>>,
 }
+
+/// What a GPU engine reports when a copula other than the Gaussian is drawn on the CPU.
+const COPULA_STEP: &str = "sampling the copula";
 
 /// Runs a kernel on the GPU if there is one, and else on the CPU. Both back ends give it the same name.
 macro_rules! on_either {
@@ -151,6 +157,10 @@ impl Engine {
     pub fn evaluate_many(&self, surrogates: &[&impl Surrogate], points: ArrayView2<f64>) -> Result<Array2<f64>> {
         let plan = Plan::new(surrogates)?;
         plan.inputs.check_columns(points)?;
+        let decorrelate =
+            |physical: &Inputs| self.on_cpu("Rosenblatt's transform").install(|| physical.decorrelate(points));
+        let decorrelated = surrogates[0].function().physical.map(decorrelate).transpose()?;
+        let points = decorrelated.as_ref().map_or(points.view(), |points| points.view());
         on_either!(self, "evaluation", evaluate(&plan, points))
     }
 
@@ -164,10 +174,11 @@ impl Engine {
     /// The first `size` points that [`propagate`](Self::propagate) draws from this seed, one row a point.
     pub fn sample(&self, inputs: &Inputs, size: usize, seed: u64) -> Result<Array2<f64>> {
         inputs.check_design_size(size)?;
-        let variables = Plan::of_variables(inputs);
-        let sampler = Sampler::new(&variables, seed);
-        let standardised: Array2<f64> = on_either!(self, "sampling", sample(&variables, &sampler, size))?;
-        Ok(variables.restore(standardised.view()))
+        let points = self.install(|| Points::new(inputs, seed));
+        if points.sampler.needs_cpu() {
+            return self.on_cpu(COPULA_STEP).cpu.points(&points, size);
+        }
+        on_either!(self, "sampling", points(&points, size))
     }
 
     /// The fused pass: sample, expand, bin and reduce.
@@ -179,16 +190,37 @@ impl Engine {
         thresholds: &[f64],
     ) -> Result<Vec<Tally>> {
         let plan = Plan::new(surrogates)?;
-        let sampler = Sampler::new(&plan, seed);
-        let frames = self.cpu.pilot(&plan, &sampler, samples)?.into_iter().map(Frame::around).collect();
-        let pass = Pass { plan, sampler, frames, samples, thresholds };
+        let sampler = self.install(|| Sampler::new(&plan, seed));
+        if sampler.needs_cpu() {
+            self.report().leave_to_cpu(COPULA_STEP, None);
+        }
+        let pass = Pass {
+            pilots: self.cpu.pilots(&plan, &sampler, samples)?,
+            plan,
+            sampler,
+            samples,
+            thresholds,
+            cpu: &self.cpu,
+        };
         on_either!(self, "sampling", tally(&pass))
+    }
+
+    /// The same with a model in place of a surrogate. It runs on the CPU, in f64.
+    pub(crate) fn tally_model(
+        &self,
+        model: &impl Model,
+        samples: u64,
+        seed: u64,
+        thresholds: &[f64],
+    ) -> Result<Vec<Tally>> {
+        self.on_cpu("sampling the model").cpu.tally_model(model, samples, seed, thresholds)
     }
 
     /// Bins and reduces a sample of at least one finite value.
     pub(crate) fn tally_values(&self, values: &[f64], thresholds: &[f64]) -> Result<Tally> {
-        let frame = Frame::around(values.iter().step_by(values.len().div_ceil(pass::PILOT)).copied().collect());
-        on_either!(self, "binning", tally_values(values, frame, thresholds))
+        let pilot = Pilot::new(values.iter().step_by(values.len().div_ceil(pass::PILOT)).copied().collect());
+        let empty = pilot.tally(thresholds, 0.0);
+        on_either!(self, "binning", tally_values(values, &empty))
     }
 
     pub(crate) fn kernel_sum(&self, sum: &KernelSum) -> Result<Vec<Sums>> {
@@ -200,8 +232,7 @@ impl Engine {
         self.cpu.install(work)
     }
 
-    /// This engine's CPU, for a step that a GPU would only slow down, such as many small expansions that each need a
-    /// shader. A GPU engine reports the step.
+    /// This engine's CPU, for a step that has no shader or that a GPU would only slow down. A GPU engine reports the step.
     pub(crate) fn on_cpu(&self, step: &str) -> Self {
         self.report().leave_to_cpu(step, None);
         Self { cpu: self.cpu.clone(), ..Self::cpu() }

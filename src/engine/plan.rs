@@ -1,6 +1,6 @@
 //! What the engine evaluates: expansions that share one table of polynomial values.
 
-use ndarray::{Array2, ArrayView2};
+use ndarray::ArrayView2;
 
 use super::tree::Term;
 use crate::basis::{Basis, Polynomials};
@@ -11,7 +11,8 @@ use crate::probability::{Inputs, Map};
 pub trait Surrogate: Sealed {
     /// The inputs, in the order of a point's columns.
     fn inputs(&self) -> &Inputs {
-        self.function().basis.inputs()
+        let function = self.function();
+        function.physical.unwrap_or(function.basis.inputs())
     }
 }
 
@@ -24,6 +25,8 @@ pub trait Sealed {
 pub struct Function<'a> {
     pub(crate) basis: &'a Basis,
     pub(crate) coefficients: &'a [f64],
+    /// The dependent inputs, if the basis is in their decorrelated variables.
+    pub(crate) physical: Option<&'a Inputs>,
 }
 
 /// An input that some term holds. Its polynomial of degree n is row `first_row + n - 1` of the table.
@@ -52,7 +55,10 @@ impl Plan {
     pub(super) fn new(surrogates: &[&impl Surrogate]) -> Result<Self> {
         let functions: Vec<_> = surrogates.iter().map(|surrogate| surrogate.function()).collect();
         let inputs = functions.first().ok_or_else(|| Error::missing("a surrogate"))?.basis.inputs();
-        if functions.iter().any(|function| function.basis.inputs() != inputs) {
+        if functions
+            .iter()
+            .any(|function| function.basis.inputs() != inputs || function.physical != functions[0].physical)
+        {
             return Err(Error::conflict("surrogates that are evaluated together must have the same inputs"));
         }
         let factors = number_rows(shared_polynomials(inputs, &functions)?);
@@ -62,24 +68,13 @@ impl Plan {
         Ok(Self { inputs: inputs.clone(), factors, outputs })
     }
 
-    /// The plan whose outputs are the standardised variables of the inputs that vary.
+    /// The plan whose outputs are the variables of the inputs that vary.
+    #[cfg(feature = "gpu")]
     pub(super) fn of_variables(inputs: &Inputs) -> Self {
         let first_degree = |input| (input, Polynomials::new(inputs.marginal(input), 1));
         let factors = number_rows(inputs.random().into_iter().map(first_degree).collect());
         let variable = |row| Expansion { constant: 0.0, terms: vec![Term { rows: vec![row], coefficient: 1.0 }] };
         Self { inputs: inputs.clone(), outputs: (0..factors.len() as u32).map(variable).collect(), factors }
-    }
-
-    /// The points whose standardised variables, one column a factor, are given.
-    pub(super) fn restore(&self, variables: ArrayView2<f64>) -> Array2<f64> {
-        let shape = (variables.nrows(), self.inputs.dimension());
-        let mut points = Array2::from_shape_fn(shape, |(_, input)| self.inputs.marginal(input).mean());
-        for (factor, column) in self.factors.iter().zip(variables.columns()) {
-            let (lower, upper) = self.inputs.marginal(factor.input).support();
-            let restore = |t: f64| factor.polynomials.variable.restore(t).clamp(lower, upper);
-            points.column_mut(factor.input).zip_mut_with(&column, |x, t| *x = restore(*t));
-        }
-        points
     }
 
     /// Each output's frame by its own mean and spread.

@@ -1,7 +1,8 @@
-//! A standardised variable as a monotone function of the normal score, for laws without a cheap quantile.
+//! A law's coordinate as a monotone function of the normal score, for laws without a cheap quantile.
 
-use crate::basis::Variable;
+use super::warp::Warp;
 use crate::math::normal;
+use crate::probability::Marginal;
 
 /// The table spans scores up to this size; one point in 10¹⁷ lies beyond.
 pub(super) const REACH: f64 = 8.5;
@@ -26,17 +27,18 @@ pub(super) struct QuantileTable {
 struct Knot {
     value: f64,
     slope: f64,
+    /// How far rounding the point can move the value.
+    rounding: f64,
 }
 
 impl QuantileTable {
-    pub(super) fn new(variable: &Variable) -> Self {
+    pub(super) fn new(law: &Marginal, warp: Warp) -> Self {
         let knot = |share: f64| {
             let score = REACH * (2.0 * share - 1.0);
-            let x = variable.law.invert(normal::tails(score));
-            Knot {
-                value: variable.standardise_mapped(x),
-                slope: normal::pdf(score) / variable.law.pdf(x) / variable.scale,
-            }
+            let x = law.invert(normal::tails(score));
+            let (value, slope) = warp.enter(x);
+            let rounding = 8.0 * f64::EPSILON * (x.abs() * slope + (warp.shift / warp.scale).abs());
+            Knot { value, slope: normal::pdf(score) / law.pdf(x) * slope, rounding }
         };
         let mut knots: Vec<Knot> = (0..=FEWEST_PIECES).map(|k| knot(k as f64 / FEWEST_PIECES as f64)).collect();
         loop {
@@ -44,8 +46,7 @@ impl QuantileTable {
             let middles: Vec<Knot> = (0..count).map(|k| knot((k as f64 + 0.5) / count as f64)).collect();
             let table = Self::through(&knots);
             let is_close = |(piece, middle): (&[f64; 4], &Knot)| {
-                let rounding = 8.0 * f64::EPSILON * (variable.shift / variable.scale).abs();
-                (cubic(piece, 0.5) - middle.value).abs() <= TOLERANCE * middle.value.abs().max(1.0) + rounding
+                (cubic(piece, 0.5) - middle.value).abs() <= TOLERANCE * middle.value.abs().max(1.0) + middle.rounding
             };
             if count >= MOST_PIECES || table.pieces.iter().zip(&middles).all(is_close) {
                 return table;
@@ -87,7 +88,7 @@ fn cubic(piece: &[f64; 4], position: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Marginal;
+    use crate::basis::Polynomials;
 
     #[test]
     fn tables_follow_the_quantile_and_never_fall() -> crate::Result<()> {
@@ -99,8 +100,8 @@ mod tests {
             Marginal::beta(2.0, 5.0, 1.0, 4.0)?,
         ];
         for marginal in laws {
-            let variable = Variable::of(&marginal);
-            let table = QuantileTable::new(&variable);
+            let variable = Polynomials::new(&marginal, 1).variable;
+            let table = QuantileTable::new(&marginal, Warp::affine(variable.shift, variable.scale));
             let mut before = f64::NEG_INFINITY;
             for step in -4000..=4000 {
                 let score = f64::from(step) * 0.002_07;

@@ -14,12 +14,11 @@ pub(crate) struct Frame {
 }
 
 impl Frame {
-    /// The frame whose bins resolve a pilot sample best.
+    /// The frame whose bins resolve a sorted pilot sample best.
     ///
     /// Bins are finest near the centre. The median suits a law such as N(10⁶, 0.1). But a law such as exp(8 Z) crowds
     /// against a bound, and only a centre on that bound keeps its low quantiles apart.
     pub(super) fn around(mut pilot: Vec<f64>) -> Self {
-        pilot.sort_unstable_by(f64::total_cmp);
         let scale = sums::power_of_two_near(sums::std(pilot.iter().copied()));
         let frame = |centre| Self { centre, scale };
         let (least, median, greatest) = (pilot[0], pilot[pilot.len() / 2], pilot[pilot.len() - 1]);
@@ -43,28 +42,38 @@ impl Frame {
     }
 }
 
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Exceeding {
+    pub threshold: f64,
+    /// The threshold, or a little more where rounding would lift values that lie on it.
+    pub cut: f64,
+    /// The number of values above the cut.
+    pub count: u64,
+}
+
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Tally {
     pub frame: Frame,
     /// Of the framed values.
     pub moments: Moments,
     pub(super) histogram: Histogram,
-    /// Each threshold, with the number of values above it.
-    pub exceeding: Vec<(f64, u64)>,
+    pub exceeding: Vec<Exceeding>,
+    /// Values that have a probability of their own, in rising order.
+    pub atoms: Vec<f64>,
     /// How far rounding may have moved a value, in the output's unit.
     pub resolution: f64,
 }
 
 impl Tally {
-    pub(super) fn new(frame: Frame, thresholds: &[f64], resolution: f64) -> Self {
-        let exceeding = thresholds.iter().map(|threshold| (*threshold, 0)).collect();
-        Self { frame, moments: Moments::EMPTY, histogram: Histogram::new(), exceeding, resolution }
+    pub(super) fn new(frame: Frame, cuts: impl Iterator<Item = (f64, f64)>, atoms: Vec<f64>, resolution: f64) -> Self {
+        let exceeding = cuts.map(|(threshold, cut)| Exceeding { threshold, cut, count: 0 }).collect();
+        Self { frame, moments: Moments::EMPTY, histogram: Histogram::new(), exceeding, atoms, resolution }
     }
 
     /// Adds another tally's counts, which merge in any order. Moments do not, so the caller merges those.
     pub(super) fn add_counts(&mut self, other: &Self) {
         self.histogram.merge(&other.histogram);
-        self.exceeding.iter_mut().zip(&other.exceeding).for_each(|(own, other)| own.1 += other.1);
+        self.exceeding.iter_mut().zip(&other.exceeding).for_each(|(own, other)| own.count += other.count);
     }
 
     pub(super) fn checked(self) -> Result<Self> {

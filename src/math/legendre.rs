@@ -27,6 +27,27 @@ pub(crate) fn panels(edges: &[f64]) -> impl Iterator<Item = (f64, f64)> {
     edges.windows(2).flat_map(panel)
 }
 
+/// The integral of a function that is not negative, to about 1e-12 of itself, with panels halved where needed.
+pub(crate) fn integrate(function: impl Fn(f64) -> f64, lower: f64, upper: f64) -> f64 {
+    const FIRST_PANELS: u32 = 32;
+    const DEPTH: u32 = 24;
+    let over = |a: f64, b: f64| panels(&[a, b]).map(|(x, weight)| weight * function(x)).sum::<f64>();
+    let edge = |k: u32| lower + (upper - lower) * f64::from(k) / f64::from(FIRST_PANELS);
+    let mut pending: Vec<_> =
+        (0..FIRST_PANELS).map(|k| (edge(k), edge(k + 1), over(edge(k), edge(k + 1)), 0)).collect();
+    let (tolerance, mut sum) = (1e-13 * pending.iter().map(|panel| panel.2).sum::<f64>(), 0.0);
+    while let Some((a, b, whole, depth)) = pending.pop() {
+        let middle = a.midpoint(b);
+        let (left, right) = (over(a, middle), over(middle, b));
+        if (left + right - whole).abs() > tolerance.max(1e-10 * (left + right)) && depth < DEPTH {
+            pending.extend([(a, middle, left, depth + 1), (middle, b, right, depth + 1)]);
+        } else {
+            sum += left + right;
+        }
+    }
+    sum
+}
+
 #[cfg(test)]
 mod tests {
     #[test]

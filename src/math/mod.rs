@@ -3,12 +3,18 @@
 pub(crate) mod incomplete;
 pub(crate) mod lanes;
 pub(crate) mod legendre;
+pub(crate) mod logs;
+pub(crate) mod minimise;
 pub(crate) mod normal;
 pub(crate) mod roots;
+pub(crate) mod student;
 pub(crate) mod sums;
 pub(crate) mod threefry;
 
 pub(crate) const EULER_GAMMA: f64 = 0.577_215_664_901_532_9;
+
+/// Numbers within this many units of the last place of each other differ by round-off alone.
+pub(crate) const ROUND_OFF_UNITS: f64 = 16.0;
 
 /// A probability and its complement. The smaller of the two keeps its full relative precision.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -24,6 +30,16 @@ impl Tails {
 
     pub(crate) fn from_above(above: f64) -> Self {
         Self { below: 1.0 - above, above }
+    }
+
+    /// The tails when the probability above is e^−`hazard`.
+    pub(crate) fn from_hazard(hazard: f64) -> Self {
+        Self { below: -libm::expm1(-hazard), above: libm::exp(-hazard) }
+    }
+
+    /// This probability less another, from the tails that keep most digits.
+    pub(crate) fn less(self, other: Self) -> f64 {
+        if self.below + other.below < 1.0 { self.below - other.below } else { other.above - self.above }
     }
 
     pub(crate) fn swapped(self) -> Self {

@@ -11,6 +11,9 @@ pub(crate) const LN_SQRT_TAU: f64 = 0.918_938_533_204_672_8;
 /// 1 / √(2π).
 pub(crate) const PEAK: f64 = 0.398_942_280_401_432_7;
 
+/// The half-width of a central 95% interval.
+pub(crate) const Z_95: f64 = 1.959_963_984_540_054;
+
 pub(crate) fn pdf(z: f64) -> f64 {
     PEAK * libm::exp(-0.5 * z * z)
 }

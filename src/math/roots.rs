@@ -30,6 +30,11 @@ pub(crate) fn increasing_root(
     x
 }
 
+/// Zero for a value within the noise of its function, so that a search ends there.
+pub(crate) fn unless_within(value: f64, noise: f64) -> f64 {
+    if value.abs() <= noise { 0.0 } else { value }
+}
+
 /// The number with as many floating-point numbers between it and either bound.
 fn middle(lower: f64, upper: f64) -> f64 {
     let flip = |bits: i64| if bits < 0 { bits ^ i64::MAX } else { bits };

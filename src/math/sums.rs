@@ -24,6 +24,14 @@ pub(crate) fn range(values: impl Iterator<Item = f64>) -> (f64, f64) {
     values.fold((f64::INFINITY, f64::NEG_INFINITY), |(least, greatest), value| (least.min(value), greatest.max(value)))
 }
 
+/// For each place up to one past the last, the sum of the values before it, and that of the values from it on.
+pub(crate) fn from_both_ends(values: &[f64]) -> (Vec<f64>, Vec<f64>) {
+    let (mut before, mut from) = (vec![0.0; values.len() + 1], vec![0.0; values.len() + 1]);
+    (0..values.len()).for_each(|place| before[place + 1] = before[place] + values[place]);
+    (0..values.len()).rev().for_each(|place| from[place] = from[place + 1] + values[place]);
+    (before, from)
+}
+
 /// The largest power of two not above a positive number, by which division is exact; 1 for anything else.
 pub(crate) fn power_of_two_near(value: f64) -> f64 {
     if value > 0.0 && value.is_finite() {

@@ -6,8 +6,12 @@ use rayon::prelude::*;
 
 use super::formula::{BLOCK, Block, Formula};
 use super::order::dependency_order;
+use crate::engine::Model;
 use crate::error::{Error, Result};
 use crate::probability::Inputs;
+
+/// A thread takes at least this many blocks, so that the engine's chunks, which are shared out already, stay whole.
+const BLOCKS_A_THREAD: usize = 32;
 
 /// Named formulas of the inputs and of one another, in any order.
 ///
@@ -104,17 +108,23 @@ impl Formulas {
         let blocks: Vec<_> =
             points.axis_chunks_iter(Axis(0), BLOCK).zip(outputs.axis_chunks_iter_mut(Axis(0), BLOCK)).collect();
         let memory = || (vec![[0.0; BLOCK]; self.names.len()], Vec::new());
-        let faults = blocks.into_par_iter().map_init(memory, |(values, stack), (points, mut outputs)| {
-            for (block, column) in values.iter_mut().zip(points.columns()) {
-                block.iter_mut().zip(column).for_each(|(value, x)| *value = *x);
-            }
-            self.run(values, stack);
-            for (result, column) in self.outputs.iter().zip(outputs.columns_mut()) {
-                column.into_iter().zip(&values[self.inputs.dimension() + result]).for_each(|(y, value)| *y = *value);
-            }
-            let lane = outputs.rows().into_iter().position(|row| row.iter().any(|y| !y.is_finite()))?;
-            Some(self.explain_fault(values, lane))
-        });
+        let faults = blocks.into_par_iter().with_min_len(BLOCKS_A_THREAD).map_init(
+            memory,
+            |(values, stack), (points, mut outputs)| {
+                for (block, column) in values.iter_mut().zip(points.columns()) {
+                    block.iter_mut().zip(column).for_each(|(value, x)| *value = *x);
+                }
+                self.run(values, stack);
+                for (result, column) in self.outputs.iter().zip(outputs.columns_mut()) {
+                    column
+                        .into_iter()
+                        .zip(&values[self.inputs.dimension() + result])
+                        .for_each(|(y, value)| *y = *value);
+                }
+                let lane = outputs.rows().into_iter().position(|row| row.iter().any(|y| !y.is_finite()))?;
+                Some(self.explain_fault(values, lane))
+            },
+        );
         faults.find_map_first(|fault| fault).map_or(Ok(outputs), Err)
     }
 
@@ -135,5 +145,15 @@ impl Formulas {
         let point = self.inputs.describe(values.iter().map(|block| block[lane]));
         let error = Error::ModelNotFinite { output: self.name(origin).to_owned(), value: value(origin), point };
         if origin == output { error } else { error.about("output", self.name(output)) }
+    }
+}
+
+impl Model for Formulas {
+    fn inputs(&self) -> &Inputs {
+        &self.inputs
+    }
+
+    fn evaluate(&self, points: ArrayView2<f64>) -> Result<Array2<f64>> {
+        self.evaluate(points)
     }
 }

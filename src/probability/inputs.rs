@@ -5,7 +5,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use ndarray::ArrayView2;
 
-use super::Marginal;
+use super::{Copula, Marginal};
 use crate::error::{Error, Result, shape};
 use crate::text::Number;
 
@@ -26,6 +26,8 @@ const ROUNDING_OF_SPREAD: f64 = 1e-4;
 #[derive(Debug, Clone)]
 pub struct Inputs {
     marginals: Arc<IndexMap<String, Marginal>>,
+    /// Each copula, with its members' columns.
+    copulas: Arc<Vec<(Vec<usize>, Copula)>>,
 }
 
 impl Inputs {
@@ -41,7 +43,62 @@ impl Inputs {
         if marginals.is_empty() {
             return Err(Error::missing("an input"));
         }
-        Ok(Self { marginals: Arc::new(marginals) })
+        Ok(Self { marginals: Arc::new(marginals), copulas: Arc::default() })
+    }
+
+    /// Joins these inputs, in this order, by a copula. An input can be in one copula only.
+    pub fn with_copula<S: AsRef<str>>(mut self, names: &[S], copula: Copula) -> Result<Self> {
+        let members = self.positions(names)?;
+        shape("inputs, one for each of the copula's variables", copula.dimension(), members.len())?;
+        for &input in &members {
+            let is_taken = self.copulas.iter().any(|(others, _)| others.contains(&input));
+            if is_taken || self.marginal(input).is_constant() {
+                let reason = if is_taken {
+                    "it is in two copulas; join all their inputs in one"
+                } else {
+                    "a constant cannot be in a copula"
+                };
+                return Err(Error::conflict(reason).about("input", self.name(input)));
+            }
+        }
+        Arc::make_mut(&mut self.copulas).push((members, copula));
+        Ok(self)
+    }
+
+    /// Each copula, with its members' names.
+    pub fn copulas(&self) -> impl ExactSizeIterator<Item = (Vec<&str>, &Copula)> {
+        self.copulas.iter().map(|(members, copula)| (members.iter().map(|input| self.name(*input)).collect(), copula))
+    }
+
+    /// Whether no copula makes any of them dependent.
+    pub fn is_independent(&self) -> bool {
+        self.blocks().next().is_none()
+    }
+
+    /// The copulas that bring dependence, with their members' columns.
+    pub(crate) fn blocks(&self) -> impl Iterator<Item = (&[usize], &Copula)> {
+        self.copulas
+            .iter()
+            .filter(|(_, copula)| !copula.is_independent())
+            .map(|(members, copula)| (members.as_slice(), copula))
+    }
+
+    /// The columns of those copulas' members.
+    pub(crate) fn dependent(&self) -> Vec<usize> {
+        self.blocks().flat_map(|(members, _)| members).copied().collect()
+    }
+
+    /// Why results for these inputs may not exist at all.
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        let heavy = self.names().zip(self.marginals()).filter(|(_, marginal)| marginal.tail_index() <= 4.0);
+        let warning = |(name, marginal): (&str, &Marginal)| {
+            let lacking =
+                ["mean", "variance", "skewness", "kurtosis"][marginal.tail_index().ceil().max(1.0) as usize - 1];
+            format!(
+                "input `{name}` has no {lacking} and no higher moment, so an output may lack them too, whatever is reported"
+            )
+        };
+        heavy.map(warning).collect()
     }
 
     /// The number of inputs, constants included.
@@ -118,6 +175,9 @@ impl Inputs {
 
     pub(crate) fn outside_support(&self, points: ArrayView2<f64>, row: usize, input: usize) -> Error {
         let (lower, upper) = self.marginal(input).support();
+        if self.marginal(input).atoms().is_some() {
+            return Error::NotAValue { name: self.name(input).to_owned(), row, value: points[(row, input)] };
+        }
         Error::OutsideSupport { name: self.name(input).to_owned(), row, value: points[(row, input)], lower, upper }
     }
 
@@ -127,12 +187,14 @@ impl Inputs {
         let (lower, upper) = marginal.support();
         let spread = if marginal.is_constant() { f64::INFINITY } else { marginal.std() };
         let slack = |bound: f64| (ROUNDING_OF_BOUND * bound.abs()).min(ROUNDING_OF_SPREAD * spread);
-        value >= lower - slack(lower) && value <= upper + slack(upper) && marginal.can_map(value)
+        let is_near = |other: f64| (value - other).abs() <= slack(other);
+        is_near(marginal.nearest(value)) && is_near(value.clamp(lower, upper)) && marginal.can_map(value)
     }
 }
 
 impl PartialEq for Inputs {
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.marginals, &other.marginals) || self.marginals.iter().eq(other.marginals.iter())
+        self.copulas == other.copulas
+            && (Arc::ptr_eq(&self.marginals, &other.marginals) || self.marginals.iter().eq(other.marginals.iter()))
     }
 }

@@ -1,10 +1,17 @@
-//! The inputs' laws, and designs of runs drawn from them.
+//! The inputs' laws, their dependence, and designs of runs drawn from them.
 
+mod copula;
 mod design;
 mod inputs;
 mod marginal;
+mod parameters;
+mod transform;
 
+pub(crate) use copula::MAX_BINS;
+pub use copula::{Copula, CopulaFamily, Pairwise, Strength};
 pub use design::Design;
 pub use inputs::Inputs;
-pub use marginal::Marginal;
-pub(crate) use marginal::{Family, Map, Parameters, Shape};
+pub(crate) use marginal::{Family, Map, Shape, gamma_shape};
+pub use marginal::{Marginal, MaxEntropy};
+pub use parameters::Parameter;
+pub(crate) use parameters::{Parameters, matrix};

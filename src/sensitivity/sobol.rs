@@ -151,7 +151,10 @@ impl Pce {
 
     /// Each term but the constant, with its share of the variance.
     fn shares(&self) -> Result<impl Iterator<Item = (&MultiIndex, f64)>> {
-        let std = Some(self.std()).filter(|std| *std > 0.0).ok_or(NO_VARIANCE)?;
+        if !self.inputs().is_independent() {
+            return Err(Error::Undefined { what: "a Sobol' index", reason: "the inputs are dependent" });
+        }
+        let std = Some(self.spread()).filter(|std| *std > 0.0).ok_or(NO_VARIANCE)?;
         let terms = self.basis().terms().iter().zip(self.coefficients()).filter(|(term, _)| term.interaction() > 0);
         Ok(terms.map(move |(term, coefficient)| (term, (coefficient / std).powi(2))))
     }

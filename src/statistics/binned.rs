@@ -32,15 +32,17 @@ impl Binned {
         self.cumulative.partition_point(|count| (*count as f64) < rank).min(self.bins.len() - 1)
     }
 
+    /// The edges of the bin that holds this rank.
+    pub(super) fn edges_at_rank(&self, rank: f64) -> [f64; 2] {
+        let bin = self.bins[self.bin_of(rank)];
+        [bin.lower, bin.upper]
+    }
+
     /// The value with `rank` values below it.
     pub(super) fn at_rank(&self, rank: f64) -> f64 {
         let place = self.bin_of(rank);
         let bin = self.bins[place];
         bin.upper - (bin.upper - bin.lower) * (self.cumulative[place] as f64 - rank) / bin.count as f64
-    }
-
-    pub(super) fn quantile(&self, probability: f64) -> f64 {
-        self.at_rank(probability * self.count() as f64)
     }
 
     /// The distance between the quartiles; zero if they share a bin.

@@ -1,14 +1,19 @@
-//! What a sample says about its law: summaries and densities.
+//! What a sample says about its law: summaries, densities, correlation and inference.
 
-mod bandwidth;
 mod binned;
 mod binomial;
+mod correlation;
 mod density;
+mod inference;
+mod sample;
 mod sampling;
 mod summary;
 
-pub use bandwidth::Bandwidth;
-pub use density::{Density, DensityPoint, Kde};
+pub(crate) use correlation::pearson;
+pub use correlation::{Association, Correlation, pseudo_observations};
+pub use density::{Bandwidth, Density, DensityPoint, Kde};
+pub use inference::{Candidate, CopulaFit, CopulaFitOptions, CopulaKind, CopulaMethod, Distribution, MarginalFit};
+pub use sample::SampleReport;
 pub use sampling::Sampling;
 pub use summary::{Exceedance, Quantile, Summary};
 

@@ -1,7 +1,7 @@
 //! Pushing a Monte Carlo sample through a surrogate.
 
 use super::{Summary, check_sample};
-use crate::engine::{Engine, Surrogate};
+use crate::engine::{Engine, Model, Surrogate};
 use crate::error::{Error, Result, finite};
 
 /// The binomial intervals are computed up to this many samples.
@@ -71,6 +71,14 @@ impl Engine {
     pub fn propagate_many(&self, surrogates: &[&impl Surrogate], sampling: &Sampling) -> Result<Vec<Summary>> {
         sampling.check()?;
         let tallies = self.tally(surrogates, sampling.samples, sampling.seed, &sampling.thresholds)?;
+        Ok(tallies.into_iter().map(|tally| Summary::new(self, tally)).collect())
+    }
+
+    /// Samples a model itself, with no surrogate, and summarises each output. It runs on the CPU in f64, at the points
+    /// that a surrogate would see, and in constant memory.
+    pub fn propagate_model(&self, model: &impl Model, sampling: &Sampling) -> Result<Vec<Summary>> {
+        sampling.check()?;
+        let tallies = self.tally_model(model, sampling.samples, sampling.seed, &sampling.thresholds)?;
         Ok(tallies.into_iter().map(|tally| Summary::new(self, tally)).collect())
     }
 

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::binned::Binned;
 use super::binomial;
-use crate::engine::{Engine, Tally};
+use crate::engine::{Engine, Exceeding, Tally};
 use crate::error::{Error, Result, probability};
 use crate::text::Number;
 
@@ -84,7 +84,7 @@ impl Summary {
 
     fn standardised_moment(&self, what: &'static str, order: usize) -> Result<f64> {
         let moments = &self.tally.moments;
-        if moments.least == moments.greatest {
+        if self.is_constant() {
             return Err(Error::Undefined { what, reason: "the output is constant" });
         }
         let [variance, moment] = [0, order - 2].map(|k| moments.sums[k] / self.samples() as f64);
@@ -99,7 +99,8 @@ impl Summary {
     /// The quantile of a probability strictly between 0 and 1.
     pub fn quantile(&self, level: f64) -> Result<Quantile> {
         let (probability, rounding) = (probability("a quantile's probability", level)?, self.tally.resolution);
-        let value = self.tally.frame.leave(self.binned.quantile(probability));
+        let rank = probability * self.samples() as f64;
+        let value = self.value_near(rank, self.binned.at_rank(rank));
         let Some(ranks) = binomial::quantile_ranks(probability, self.samples()) else {
             let warning = format!(
                 "{} samples are too few for the {} quantile, which has no interval; take {} or more",
@@ -109,23 +110,41 @@ impl Summary {
             );
             return Ok(Quantile { probability, value, interval: None, warning: Some(warning) });
         };
-        let [lower, upper] = [0, 1].map(|side| self.tally.frame.leave(self.binned.bounds_at_rank(ranks[side])[side]));
-        let warning = (rounding > (upper - lower).max(NOTABLE_ROUNDING * value.abs()))
-            .then(|| format!("rounding blurs the {} quantile; its interval allows for that", Number(probability)));
+        let [lower, upper] =
+            [0, 1].map(|side| self.value_near(ranks[side] as f64, self.binned.bounds_at_rank(ranks[side])[side]));
+        let warning = (rounding > (upper - lower).max(NOTABLE_ROUNDING * value.abs())
+            && !self.tally.atoms.contains(&value))
+        .then(|| format!("rounding blurs the {} quantile; its interval allows for that", Number(probability)));
         Ok(Quantile { probability, value, interval: Some([lower - rounding, upper + rounding]), warning })
+    }
+
+    /// The output for a framed value of this rank: the nearest atom in its bin, if that holds one.
+    fn value_near(&self, rank: f64, framed: f64) -> f64 {
+        let (frame, value) = (self.tally.frame, self.tally.frame.leave(framed));
+        let [lower, upper] = self.binned.edges_at_rank(rank).map(|edge| frame.leave(edge));
+        // A bin's edges and a GPU's extremes are f32 numbers.
+        let slack = self.tally.resolution + f64::from(f32::EPSILON) * (value - frame.centre).abs();
+        let atoms = self.tally.atoms.iter().copied().filter(|atom| (lower - slack..=upper + slack).contains(atom));
+        atoms.min_by(|a, b| (a - value).abs().total_cmp(&(b - value).abs())).unwrap_or(value)
+    }
+
+    /// Whether the values differ by no more than rounding.
+    pub(super) fn is_constant(&self) -> bool {
+        let [least, greatest] = self.range();
+        greatest - least <= crate::math::ROUND_OFF_UNITS * f64::EPSILON * self.mean().abs()
     }
 
     /// The probability above each threshold that was asked for, in that order.
     pub fn exceedances(&self) -> Vec<Exceedance> {
-        self.tally.exceeding.iter().map(|(threshold, above)| self.exceedance(*threshold, *above)).collect()
+        self.tally.exceeding.iter().map(|exceeding| self.exceedance(*exceeding)).collect()
     }
 
-    fn exceedance(&self, threshold: f64, above: u64) -> Exceedance {
+    fn exceedance(&self, Exceeding { threshold, cut, count: above }: Exceeding) -> Exceedance {
         let (samples, rounding) = (self.samples() as f64, self.tally.resolution);
         let ([lower, upper], probability) =
             (binomial::probability_interval(above, self.samples()), above as f64 / samples);
         let rank = |value: f64| self.binned.rank_of(self.tally.frame.enter(value));
-        let blurred = 0.5 * (rank(threshold + rounding) - rank(threshold - rounding)) / samples;
+        let blurred = 0.5 * (rank(cut + rounding) - rank(cut - rounding)) / samples;
         let warning =
             (blurred > (upper - lower).max(NOTABLE_ROUNDING * probability.min(1.0 - probability))).then(|| {
                 format!("rounding blurs the probability above {}; its interval allows for that", Number(threshold))

@@ -5,86 +5,115 @@ use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::sensitivity::Sobol;
 use crate::statistics::{Sampling, Summary};
-use crate::surrogate::{Bootstrap, Pce};
+use crate::surrogate::{Bootstrap, Fit, Pce};
 
-/// The common points on which the refits' shapes are compared.
-const SHAPE_SAMPLES: u64 = 50_000;
+/// The common points on which the refits' sampled moments are compared.
+const COMMON_SAMPLES: u64 = 50_000;
 
 /// An exact kurtosis this many times the sample's comes mostly from places that not even the sample reaches.
 const FAR_TAILS: f64 = 2.0;
+
+/// What is known of one output.
+pub(super) struct Subject<'a> {
+    /// None where the model itself was sampled.
+    pub surrogate: Option<&'a Pce>,
+    pub bootstrap: Option<Bootstrap>,
+    pub summary: &'a Summary,
+}
 
 impl Study {
     pub(super) fn analyse(
         &self,
         engine: &Engine,
-        surrogate: &Pce,
-        summary: &Summary,
-        bootstrap: Option<&Bootstrap>,
+        subject: &Subject,
         warnings: &mut Vec<String>,
     ) -> Result<OutputReport> {
+        let Subject { surrogate, bootstrap, summary } = subject;
         let quantiles =
             self.analysis.quantiles.iter().map(|level| summary.quantile(*level)).collect::<Result<Vec<_>>>()?;
         let (exceedance, density) = (summary.exceedances(), if_defined(summary.density(&self.analysis.kde))?);
         warnings.extend(quantiles.iter().filter_map(|quantile| quantile.warning.clone()));
         warnings.extend(exceedance.iter().filter_map(|exceedance| exceedance.warning.clone()));
         warnings.extend(density.iter().flat_map(|density| density.warnings.clone()));
-        let shape =
-            if_defined(surrogate.skewness_and_kurtosis().or_else(|_| Ok((summary.skewness()?, summary.kurtosis()?))))?;
-        if shape.zip(summary.kurtosis().ok()).is_some_and(|((_, exact), sampled)| exact > FAR_TAILS * sampled) {
+        let [mean, std, skewness, kurtosis] = moments(*surrogate, summary);
+        if kurtosis.zip(summary.kurtosis().ok()).is_some_and(|(exact, sampled)| exact > FAR_TAILS * sampled) {
             warnings
                 .push("the skewness and kurtosis rest on tails beyond the sample, where the fit is a guess".to_owned());
         }
+        if kurtosis.is_none() && surrogate.is_none_or(|pce| pce.spread() > 0.0) {
+            warnings.push("the output is constant in the sample, so its shape and density are undefined".to_owned());
+        }
+        let reported = [mean, std, skewness, kurtosis];
         Ok(OutputReport {
-            fit: surrogate.fit().cloned(),
-            mean: surrogate.mean(),
-            std: surrogate.std(),
-            skewness: shape.map(|(skewness, _)| skewness),
-            kurtosis: shape.map(|(_, kurtosis)| kurtosis),
-            intervals: bootstrap.map(|bootstrap| self.moment_intervals(engine, bootstrap, shape)).transpose()?,
+            fit: surrogate.map_or_else(|| Some(Fit::of_model(summary.samples())), |pce| pce.fit().cloned()),
+            mean: mean.unwrap_or(f64::NAN),
+            std: std.unwrap_or(f64::NAN),
+            skewness,
+            kurtosis,
+            intervals: bootstrap
+                .as_ref()
+                .map(|bootstrap| self.moment_intervals(engine, bootstrap, reported))
+                .transpose()?,
             quantiles,
             exceedance,
             density,
-            sobol: self
-                .analysis
-                .methods
-                .contains(&Method::Sobol)
-                .then(|| self.sobol(surrogate, bootstrap))
-                .transpose()?,
+            sobol: self.analysis.methods.contains(&Method::Sobol).then(|| self.sobol(subject, warnings)).transpose()?,
         })
     }
 
-    fn sobol(&self, surrogate: &Pce, bootstrap: Option<&Bootstrap>) -> Result<Sobol> {
+    fn sobol(&self, subject: &Subject, warnings: &mut Vec<String>) -> Result<Sobol> {
         let groups = &self.analysis.groups;
-        let sobol = bootstrap.map_or_else(|| surrogate.sobol_with_groups(groups), |bootstrap| bootstrap.sobol(groups));
-        if_defined(sobol)?.map_or_else(|| Sobol::undefined(&self.inputs, groups), Ok)
+        let sobol = match (&subject.bootstrap, subject.surrogate) {
+            (Some(bootstrap), _) => bootstrap.sobol(groups),
+            (None, Some(pce)) => pce.sobol_with_groups(groups),
+            (None, None) => Err(Error::Undefined { what: "a Sobol' index", reason: "it needs a surrogate" }),
+        };
+        match sobol {
+            Err(undefined @ Error::Undefined { .. }) => {
+                // The fit has warned of a constant.
+                warnings.extend(subject.surrogate.is_none_or(|pce| pce.spread() > 0.0).then(|| undefined.to_string()));
+                Sobol::undefined(&self.inputs, groups)
+            }
+            sobol => sobol,
+        }
     }
 
-    /// `shape` is the skewness and the kurtosis that are reported.
+    /// Intervals around the moments that are reported, as wide as the refits' spread.
     fn moment_intervals(
         &self,
         engine: &Engine,
         bootstrap: &Bootstrap,
-        shape: Option<(f64, f64)>,
+        reported: [Option<f64>; 4],
     ) -> Result<MomentIntervals> {
         let (engine, sampling) =
-            (engine.on_cpu("the bootstrap"), Sampling::new(SHAPE_SAMPLES).seed(self.sampling.seed));
-        let sampled = |pce: &Pce| {
-            engine.propagate(pce, &sampling).and_then(|sample| Ok(vec![sample.skewness()?, sample.kurtosis()?]))
+            (engine.on_cpu("the bootstrap"), Sampling::new(COMMON_SAMPLES).seed(self.sampling.seed));
+        let refitted = |pce: &Pce| {
+            let sample = engine.propagate(pce, &sampling)?;
+            let [skewness, kurtosis] =
+                [sample.skewness(), sample.kurtosis()].map(|moment| moment.unwrap_or(f64::INFINITY));
+            Ok(vec![pce.mean().unwrap_or(sample.mean()), pce.std().unwrap_or(sample.std()), skewness, kurtosis])
         };
-        let shapes = shape.zip(if_defined(bootstrap.intervals(sampled))?);
-        let around = |centre: f64, [low, high]: [f64; 2]| {
-            (high - low).is_finite().then_some([centre - 0.5 * (high - low), centre + 0.5 * (high - low)])
-        };
-        Ok(MomentIntervals {
-            mean: bootstrap.interval(|pce| Ok(pce.mean()))?,
-            std: bootstrap.interval(|pce| Ok(pce.std()))?.map(|bound| bound.max(0.0)),
-            skewness: shapes.as_ref().and_then(|((skewness, _), intervals)| around(*skewness, intervals[0])),
-            kurtosis: shapes.as_ref().and_then(|((_, kurtosis), intervals)| around(*kurtosis, intervals[1])),
-        })
+        let reaches: Vec<f64> =
+            bootstrap.intervals(refitted)?.into_iter().map(|[low, high]| 0.5 * (high - low)).collect();
+        let [mean, std, skewness, kurtosis] = std::array::from_fn(|k| {
+            reported[k].filter(|_| reaches[k].is_finite()).map(|centre| [centre - reaches[k], centre + reaches[k]])
+        });
+        Ok(MomentIntervals { mean, std: std.map(|interval| interval.map(|bound| bound.max(0.0))), skewness, kurtosis })
     }
 }
 
-/// Nothing for what a constant output lacks. The fit has warned of that.
+/// The mean, standard deviation, skewness and kurtosis: exact where an expansion gives them, else from the sample.
+fn moments(surrogate: Option<&Pce>, summary: &Summary) -> [Option<f64>; 4] {
+    let shape = surrogate.and_then(|pce| pce.skewness_and_kurtosis().ok());
+    [
+        surrogate.and_then(|pce| pce.mean().ok()).or(Some(summary.mean())),
+        surrogate.and_then(|pce| pce.std().ok()).or(Some(summary.std())),
+        shape.map(|(skewness, _)| skewness).or(summary.skewness().ok()),
+        shape.map(|(_, kurtosis)| kurtosis).or(summary.kurtosis().ok()),
+    ]
+}
+
+/// Nothing for what a constant output lacks, which has a warning of its own.
 fn if_defined<T>(outcome: Result<T>) -> Result<Option<T>> {
     match outcome {
         Err(Error::Undefined { .. }) => Ok(None),

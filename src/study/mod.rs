@@ -1,6 +1,7 @@
 //! The study file: a thin reading of TOML into library calls.
 
 mod analyse;
+mod inputs;
 mod read;
 mod result;
 mod run;
@@ -10,7 +11,8 @@ mod table;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-pub use result::{InputReport, MomentIntervals, OutputReport, StudyResult};
+pub use inputs::{CopulaReport, InputReport};
+pub use result::{MomentIntervals, OutputReport, StudyResult};
 pub use table::{Table, write_csv};
 
 use crate::error::{Error, Result};
@@ -20,6 +22,7 @@ use crate::probability::{Design, Inputs};
 use crate::sensitivity::Groups;
 use crate::statistics::{Kde, Sampling};
 use crate::surrogate::PceOptions;
+use inputs::Inference;
 
 /// A checked study: inputs, a model or a table of runs, a surrogate and an analysis.
 ///
@@ -39,14 +42,23 @@ pub struct Study {
     places: Places,
     title: Option<String>,
     inputs: Inputs,
+    inference: Inference,
     source: Source,
     design: DesignOptions,
     outputs: Vec<String>,
+    kind: SurrogateKind,
     surrogate: PceOptions,
     validation: Option<Validation>,
     /// Its seed is the study's.
     sampling: Sampling,
     analysis: Analysis,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum SurrogateKind {
+    Pce,
+    /// The model itself is sampled.
+    None,
 }
 
 /// Where the runs come from.

@@ -4,12 +4,11 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use super::Study;
+use super::{CopulaReport, InputReport, Study};
 use crate::engine::Backend;
 use crate::error::Result;
 use crate::files;
 use crate::named::Named;
-use crate::probability::Marginal;
 use crate::sensitivity::Sobol;
 use crate::statistics::{Density, Exceedance, Quantile};
 use crate::surrogate::{Fit, Surrogates};
@@ -36,25 +35,12 @@ pub struct StudyResult {
     pub backend: Backend,
     /// Each input's law.
     pub inputs: Named<InputReport>,
+    /// Each block of dependent inputs.
+    pub copulas: Vec<CopulaReport>,
     /// Each output's results.
     pub outputs: Named<OutputReport>,
     #[serde(skip)]
-    surrogates: Surrogates,
-}
-
-/// One input's law.
-#[derive(Debug, Clone, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct InputReport {
-    /// The family, as a study spells it.
-    pub distribution: String,
-    /// The mean.
-    pub mean: f64,
-    /// The standard deviation.
-    pub std: f64,
-    /// The family's other parameters.
-    #[serde(flatten)]
-    pub parameters: Named<f64>,
+    surrogates: Option<Surrogates>,
 }
 
 /// One output's results. What is undefined is `None`, with a warning in the study's result.
@@ -63,9 +49,9 @@ pub struct InputReport {
 pub struct OutputReport {
     /// The surrogate's fit.
     pub fit: Option<Fit>,
-    /// The mean; exact for an expansion.
+    /// The mean; exact for an expansion in independent variables.
     pub mean: f64,
-    /// The standard deviation; exact for an expansion.
+    /// The standard deviation; exact for an expansion in independent variables.
     pub std: f64,
     /// The skewness.
     pub skewness: Option<f64>,
@@ -90,25 +76,13 @@ pub struct OutputReport {
 #[non_exhaustive]
 pub struct MomentIntervals {
     /// Of the mean.
-    pub mean: [f64; 2],
+    pub mean: Option<[f64; 2]>,
     /// Of the standard deviation.
-    pub std: [f64; 2],
+    pub std: Option<[f64; 2]>,
     /// Of the skewness.
     pub skewness: Option<[f64; 2]>,
     /// Of the kurtosis.
     pub kurtosis: Option<[f64; 2]>,
-}
-
-impl InputReport {
-    fn new(marginal: &Marginal) -> Self {
-        let parameters = marginal.parameters().iter().filter(|(key, _)| !["mean", "std"].contains(key)).collect();
-        Self {
-            distribution: marginal.distribution().to_owned(),
-            mean: marginal.mean(),
-            std: marginal.std(),
-            parameters,
-        }
-    }
 }
 
 impl StudyResult {
@@ -116,7 +90,7 @@ impl StudyResult {
         study: &Study,
         backend: Backend,
         outputs: Named<OutputReport>,
-        surrogates: Surrogates,
+        surrogates: Option<Surrogates>,
         mut warnings: Vec<String>,
     ) -> Self {
         warnings.extend(backend.warnings.iter().cloned());
@@ -128,15 +102,16 @@ impl StudyResult {
             samples: study.sampling.samples,
             warnings,
             backend,
-            inputs: study.inputs.names().zip(study.inputs.marginals().map(InputReport::new)).collect(),
+            inputs: study.inference.inputs(&study.inputs),
+            copulas: study.inference.copulas(&study.inputs),
             outputs,
             surrogates,
         }
     }
 
-    /// The fitted surrogates.
-    pub fn surrogates(&self) -> &Surrogates {
-        &self.surrogates
+    /// The fitted surrogates; none where the model itself was sampled.
+    pub fn surrogates(&self) -> Option<&Surrogates> {
+        self.surrogates.as_ref()
     }
 
     /// The result as strict JSON.
@@ -149,10 +124,10 @@ impl StudyResult {
         files::prepare_folder(folder.as_ref())
     }
 
-    /// Writes `results.json` and `surrogate.json` into a folder. Each is replaced whole or not at all.
+    /// Writes `results.json` and, if there are surrogates, `surrogate.json` into a folder. Each is replaced whole or not at all.
     pub fn save(&self, folder: impl AsRef<Path>) -> Result<()> {
         Self::prepare_folder(&folder)?;
-        self.surrogates.save(folder.as_ref().join("surrogate.json"))?;
+        self.surrogates.iter().try_for_each(|surrogates| surrogates.save(folder.as_ref().join("surrogate.json")))?;
         files::write(&folder.as_ref().join("results.json"), &self.to_json())
     }
 }

@@ -7,7 +7,7 @@ use ndarray::{Array2, Axis, s};
 use super::{DesignOptions, Missing, Source, Study, Table, Validation};
 use crate::error::{Error, Result};
 use crate::math::threefry::{Purpose, Stream};
-use crate::probability::Design;
+use crate::probability::{Design, Inputs};
 
 /// A warning lists this many dropped lines.
 const LISTED_LINES: usize = 10;
@@ -39,7 +39,10 @@ impl Study {
             (None, _) => {
                 let size = size.unwrap_or_else(|| self.surrogate.default_runs(&self.inputs));
                 self.surrogate.check(&self.inputs, size).map_err(|error| self.at_surrogate(error))?;
-                self.inputs.design(method, size, self.sampling.seed).map_err(|error| self.places.at(&["design"], error))
+                let design =
+                    if self.surrogate.decorrelates(&self.inputs) { Inputs::joint_design } else { Inputs::design };
+                design(&self.inputs, method, size, self.sampling.seed)
+                    .map_err(|error| self.places.at(&["design"], error))
             }
         }
     }
@@ -57,7 +60,7 @@ impl Study {
             Source::Model { formulas, .. } => {
                 let x = self.design()?;
                 let stream = &mut Stream::new(self.sampling.seed, Purpose::Validation);
-                let more = size.map(|size| self.inputs.design_from(Design::Random, size, stream)).transpose();
+                let more = size.map(|size| self.inputs.joint_design_from(Design::Random, size, stream)).transpose();
                 let more = more.map_err(|error| self.at_validation(error))?;
                 let run = |x: Array2<f64>| {
                     Ok(Runs { y: formulas.evaluate(x.view()).map_err(|error| self.places.at_formula(error))?, x })
@@ -92,7 +95,13 @@ impl Study {
         }
         let y = table.columns(&names)?.slice_move(s![.., names.len() - self.outputs.len()..]);
         let x = table.points(&self.inputs)?;
-        self.inputs.check_runs(x.view()).map_err(|error| table.locate(error))?;
+        // An inferred law knows its bounds only roughly, and a run kept apart may well pass them.
+        let is_rough = |input: usize| key != "data.file" && self.inference.is_inferred(self.inputs.name(input));
+        if let Some(((row, input), _)) =
+            x.indexed_iter().find(|((_, input), value)| !self.inputs.allows(*input, **value) && !is_rough(*input))
+        {
+            return Err(table.locate(self.inputs.outside_support(x.view(), row, input)));
+        }
         Ok(Runs { x, y })
     }
 

@@ -1,15 +1,18 @@
 //! What the columns of a table of runs allow a fit to learn.
 
-use ndarray::{Array2, ArrayView2, Axis};
+use ndarray::{ArrayView2, Axis};
 
-use crate::math::sums;
 use crate::probability::Inputs;
+use crate::statistics::{Association, Correlation, pearson};
 
 /// Columns that correlate above this tell their inputs apart by under 2% of their variance.
 const COLLINEAR: f64 = 0.99;
 
 /// An input with this many values or fewer says nothing reliable of its effect between them.
 const FEW_LEVELS: usize = 3;
+
+/// Runs that cover the product of the marginals pass for dependent ones once in this many designs.
+const DEPENDENCE_LEVEL: f64 = 1.0 / 1000.0;
 
 /// The number of different values in a column.
 pub(super) fn levels(x: ArrayView2<f64>, input: usize) -> usize {
@@ -32,23 +35,28 @@ pub(super) fn unusable(inputs: &Inputs, x: ArrayView2<f64>, input: usize) -> Opt
 /// What the runs determine poorly although cross-validation cannot show it.
 pub(super) fn doubts(inputs: &Inputs, x: ArrayView2<f64>) -> Vec<String> {
     let random = inputs.random();
-    let coarse =
-        random.iter().map(|input| (inputs.name(*input), levels(x, *input))).filter(|(_, levels)| *levels <= FEW_LEVELS);
-    let mut doubts: Vec<String> = coarse
-        .map(|(name, levels)| {
-            format!("`{name}` takes only {levels} values in the runs, so its effect elsewhere is a guess")
-        })
-        .collect();
-    let mut scaled: Array2<f64> = x.select(Axis(1), &random);
-    for mut column in scaled.columns_mut() {
-        column -= sums::mean(column.iter().copied());
-        column /= sums::norm(column.iter().copied());
-    }
-    let correlations = scaled.t().dot(&scaled);
+    let is_coarse = |input: &&usize| levels(x, **input) <= FEW_LEVELS.min(inputs.marginal(**input).max_degree());
+    let doubt = |&input: &usize| {
+        format!(
+            "`{}` takes only {} values in the runs, so its effect elsewhere is a guess",
+            inputs.name(input),
+            levels(x, input)
+        )
+    };
+    let mut doubts: Vec<String> = random.iter().filter(is_coarse).map(doubt).collect();
+    let correlations = pearson(x.select(Axis(1), &random).view());
     let pair = correlations.indexed_iter().find(|((a, b), correlation)| a < b && correlation.abs() > COLLINEAR);
     doubts.extend(pair.map(|((a, b), _)| {
         let (a, b) = (inputs.name(random[a]), inputs.name(random[b]));
         format!("`{a}` and `{b}` move together in the runs, so the fit cannot tell their effects apart")
     }));
     doubts
+}
+
+/// Whether the runs are dependent where the inputs are, as far as their ranks show.
+pub(super) fn follow_copulas(inputs: &Inputs, x: ArrayView2<f64>) -> bool {
+    let ranks = |members: &[usize]| Correlation::new(x.select(Axis(1), members).view(), Association::Spearman).ok();
+    inputs
+        .blocks()
+        .any(|(members, _)| ranks(members).and_then(|ranks| ranks.dependent_pair(DEPENDENCE_LEVEL)).is_some())
 }

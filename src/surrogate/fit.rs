@@ -41,6 +41,12 @@ pub struct Fit {
 }
 
 impl Fit {
+    /// The record for a model that was sampled itself.
+    pub(crate) fn of_model(runs: u64) -> Self {
+        let (kind, solver) = ("none".to_owned(), "none".to_owned());
+        Self { kind, solver, runs: runs as usize, terms: 0, degree: 0, r2: None, loo: None, cv: None, validation: None }
+    }
+
     /// The warning for a poor fit, judged by the worst error on runs that the fit has not seen.
     pub(super) fn warning(&self) -> Option<String> {
         let errors = [(self.cv.or(self.loo), "in cross-validation"), (self.validation, "on the runs kept apart")];
@@ -54,7 +60,6 @@ impl Fit {
 /// A surrogate's error on runs that it has not seen. It is taken on the CPU, since f32 would hide a small error.
 pub(super) fn validation_error(surrogate: &impl Surrogate, x: ArrayView2<f64>, y: ArrayView1<f64>) -> Result<f64> {
     shape("outputs, one for each run", x.nrows(), y.len())?;
-    surrogate.inputs().check_runs(x)?;
     let response = Response::new("output", y)?;
     if response.is_constant() {
         return Err(Error::Undefined {

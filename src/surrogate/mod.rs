@@ -8,5 +8,5 @@ mod response;
 mod stored;
 
 pub use fit::Fit;
-pub use pce::{Bootstrap, Pce, PceOptions, Solver, Weights};
+pub use pce::{Bootstrap, Pce, PceOptions, Solver, Variables, Weights};
 pub use stored::Surrogates;

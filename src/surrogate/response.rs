@@ -3,10 +3,7 @@
 use ndarray::ArrayView1;
 
 use crate::error::{Error, Result};
-use crate::math::sums;
-
-/// Outputs within this many units of the last place of each other differ by round-off alone.
-const ROUND_OFF_UNITS: f64 = 16.0;
+use crate::math::{ROUND_OFF_UNITS, sums};
 
 #[derive(Debug, Clone)]
 pub(super) struct Response {

@@ -11,7 +11,7 @@ use crate::basis::{Basis, MultiIndex, Polynomials, StoredPolynomials};
 use crate::engine::{Engine, Surrogate};
 use crate::error::{Error, Result, shape};
 use crate::files;
-use crate::probability::{Family, Inputs, Marginal, Parameters};
+use crate::probability::{Copula, Family, Inputs, Marginal, Parameters};
 
 const FORMAT: &str = "askey-surrogate";
 const VERSION: u64 = 1;
@@ -45,6 +45,12 @@ impl Surrogates {
             if outputs.insert(name.clone(), surrogate).is_some() {
                 return Err(Error::Duplicate { kind: "output", name });
             }
+        }
+        let inputs = outputs.first().map(|(_, first)| first.inputs());
+        if let Some((name, _)) =
+            inputs.and_then(|inputs| inputs.names().zip(inputs.marginals()).find(|(_, law)| !law.is_storable()))
+        {
+            return Err(Error::conflict("a law with moment functions of its own cannot be stored").about("input", name));
         }
         if outputs.is_empty() { Err(Error::missing("an output")) } else { Ok(Self { outputs }) }
     }
@@ -98,8 +104,9 @@ impl Surrogates {
     /// The text that [`save`](Self::save) writes.
     pub fn to_json(&self) -> String {
         let inputs = self.inputs().names().zip(self.inputs().marginals()).map(StoredInput::new).collect();
-        let outputs = self.iter().map(StoredOutput::new).collect();
-        files::json(&Stored { format: FORMAT.to_owned(), version: VERSION, inputs, outputs })
+        let (copulas, outputs) =
+            (self.inputs().copulas().map(StoredCopula::new).collect(), self.iter().map(StoredOutput::new).collect());
+        files::json(&Stored { format: FORMAT.to_owned(), version: VERSION, inputs, copulas, outputs })
     }
 
     /// Reads and checks the text of a saved file.
@@ -107,6 +114,7 @@ impl Surrogates {
         let stored: Stored = files::parse_versioned(text, FORMAT, VERSION)?;
         let inputs =
             Inputs::independent(stored.inputs.into_iter().map(StoredInput::read).collect::<Result<Vec<_>>>()?)?;
+        let inputs = stored.copulas.into_iter().try_fold(inputs, |inputs, copula| copula.join(inputs))?;
         Self::new(stored.outputs.into_iter().map(|output| output.read(&inputs)).collect::<Result<Vec<_>>>()?)
     }
 }
@@ -117,6 +125,7 @@ struct Stored {
     format: String,
     version: u64,
     inputs: Vec<StoredInput>,
+    copulas: Vec<StoredCopula>,
     outputs: Vec<StoredOutput>,
 }
 
@@ -138,8 +147,30 @@ impl StoredInput {
     }
 
     fn read(self) -> Result<(String, Marginal)> {
-        let marginal = Family::named(&self.distribution).and_then(|family| family.member(&self.parameters));
+        let marginal = Family::named(&self.distribution, &[]).and_then(|family| family.member(&self.parameters));
         Ok((self.name.clone(), marginal.map_err(|error| error.about("input", &self.name))?))
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StoredCopula {
+    family: String,
+    inputs: Vec<String>,
+    parameters: Parameters,
+}
+
+impl StoredCopula {
+    fn new((names, copula): (Vec<&str>, &Copula)) -> Self {
+        Self {
+            family: copula.name().to_owned(),
+            inputs: names.into_iter().map(String::from).collect(),
+            parameters: copula.parameters(),
+        }
+    }
+
+    fn join(self, inputs: Inputs) -> Result<Inputs> {
+        inputs.with_copula(&self.inputs, Copula::read(&self.family, self.inputs.len(), &self.parameters)?)
     }
 }
 
@@ -156,26 +187,33 @@ struct StoredOutput {
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]
 enum StoredModel {
-    Pce { polynomials: Vec<StoredPolynomials>, terms: Vec<MultiIndex>, coefficients: Vec<f64> },
+    Pce { decorrelated: bool, polynomials: Vec<StoredPolynomials>, terms: Vec<MultiIndex>, coefficients: Vec<f64> },
 }
 
 impl StoredOutput {
     fn new((name, pce): (&str, &Pce)) -> Self {
         let (polynomials, terms) =
             (pce.basis().polynomials().iter().map(Polynomials::to_stored).collect(), pce.basis().terms().to_vec());
-        let model = StoredModel::Pce { polynomials, terms, coefficients: pce.coefficients().to_vec() };
+        let model = StoredModel::Pce {
+            decorrelated: pce.physical.is_some(),
+            polynomials,
+            terms,
+            coefficients: pce.coefficients().to_vec(),
+        };
         Self { name: name.to_owned(), fit: pce.fit.clone(), warnings: pce.doubts.clone(), model }
     }
 
     fn read(self, inputs: &Inputs) -> Result<(String, Pce)> {
-        let StoredModel::Pce { polynomials, terms, coefficients } = self.model;
+        let StoredModel::Pce { decorrelated, polynomials, terms, coefficients } = self.model;
+        let (physical, inputs) =
+            if decorrelated { (Some(inputs.clone()), &inputs.decorrelated()?) } else { (None, inputs) };
         let polynomials = shape("families of polynomials", inputs.dimension(), polynomials.len()).and_then(|()| {
             polynomials.into_iter().zip(inputs.marginals()).map(|(stored, law)| stored.read(law)).collect()
         });
         let pce =
             polynomials.and_then(|polynomials| Pce::new(Basis::from_parts(inputs, polynomials, terms)?, coefficients));
         let mut pce = pce.map_err(|error| error.about("output", &self.name))?;
-        (pce.fit, pce.doubts) = (self.fit, self.warnings);
+        (pce.physical, pce.fit, pce.doubts) = (physical, self.fit, self.warnings);
         Ok((self.name, pce))
     }
 }

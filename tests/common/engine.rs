@@ -1,7 +1,10 @@
 //! Facts that hold on both back ends. `epsilon` is the precision of the engine's arithmetic.
 
 use askey::ndarray::{Array2, s};
-use askey::{Bandwidth, Design, Engine, Error, Kde, Kernel, Marginal, Pce, Sampling, Surrogate};
+use askey::{
+    Bandwidth, Basis, Copula, CopulaFamily, Design, Engine, Error, Inputs, Kde, Kernel, Marginal, Pce, Sampling,
+    Strength, Surrogate, Truncation,
+};
 
 use crate::common::*;
 
@@ -35,12 +38,19 @@ pub fn the_design_matrix_equals_the_explicit_polynomials(engine: &Engine, epsilo
 }
 
 pub fn the_fused_pass_summarises_the_sampled_points(engine: &Engine, epsilon: f64) {
-    let (inputs, size) = (mixed_inputs(9), 30_011);
+    // The first two laws are drawn by formula. The others come from tables that are good to 1e-9 of a variable, and
+    // the points and the pass each have tables of their own.
+    compare_pass_with_points(engine, mixed_inputs(2), (200.0 * epsilon).max(1e-10));
+    compare_pass_with_points(engine, mixed_inputs(9), (200.0 * epsilon).max(1e-8));
+}
+
+fn compare_pass_with_points(engine: &Engine, inputs: Inputs, tolerance: f64) {
+    let size = 30_011;
     let expansions = [3, 4].map(|seed| random_expansion(&inputs, 30, &mut Random(seed)));
     let sampling = Sampling::new(size as u64).seed(u64::MAX - 7).thresholds([0.1, -1.0]);
     let points = Engine::cpu().sample(&inputs, size, u64::MAX - 7).unwrap();
     for (pce, summary) in expansions.iter().zip(engine.propagate_many(&expansions.each_ref(), &sampling).unwrap()) {
-        let (values, tolerance) = (plain_sum(pce, points.view()).0, (200.0 * epsilon).max(1e-10));
+        let values = plain_sum(pce, points.view()).0;
         let (mean, std) = (values.mean().unwrap(), values.std(1.0));
         let standardised = (&values - mean) / values.std(0.0);
         let moment = |order| standardised.powi(order).mean().unwrap();
@@ -144,6 +154,54 @@ pub fn kernel_estimates_equal_their_definition(engine: &Engine, epsilon: f64) {
     }
 }
 
+/// Every kind of draw, under a Gaussian copula and under one that only the CPU samples.
+pub fn dependent_inputs(family: CopulaFamily) -> Inputs {
+    let laws = [
+        Marginal::uniform(0.0, 1.0),
+        Marginal::lognormal(0.0, 0.3),
+        Marginal::discrete(&[0.0, 1.0, 3.0], None),
+        Marginal::student(5.0, 0.0, 1.0),
+        Marginal::gumbel(0.0, 1.0).unwrap().truncated(-1.0, 4.0),
+        Marginal::triangular(0.0, 1.0, 3.0),
+    ];
+    inputs(laws)
+        .with_copula(&["x5", "x1", "x3", "x2"], Copula::new(family, 4, Strength::Kendall(0.4.into())).unwrap())
+        .unwrap()
+}
+
+pub fn the_fused_pass_follows_a_copula(engine: &Engine, epsilon: f64) {
+    for inputs in [CopulaFamily::Gaussian, CopulaFamily::Clayton].map(dependent_inputs) {
+        let (basis, mut random) = (Basis::new(&inputs, &Truncation::total_degree(2)).unwrap(), Random(1));
+        let pce = Pce::new(basis, (0..28).map(|_| random.normal()).collect()).unwrap();
+        let normals =
+            Engine::cpu().sample(&crate::common::inputs(vec![Marginal::normal(0.0, 1.0); 6]), 9001, 7).unwrap();
+        let points = inputs.inverse_rosenblatt(normals.view()).unwrap();
+        let (values, tolerance) = (Engine::cpu().evaluate(&pce, points.view()).unwrap(), (32.0 * epsilon).max(1e-7));
+        let summary = engine.propagate(&pce, &Sampling::new(9001).seed(7)).unwrap();
+        assert_near(summary.mean(), values.mean().unwrap(), tolerance * values.std(1.0));
+        assert_near(summary.std() / values.std(1.0), 1.0, tolerance);
+        engine
+            .sample(&inputs, 9001, 7)
+            .unwrap()
+            .iter()
+            .zip(&points)
+            .for_each(|(found, exact)| assert_near(*found, *exact, tolerance * (1.0 + exact.abs())));
+    }
+}
+
+pub fn atoms_keep_their_values_and_do_not_pass_a_threshold_that_they_lie_on(engine: &Engine, _: f64) {
+    let pce = identity(Marginal::discrete(&[0.1, 0.7, 123.4], Some(&[0.3, 0.5, 0.2])));
+    let summary = engine.propagate(&pce, &Sampling::new(100_000).thresholds([0.1, 0.7, 123.4])).unwrap();
+    [(0.2, 0.1), (0.5, 0.7), (0.9, 123.4)]
+        .into_iter()
+        .for_each(|(level, atom)| assert_near(summary.quantile(level).unwrap().value, atom, 1e-12));
+    summary
+        .exceedances()
+        .iter()
+        .zip([0.7, 0.2, 0.0])
+        .for_each(|(found, exact)| assert_near(found.probability, exact, 0.006));
+}
+
 pub fn bad_points_are_named(engine: &Engine, _: f64) {
     let pce = random_expansion(&mixed_inputs(3), 10, &mut Random(6));
     let mut points = pce.inputs().design(Design::Lhs, 5000, 0).unwrap();
@@ -169,6 +227,8 @@ macro_rules! with_engine_facts {
             a_threshold_that_nothing_passes_has_an_interval,
             a_constant_has_a_mean_and_no_shape,
             kernel_estimates_equal_their_definition,
+            the_fused_pass_follows_a_copula,
+            atoms_keep_their_values_and_do_not_pass_a_threshold_that_they_lie_on,
             bad_points_are_named
         }
     };

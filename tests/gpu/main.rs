@@ -81,6 +81,7 @@ fn main() {
         an_overflow_is_an_error_or_a_reported_fallback,
         a_lost_device_is_an_error_or_a_reported_fallback,
         a_quantile_below_the_rounding_gets_a_warning,
+        only_a_copula_other_than_the_gaussian_is_left_to_the_cpu,
         a_study_leaves_nothing_to_the_cpu
     );
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
@@ -100,7 +101,7 @@ fn both_back_ends_draw_the_same_points(devices: &Devices) {
 fn relative_error(engine: &Engine, pce: &Pce, size: usize) -> f64 {
     let points = pce.inputs().design(Design::Lhs, size, 0).unwrap();
     let [cpu, gpu] = [&Engine::cpu(), engine].map(|engine| engine.evaluate(pce, points.view()).unwrap());
-    (cpu - gpu).pow2().mean().unwrap().sqrt() / pce.std()
+    (cpu - gpu).pow2().mean().unwrap().sqrt() / pce.std().unwrap()
 }
 
 fn dense_expansion(dimension: usize, degree: usize) -> Pce {
@@ -189,4 +190,13 @@ fn a_study_leaves_nothing_to_the_cpu(devices: &Devices) {
     let [cpu, gpu] = [&cpu, &gpu].map(|result| result.outputs.get("y").unwrap());
     assert_near(gpu.quantiles[0].value, cpu.quantiles[0].value, 1e-4);
     assert_near(gpu.density.as_ref().unwrap().pdf[200], cpu.density.as_ref().unwrap().pdf[200], 1e-5);
+}
+
+fn only_a_copula_other_than_the_gaussian_is_left_to_the_cpu(devices: &Devices) {
+    for (family, steps) in [(askey::CopulaFamily::Gaussian, 0), (askey::CopulaFamily::Frank, 1)] {
+        let basis = Basis::new(&facts::dependent_inputs(family), &Truncation::total_degree(1)).unwrap();
+        let engine = devices.usual.clone().with_threads(1).unwrap();
+        engine.propagate(&Pce::new(basis, vec![1.0; 7]).unwrap(), &Sampling::new(1000)).unwrap();
+        assert_eq!((engine.backend().on_cpu.len(), engine.backend().warnings.len()), (steps, 0));
+    }
 }

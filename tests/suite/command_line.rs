@@ -86,3 +86,19 @@ fn design_prints_the_points_for_a_model_that_runs_elsewhere() {
         (0, inputs.design(askey::Design::Sobol, 8, 3))
     );
 }
+
+#[test]
+fn density_describes_a_column() {
+    let folder =
+        folder_with(&[("t.csv", &(1..=100).fold("id;Speed\n".to_owned(), |text, k| text + &format!("r{k};{k}\n")))]);
+    let (status, json, _) =
+        askey(folder.path(), "density t.csv --column speed --lower 0.5 --upper 100.5 --at 20 --json");
+    let report: serde_json::Value = serde_json::from_str(&json).unwrap();
+    assert!(
+        status == 0
+            && report["quantiles"][1]["value"] == 50.0
+            && (report["density"]["at"][0]["pdf"].as_f64().unwrap() - 0.01).abs() < 1e-5
+    );
+    assert!(askey(folder.path(), "density t.csv --column 2 --bandwidth isj").1.contains("50% quantile"));
+    assert_eq!(askey(folder.path(), "density t.csv --column id").0, 2);
+}

@@ -41,8 +41,8 @@ fn a_product_has_its_closed_form_moments_and_indices() {
     let squares: Vec<f64> = inputs.marginals().map(|law| (law.std() / law.mean()).powi(2)).collect();
     let (mean, second) =
         (inputs.marginals().map(Marginal::mean).product::<f64>(), squares.iter().map(|v| 1.0 + v).product::<f64>());
-    assert_near(pce.mean() / mean, 1.0, 1e-10);
-    assert_near(pce.std() / mean, (second - 1.0).sqrt(), 1e-10);
+    assert_near(pce.mean().unwrap() / mean, 1.0, 1e-10);
+    assert_near(pce.std().unwrap() / mean, (second - 1.0).sqrt(), 1e-10);
     let sobol = pce.sobol().unwrap();
     for (name, square) in inputs.names().zip(&squares) {
         assert_near(sobol.first(name).unwrap(), square / (second - 1.0), 1e-10);
@@ -71,7 +71,7 @@ fn the_degree_adapts_past_degrees_that_bring_nothing() {
     let y = x.column(0).mapv(|x| 35.0 * x.powi(4) - 30.0 * x * x + 3.0);
     let pce = Pce::options().solver(Solver::Ols).fit(&inputs, x.view(), y.view()).unwrap();
     assert_eq!(pce.fit().unwrap().degree, 4);
-    assert_near(pce.std(), 8.0 / 3.0, 1e-12);
+    assert_near(pce.std().unwrap(), 8.0 / 3.0, 1e-12);
 }
 
 #[test]

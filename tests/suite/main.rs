@@ -8,11 +8,14 @@ mod facts;
 
 #[cfg(feature = "cli")]
 mod command_line;
+mod copulas;
 mod designs;
 mod engine;
+mod inference;
 mod least_squares;
 mod marginals;
 mod projection;
+mod reference;
 mod sparse;
 mod statistics;
 mod stored;

@@ -1,42 +1,229 @@
-use askey::{Error, Marginal};
+use askey::{Basis, Engine, Error, Marginal, MaxEntropy, Pce, Solver, Surrogates, Truncation};
 
 use crate::common::*;
+use crate::reference::{cases, law, read, study_inputs};
+
+/// The reference's laws, and the ones that no other tool has or that lie at the edge of what works.
+fn continuous_laws() -> Vec<Marginal> {
+    let others = [
+        r#""student", dof = 1"#,
+        r#""student", dof = 3, truncate = [-1, 40]"#,
+        r#""student", dof = 1e6"#,
+        r#""triangular", lower = -1, mode = 0, upper = 0"#,
+        r#""triangular", lower = 0, mode = 1, upper = 5, truncate = [0.5, 3]"#,
+        r#""normal", mean = -50, std = 1, truncate = [0, inf]"#,
+        r#""normal", mean = 9, std = 1, truncate = [-inf, 0]"#,
+        r#""lognormal", mean = 2, cv = 0.5, truncate = [1, inf]"#,
+        r#""gamma", shape = 0.5, scale = 1, truncate = [0, 2]"#,
+        r#""gumbel", mean = 0, std = 1, truncate = [0, 30]"#,
+        r#""kde", values = [0, 0.4, 1, 3], weights = [1, 2, 3, 1], bandwidth = 0.5"#,
+        r#""maxent", lower = -1, upper = 0, mean = -0.2"#,
+        r#""maxent", mean = 0, std = 1, skewness = 0.4, kurtosis = 2.5"#,
+        r#""maxent", lower = 0, mean = 2, std = 1, log_mean = 0.55"#,
+    ];
+    let texts = cases("laws").into_iter().map(|case| read::<String>(&case["law"]));
+    texts.chain(others.map(|text| format!("{{ distribution = {text} }}"))).map(|text| law(&text)).collect()
+}
 
 #[test]
-fn bad_parameters_are_typed_errors() {
-    assert!(matches!(Marginal::uniform(2.0, 1.0), Err(Error::ReversedBounds { .. })));
-    assert!(matches!(Marginal::uniform(-1e308, 1e308), Err(Error::Overflow { .. })));
-    for law in [
-        Marginal::normal(0.0, 0.0),
-        Marginal::normal(f64::NAN, 1.0),
-        Marginal::gamma(-1.0, 1.0),
-        Marginal::exponential(f64::INFINITY),
-        Marginal::beta(1.0, f64::NAN, 0.0, 1.0),
-        Marginal::beta_with_moments(0.5, 0.5, 0.0, 1.0),
-        Marginal::constant(f64::NAN),
-    ] {
-        assert!(matches!(law, Err(Error::OutOfRange { .. })), "{law:?}");
+fn every_law_equals_scipys() {
+    for case in cases("laws") {
+        let law = law(case["law"].as_str().unwrap());
+        for [x, pdf, cdf, survival] in read::<Vec<[f64; 4]>>(&case["points"]) {
+            for (found, expected) in
+                [(law.pdf(x), pdf), (law.cdf(x), cdf), (law.survival(x), survival), (law.quantile(cdf), x)]
+            {
+                assert!((found / expected - 1.0).abs() < 1e-9, "{law:?} at {x}: {found} against {expected}");
+            }
+        }
+        let found = [law.mean(), law.std(), law.skewness(), law.kurtosis(), law.entropy()];
+        for (found, expected) in found.into_iter().zip(read::<[f64; 5]>(&case["moments"])) {
+            assert!((found - expected).abs() < 1e-7 * expected.abs().max(1.0), "{law:?}: {found} against {expected}");
+        }
     }
+}
+
+#[test]
+fn quantiles_invert_both_tails_to_1e_15() {
+    for law in continuous_laws() {
+        for probability in (1..=30).map(|k| 10f64.powf(-0.5 * f64::from(k))) {
+            let (low, high) = (law.quantile(probability), law.upper_quantile(probability));
+            for (x, tail) in [(low, Marginal::cdf as fn(&Marginal, f64) -> f64), (high, Marginal::survival)] {
+                // Near a bound other than zero, neighbouring numbers already differ by more than the tolerance.
+                let ends = [-4.0, 4.0].map(|steps| tail(&law, x + steps * f64::EPSILON * x.abs()) / probability);
+                assert!(
+                    ends[0].min(ends[1]) < 1.0 + 1e-11 && ends[0].max(ends[1]) > 1.0 - 1e-11,
+                    "{law:?} at {probability}: {ends:?}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn every_basis_is_orthonormal_under_its_law() {
+    for law in continuous_laws() {
+        let inputs = inputs([Ok(law.clone())]);
+        // The trapezoidal rule over the normal score owes nothing to the rule that built the basis.
+        let scores: Vec<f64> = (-20_000..=20_000).map(|k| f64::from(k) * 0.0008).collect();
+        let point = |z: &f64| {
+            if *z < 0.0 {
+                law.quantile(0.5 * libm::erfc(-z / 2f64.sqrt()))
+            } else {
+                law.upper_quantile(0.5 * libm::erfc(z / 2f64.sqrt()))
+            }
+        };
+        let points =
+            askey::ndarray::Array2::from_shape_vec((scores.len(), 1), scores.iter().map(point).collect()).unwrap();
+        let mut matrix = Engine::cpu()
+            .design_matrix(&Basis::new(&inputs, &Truncation::total_degree(12)).unwrap(), points.view())
+            .unwrap();
+        matrix
+            .rows_mut()
+            .into_iter()
+            .zip(&scores)
+            .for_each(|(mut row, z)| row *= (0.0008 * (-0.5 * z * z).exp() / std::f64::consts::TAU.sqrt()).sqrt());
+        for ((a, b), product) in matrix.t().dot(&matrix).indexed_iter() {
+            assert!((product - f64::from(a == b)).abs() < 1e-8, "{law:?}: degrees {a} and {b} give {product}");
+        }
+    }
+}
+
+#[test]
+fn samples_keep_their_relative_precision_near_a_bound() {
+    let laws = continuous_laws();
+    let uniform = Engine::cpu().sample(&inputs(vec![Marginal::uniform(0.0, 1.0); laws.len()]), 3000, 1).unwrap();
+    let points = Engine::cpu().sample(&inputs(laws.iter().cloned().map(Ok)), 3000, 1).unwrap();
+    for ((row, input), x) in points.indexed_iter() {
+        let (p, law) = (uniform[(row, input)], &laws[input]);
+        assert!((law.cdf(*x) - p).abs() < 1e-6 * p.min(1.0 - p), "{law:?} at {p}: {}", law.cdf(*x));
+    }
+}
+
+#[test]
+fn every_law_is_stored_to_the_same_bits() {
+    let inputs = inputs(
+        continuous_laws().into_iter().map(Ok).chain([Marginal::discrete(&[0.1, 0.7, 0.3], Some(&[0.3, 0.3, 0.1]))]),
+    );
+    let basis = Basis::new(&inputs, &Truncation::total_degree(1)).unwrap();
+    let saved = Surrogates::new([("y", Pce::new(basis, vec![1.0; inputs.dimension() + 1]).unwrap())]).unwrap();
+    let loaded = Surrogates::from_json(&saved.to_json()).unwrap();
+    assert!(loaded == saved && Engine::cpu().sample(loaded.inputs(), 10, 0) == Engine::cpu().sample(&inputs, 10, 0));
+}
+
+#[test]
+fn a_law_on_k_points_has_k_polynomials() {
+    let inputs = inputs([
+        Marginal::discrete(&[1.0, 0.0, 1.0], Some(&[0.1, 0.7, 0.2])),
+        Marginal::discrete(&[0.5, 1.5, 2.5], None),
+    ]);
+    let first = inputs.marginals().next().unwrap();
+    assert_eq!([first.quantile(0.69), first.quantile(0.71), first.cdf(-0.1), first.pdf(0.5)], [0.0, 1.0, 0.0, 0.0]);
+    assert_near(first.cdf(0.0), 0.7, 1e-15);
+    assert_near(first.entropy(), -(0.7 * 0.7f64.ln() + 0.3 * 0.3f64.ln()), 1e-15);
+    assert_eq!(Truncation::total_degree(9).size(&inputs), Ok(6.0));
+    let options = Pce::options().solver(Solver::Quadrature).degree(9);
+    let x = options.grid(&inputs).unwrap().unwrap();
+    let y = x.map_axis(askey::ndarray::Axis(1), |x| f64::from(x[0] == 1.0 && x[1] == 2.5));
+    let pce = options.fit(&inputs, x.view(), y.view()).unwrap();
+    assert_near(pce.mean().unwrap(), 0.1, 1e-14);
+    assert_near(pce.skewness_and_kurtosis().unwrap().0, 0.8 / 0.3, 1e-12);
+    assert!(matches!(options.fit(&inputs, (&x + 0.1).view(), y.view()), Err(Error::NotAValue { row: 0, .. })));
 }
 
 #[test]
 fn laws_given_by_moments_have_them() {
-    for law in [Marginal::gamma_with_moments(3.0, 0.7), Marginal::beta_with_moments(3.0, 0.7, 1.0, 9.0)] {
-        let law = law.unwrap();
-        assert_near(law.mean(), 3.0, 1e-14);
-        assert_near(law.std(), 0.7, 1e-14);
+    for (mean, std) in [(3.0, 0.7), (7860.0, 0.5)] {
+        let builders = [
+            Marginal::gamma_with_moments,
+            Marginal::weibull_with_moments,
+            Marginal::lognormal_with_moments,
+            Marginal::gumbel_with_moments,
+        ];
+        for law in
+            builders.map(|build| build(mean, std)).into_iter().chain([Marginal::beta_with_moments(mean, std, 1.0, 9e3)])
+        {
+            assert_near(law.clone().unwrap().mean() / mean, 1.0, 1e-13);
+            assert_near(law.unwrap().std() / std, 1.0, 1e-12);
+        }
     }
 }
 
 #[test]
-fn quantiles_invert_both_tails() {
-    for law in
-        [Marginal::normal(0.0, 2.0), Marginal::gamma(0.2, 1.0), Marginal::gamma(40.0, 1.0), Marginal::exponential(2.0)]
-    {
-        let law = law.unwrap();
-        for probability in (1..=30).map(|k| 10f64.powf(-0.5 * f64::from(k))) {
-            assert_near(law.cdf(law.quantile(probability)) / probability, 1.0, 1e-12);
-            assert_near(law.survival(law.upper_quantile(probability)) / probability, 1.0, 1e-12);
-        }
+fn maximum_entropy_names_the_closed_forms() {
+    let facts = MaxEntropy::default;
+    for (facts, family, std) in [
+        (facts().lower(1.0).upper(4.0), "uniform", 0.75f64.sqrt()),
+        (facts().lower(1.0).upper(4.0).mean(2.5), "uniform", 0.75f64.sqrt()),
+        (facts().lower(0.0).mean(3.0), "exponential", 3.0),
+        (facts().lower(0.0).mean(3.0).std(3.0), "exponential", 3.0),
+        (facts().upper(5.0).mean(3.0), "truncated-exponential", 2.0),
+        // The unit exponential law on [0, 1] has the mean 1 − 1 / (e − 1) and the variance 1 − e / (e − 1)².
+        (
+            facts().lower(0.0).upper(1.0).mean(0.418_023_293_130_673_5),
+            "truncated-exponential",
+            0.079_326_405_792_207_7f64.sqrt(),
+        ),
+        (facts().mean(1e6).std(0.1), "normal", 0.1),
+        (facts().lower(0.0).mean(2.0).std(1.0), "normal", 1.0),
+        // ψ(3) + ln 2.
+        (facts().mean(6.0).log_mean(1.615_931_515_658_412_4), "gamma", 12f64.sqrt()),
+    ] {
+        let law = facts.law().unwrap();
+        assert!(law.distribution() == family && (law.std() / std - 1.0).abs() < 1e-9, "{facts:?}: {law:?}");
+    }
+}
+
+#[test]
+fn maximum_entropy_meets_any_moments() {
+    let facts = || MaxEntropy::default().mean(10.0).std(2.0);
+    for (facts, skewness, kurtosis) in [
+        (facts(), 0.0, 1.8),
+        (facts(), -0.8, 3.6),
+        (facts().lower(0.0).upper(30.0), 1.0, 6.0),
+        (facts().lower(7.0), 1.0, 3.5),
+    ] {
+        let law = facts.skewness(skewness).kurtosis(kurtosis).law().unwrap();
+        let found = [law.mean(), law.std(), law.skewness(), law.kurtosis()];
+        found
+            .into_iter()
+            .zip([10.0, 2.0, skewness, kurtosis])
+            .for_each(|(found, expected)| assert_near(found, expected, 1e-6));
+    }
+    // A known log-mean above 1 gives Pareto's law, and a known mean cosine von Mises', for which I₁(2) / I₀(2) is this.
+    assert_near(MaxEntropy::default().lower(1.0).log_mean(0.2).law().unwrap().survival(2.0), 1.0 / 32.0, 1e-8);
+    let pi = std::f64::consts::PI;
+    let circular = MaxEntropy::default().lower(-pi).upper(pi).moment(f64::cos, 0.697_774_657_964_008).law().unwrap();
+    assert_near(circular.ln_pdf(0.0) - circular.ln_pdf(pi), 4.0, 1e-8);
+    assert!(Surrogates::new([("y", identity(Ok(circular)))]).is_err());
+}
+
+#[test]
+fn impossible_laws_are_refused_with_the_input_and_the_cause() {
+    for (text, words) in [
+        (r#""uniform", lower = -1e308, upper = 1e308"#, "overflows"),
+        (r#""gamma", shape = -1, scale = 1"#, "shape (-1) must be positive"),
+        (r#""beta", mean = 0.5, std = 0.5"#, "std (0.5) must be below"),
+        (r#""lognormal", log_mean = 600, log_std = 250"#, "give `mean` and `std`"),
+        (r#""triangular", lower = 0, mode = 2, upper = 1"#, "mode (2)"),
+        (r#""discrete", values = [1, 2], weights = [1, -1]"#, "weight (-1)"),
+        (r#""discrete", values = [1, 2], weights = [1]"#, "expected 2 weights"),
+        (r#""discrete", values = []"#, "weights"),
+        (r#""discrete", values = [1, 2], truncate = [0, 1]"#, "continuous"),
+        (r#""normal", mean = 0, std = 1, truncate = [2, 1]"#, "is empty"),
+        (r#""exponential", rate = 1, truncate = [-2, -1]"#, "is empty"),
+        (r#""normal", mean = 0, std = 1, truncate = [1]"#, "2 bounds"),
+        (r#""maxent", lower = 0"#, "spread without end"),
+        (r#""maxent", mean = 0"#, "spread without end"),
+        (r#""maxent", lower = 0, upper = 1, mean = 2"#, "mean (2)"),
+        (r#""maxent", lower = 0, upper = 1, mean = 0.5, std = 0.6"#, "std (0.6)"),
+        (r#""maxent", mean = 0, std = 1, skewness = 2, kurtosis = 4"#, "kurtosis (4)"),
+        (r#""maxent", mean = 1, log_mean = 0.1"#, "log_mean (0.1)"),
+        (r#""maxent", lower = 0, mean = 1, std = 1.5"#, "greatest entropy"),
+        (r#""maxent", mean = 0, std = 1, skewness = 0.5"#, "greatest entropy"),
+        (r#""maxent", mean = 0, std = 1, kurtosis = 5"#, "greatest entropy"),
+    ] {
+        let message = study_inputs(&format!("[inputs]\nload = {{ distribution = {text} }}")).unwrap_err().to_string();
+        assert!(message.contains("line 2: input `load`") && message.contains(words), "{text}: {message}");
     }
 }

@@ -57,7 +57,7 @@ fn laws_expanded_in_their_logarithm_converge_to_the_right_function() {
     let options = Pce::options().solver(Solver::Quadrature).degree(24);
     let x = options.grid(&inputs).unwrap().unwrap();
     let pce = options.fit(&inputs, x.view(), x.map_axis(Axis(1), |x| 1.0 / x[0] + x[1]).view()).unwrap();
-    assert_near(pce.mean(), 0.245f64.exp() + 9.999 / 1e4f64.ln(), 1e-12);
+    assert_near(pce.mean().unwrap(), 0.245f64.exp() + 9.999 / 1e4f64.ln(), 1e-12);
     assert_near(Engine::cpu().evaluate(&pce, askey::ndarray::array![[0.25, 2.0]].view()).unwrap()[0], 6.0, 1e-9);
     assert!(matches!(
         Engine::cpu().evaluate(&pce, askey::ndarray::array![[-1.0, 2.0]].view()),

@@ -28,7 +28,7 @@ fn few_terms_among_many_candidates_are_recovered_exactly() {
     {
         let pce = options.fit(&inputs, x.view(), y.view()).unwrap();
         assert_eq!(pce.coefficients().len(), 5, "{options:?}");
-        assert_near(pce.mean(), 1001.0, 1e-10);
+        assert_near(pce.mean().unwrap(), 1001.0, 1e-10);
         assert_near(pce.sobol().unwrap().second("x7", "x20").unwrap(), 4.0 / 9.0 / variance, 1e-10);
     }
 }
@@ -79,8 +79,8 @@ fn a_small_design_gives_a_beams_moments_and_indices_for_twenty_seeds() {
     for seed in 0..20 {
         let (x, y) = runs(&inputs, 60, seed, |x| x[4] * x[0].powi(3) / (4.0 * x[3] * x[1] * x[2].powi(3)));
         let pce = Pce::options().fit(&inputs, x.view(), y.view()).unwrap();
-        assert_near(pce.mean(), mean, 2.2e-5);
-        assert_near(pce.std(), mean * (all - 1.0).sqrt(), 2.2e-5);
+        assert_near(pce.mean().unwrap(), mean, 2.2e-5);
+        assert_near(pce.std().unwrap(), mean * (all - 1.0).sqrt(), 2.2e-5);
         for (name, ratio) in inputs.names().zip(ratios) {
             assert_near(pce.sobol().unwrap().first(name).unwrap(), (ratio - 1.0) / (all - 1.0), 0.02);
             assert_near(pce.sobol().unwrap().total(name).unwrap(), (all - all / ratio) / (all - 1.0), 0.02);
@@ -95,7 +95,7 @@ fn the_search_passes_degrees_that_bring_nothing() {
     let variance = (0.5 - 6f64.sin() / 12.0) * (0.5 + 4f64.sin() / 8.0);
     for solver in SELECTING {
         assert_near(
-            Pce::options().solver(solver).fit(&inputs, x.view(), y.view()).unwrap().std(),
+            Pce::options().solver(solver).fit(&inputs, x.view(), y.view()).unwrap().std().unwrap(),
             variance.sqrt(),
             1e-4,
         );
@@ -162,7 +162,7 @@ fn pure_noise_gets_the_poor_fit_warning_even_when_rows_repeat() {
             pce.fit().unwrap().cv.unwrap() > 0.8 && pce.fit().unwrap().runs == 150 && warnings[0].contains("poor fit"),
             "{solver}"
         );
-        assert!(pce.std() > 0.0 || warnings.iter().any(|warning| warning.contains("constant")));
+        assert!(pce.std().unwrap() > 0.0 || warnings.iter().any(|warning| warning.contains("constant")));
     }
 }
 
@@ -246,7 +246,7 @@ fn bootstrap_intervals_cover_the_truth_about_95_times_in_100() {
                 .unwrap();
             let first = *bootstrap.sobol(&Groups::default()).unwrap().intervals.unwrap().first.get("x1").unwrap();
             for (count, ([low, high], truth)) in
-                covered.iter_mut().zip([(bootstrap.interval(|pce| Ok(pce.mean())).unwrap(), 0.0), (first, 0.8)])
+                covered.iter_mut().zip([(bootstrap.interval(Pce::mean).unwrap(), 0.0), (first, 0.8)])
             {
                 *count += u32::from(low <= truth && truth <= high);
             }

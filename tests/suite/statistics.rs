@@ -74,3 +74,89 @@ fn bad_samples_and_options_are_typed_errors() {
         Err(Error::OutOfRange { .. })
     ));
 }
+
+/// A sample without noise: the quantiles of evenly spaced probabilities.
+fn even_sample(law: &Marginal, size: usize) -> Vec<f64> {
+    (0..size).map(|k| law.quantile((k as f64 + 0.5) / size as f64)).collect()
+}
+
+#[test]
+fn plug_in_rules_find_the_best_bandwidth_for_one_peak_and_for_two() {
+    // The best is (4 / 3N)^(1/5) for a normal law, and for two far ones it is that of each half.
+    let single = even_sample(&Marginal::normal(0.0, 1.0).unwrap(), 100_000);
+    let double: Vec<f64> = single.iter().flat_map(|x| [*x, x + 30.0]).collect();
+    let with_outlier = [&single[..], &[1e12]].concat();
+    for (rule, values, tolerance) in [
+        (Bandwidth::SheatherJones, &single, 0.02),
+        (Bandwidth::Isj, &single, 0.1),
+        (Bandwidth::Isj, &double, 0.1),
+        (Bandwidth::Isj, &with_outlier, 0.1),
+    ] {
+        let found = Engine::cpu().density(values, &Kde::default().bandwidth(rule)).unwrap();
+        assert_near(found.bandwidth / (4.0 / 3e5f64).powf(0.2), 1.0, tolerance);
+    }
+}
+
+#[test]
+fn sheather_and_jones_bandwidth_solves_their_equation() {
+    let mut random = Random(2);
+    let values: Vec<f64> = (0..300).map(|k| random.normal() + if k % 3 == 0 { 4.0 } else { 0.0 }).collect();
+    let [found, silverman] = [Bandwidth::SheatherJones, Bandwidth::Silverman]
+        .map(|rule| Engine::cpu().density(&values, &Kde::default().bandwidth(rule)).unwrap().bandwidth);
+    let (n, scale) = (300.0_f64, silverman / 0.9 * 300f64.powf(0.2));
+    let functional = |g: f64, order: i32, hermite: &dyn Fn(f64) -> f64| {
+        let squares = values.iter().flat_map(|a| values.iter().map(move |b| ((a - b) / g).powi(2)));
+        squares.map(|z| hermite(z) * (-0.5 * z).exp()).sum::<f64>()
+            / (n * n * g.powi(order + 1) * std::f64::consts::TAU.sqrt())
+    };
+    let second = |g: f64| functional(g, 4, &|z| z * z - 6.0 * z + 3.0);
+    let third = functional(1.23 * scale * n.powf(-1.0 / 9.0), 6, &|z| 15.0 - 45.0 * z + 15.0 * z * z - z * z * z);
+    let pilot = 1.357 * (second(1.24 * scale * n.powf(-1.0 / 7.0)) / third).powf(1.0 / 7.0) * found.powf(5.0 / 7.0);
+    assert_near((2.0 * std::f64::consts::PI.sqrt() * n * second(pilot)).powf(-0.2) / found, 1.0, 1e-3);
+}
+
+#[test]
+fn mostly_equal_values_get_a_bandwidth_and_a_warning() {
+    let values: Vec<f64> = (0..1000).map(|k| if k % 10 == 0 { f64::from(k) } else { 0.0 }).collect();
+    for rule in [Bandwidth::Silverman, Bandwidth::Scott, Bandwidth::SheatherJones, Bandwidth::Isj] {
+        let density = Engine::cpu().density(&values, &Kde::default().bandwidth(rule)).unwrap();
+        assert!((10.0..100.0).contains(&density.bandwidth) && density.warnings[0].contains("one value"), "{rule:?}");
+    }
+}
+
+#[test]
+fn reflection_keeps_a_uniform_density_flat_up_to_its_bounds() {
+    let (values, infinity) = (even_sample(&Marginal::uniform(0.0, 1.0).unwrap(), 10_000), f64::INFINITY);
+    for (lower, upper, bandwidth, at) in [
+        (0.0, 1.0, 0.05, [0.0, 1.0]),
+        (0.0, 1.0, 2.0, [0.0, 0.7]),
+        (0.0, infinity, 0.05, [0.0, 0.1]),
+        (-infinity, 1.0, 0.05, [0.9, 1.0]),
+    ] {
+        let density = Engine::cpu()
+            .density(&values, &Kde::default().bandwidth(Bandwidth::Given(bandwidth)).bounds(lower, upper).at(at))
+            .unwrap();
+        for point in &density.at {
+            assert_near(point.pdf, 1.0, 1e-4);
+            assert_near(point.cdf, point.x, 1e-4);
+        }
+        let integral: f64 =
+            density.pdf.windows(2).map(|pair| 0.5 * (pair[0] + pair[1]) * (density.x[1] - density.x[0])).sum();
+        assert!((integral - 1.0).abs() < 1e-4 && density.cdf.is_sorted() && density.x[0] >= lower);
+    }
+    assert!(matches!(Engine::cpu().density(&values, &Kde::default().bounds(0.5, 2.0)), Err(Error::OutOfRange { .. })));
+}
+
+#[test]
+fn whole_weights_equal_repeated_values() {
+    let kde = Kde::default().bandwidth(Bandwidth::Given(0.7)).exact(true).at([1.5]);
+    let report = Engine::cpu().describe(&[3.0, 1.0, 9.0, 2.0], Some(&[1.0, 3.0, 0.0, 2.0]), &[0.5, 0.6], &kde).unwrap();
+    assert_near(
+        report.density.at[0].pdf,
+        plain_kde(&[1.0, 1.0, 1.0, 2.0, 2.0, 3.0], Kernel::Gaussian, 0.7, 1.5).0,
+        1e-14,
+    );
+    assert_near(report.mean, 10.0 / 6.0, 1e-15);
+    assert_eq!([report.quantiles[0].value, report.quantiles[1].value], [1.0, 2.0]);
+    assert!(matches!(Engine::cpu().weighted_density(&[1.0, 2.0], &[1.0, -1.0], &kde), Err(Error::OutOfRange { .. })));
+}

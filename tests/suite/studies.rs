@@ -8,7 +8,7 @@ b = { distribution = "normal", mean = 0, std = 1 }
 "#;
 
 /// Runs a study in a folder that holds `runs.csv`.
-fn run_with_table(text: &str, table: &str) -> askey::Result<StudyResult> {
+pub fn run_with_table(text: &str, table: &str) -> askey::Result<StudyResult> {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("runs.csv"), table).unwrap();
     Study::parse(folder.path().join("study.toml"), text)?.with_samples(10_000)?.run(&Engine::cpu())

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use askey::{Engine, Study};
+use askey::{Bandwidth, Engine, Kernel, Study};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 /// Uncertainty quantification with polynomial chaos expansions.
@@ -24,6 +24,9 @@ pub enum Command {
     /// Print the points at which to run the model, as CSV
     #[command(after_help = "Example: askey design study.toml > points.csv")]
     Design(StudyFile),
+    /// Estimate the PDF, CDF and quantiles of a table's column
+    #[command(after_help = "Example: askey density wind.csv --column speed --lower 0")]
+    Density(Density),
     /// List the CPU's vector instructions and the GPU adapters
     #[command(after_help = "Example: askey devices")]
     Devices {
@@ -83,6 +86,43 @@ pub struct Eval {
     pub threads: Option<usize>,
 }
 
+#[derive(Debug, Args)]
+#[command(allow_negative_numbers = true)]
+pub struct Density {
+    /// The table
+    pub file: PathBuf,
+    /// The column, by name or by number from 1
+    #[arg(long, value_name = "NAME")]
+    pub column: String,
+    /// A column of weights
+    #[arg(long, value_name = "NAME")]
+    pub weights: Option<String>,
+    /// gaussian or epanechnikov
+    #[arg(long, default_value = "gaussian")]
+    pub kernel: Kernel,
+    /// silverman, scott, sheather-jones, isj, or the kernel's standard deviation
+    #[arg(long, default_value = "silverman", value_parser = bandwidth)]
+    pub bandwidth: Bandwidth,
+    /// A bound that the values cannot fall below
+    #[arg(long, default_value_t = f64::NEG_INFINITY)]
+    pub lower: f64,
+    /// A bound that they cannot rise above
+    #[arg(long, default_value_t = f64::INFINITY)]
+    pub upper: f64,
+    /// The quantiles' probabilities
+    #[arg(long, value_delimiter = ',', default_value = "0.05,0.5,0.95", value_name = "P,...")]
+    pub quantiles: Vec<f64>,
+    /// Further points at which to report the PDF and CDF
+    #[arg(long, value_delimiter = ',', allow_hyphen_values = true, value_name = "X,...")]
+    pub at: Vec<f64>,
+    /// Print JSON, with the whole grid
+    #[arg(long)]
+    pub json: bool,
+    /// Where the work runs
+    #[arg(long, value_enum, default_value_t = Backend::Cpu)]
+    pub backend: Backend,
+}
+
 #[derive(Debug, Clone, Copy, ValueEnum)]
 pub enum Backend {
     /// A hardware GPU if there is one, else the CPU
@@ -107,4 +147,8 @@ impl Backend {
 fn count(text: &str) -> Result<u64, String> {
     let number = text.replace('_', "").parse::<f64>().ok().filter(|number| number.fract() == 0.0 && *number >= 0.0);
     number.map(|number| number as u64).ok_or_else(|| "expected a whole number".to_owned())
+}
+
+fn bandwidth(text: &str) -> askey::Result<Bandwidth> {
+    text.parse().map(Bandwidth::Given).or_else(|_| text.parse())
 }

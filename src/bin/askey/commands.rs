@@ -2,9 +2,9 @@
 
 use std::io::{Write, stdout};
 
-use askey::{Study, StudyResult, Surrogates, Table, VectorWidth};
+use askey::{Kde, Study, StudyResult, Surrogates, Table, VectorWidth};
 
-use crate::arguments::{Eval, Run, StudyFile};
+use crate::arguments::{Density, Eval, Run, StudyFile};
 use crate::{Failure, tell};
 
 pub fn run(options: Run) -> Result<(), Failure> {
@@ -32,6 +32,26 @@ pub fn eval(options: Eval) -> Result<(), Failure> {
 pub fn design(study: &StudyFile) -> Result<(), Failure> {
     let study = study.read()?;
     Ok(askey::write_csv(stdout().lock(), study.inputs().names(), study.design()?.view())?)
+}
+
+pub fn density(options: Density) -> Result<(), Failure> {
+    let (table, names): (_, Vec<_>) =
+        (Table::read(&options.file)?, [&options.column].into_iter().chain(&options.weights).collect());
+    let columns: Vec<Vec<f64>> = table.columns(&names)?.columns().into_iter().map(|column| column.to_vec()).collect();
+    let kde = Kde::default()
+        .kernel(options.kernel)
+        .bandwidth(options.bandwidth)
+        .bounds(options.lower, options.upper)
+        .at(options.at);
+    let report = options.backend.engine(None)?.describe(
+        &columns[0],
+        columns.get(1).map(Vec::as_slice),
+        &options.quantiles,
+        &kde,
+    );
+    let report = report.map_err(|error| table.locate(error))?;
+    warn(&report.warnings);
+    Ok(stdout().write_all(if options.json { report.to_json() } else { report.to_string() }.as_bytes())?)
 }
 
 pub fn devices(json: bool) -> Result<(), Failure> {

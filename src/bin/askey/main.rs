@@ -24,6 +24,7 @@ fn main() -> ExitCode {
         Command::Run(options) => commands::run(options),
         Command::Eval(options) => commands::eval(options),
         Command::Design(study) => commands::design(&study),
+        Command::Density(options) => commands::density(options),
         Command::Devices { json } => commands::devices(json),
     };
     match outcome {

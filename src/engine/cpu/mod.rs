@@ -7,6 +7,7 @@ mod basis;
 mod expand;
 mod kernel_sum;
 mod linear;
+mod points;
 mod reduce;
 mod sample;
 mod width;
@@ -22,12 +23,13 @@ pub(crate) use basis::BasisValues;
 pub use width::VectorWidth;
 pub(crate) use width::Vectors;
 
-use super::pass::{PILOT, Pass};
+use super::pass::{PILOT, Pass, Pilot};
 use super::plan::Plan;
 use super::sampler::Sampler;
-use super::tally::{Frame, Tally};
+use super::tally::Tally;
 use crate::error::{Error, Result};
 use expand::{Expander, Program};
+use sample::Drawer;
 
 /// Points that pass through the stages together: eight vectors of the widest kind.
 const TILE: usize = 64;
@@ -89,44 +91,58 @@ impl Cpu {
         Ok(values)
     }
 
-    /// The plan's outputs at the sampler's first points.
-    pub(super) fn sample(&self, plan: &Plan, sampler: &Sampler, size: usize) -> Result<Array2<f64>> {
-        let (values, is_finite) = self.expand_rows(plan, size, |rows, variables| {
-            sample::draw(self.vectors, sampler, rows.start as u64, variables);
+    /// What each output's first values tell.
+    pub(super) fn pilots(&self, plan: &Plan, sampler: &Sampler, samples: u64) -> Result<Vec<Pilot>> {
+        let (values, is_finite) = self.expand_rows(plan, samples.min(PILOT as u64) as usize, |rows, variables| {
+            Drawer::new(self.vectors, sampler).draw(rows.start as u64, variables);
             true
         });
-        if is_finite { Ok(values) } else { Err(Error::Overflow { what: "the surrogate's value".to_owned() }) }
+        let pilots = || values.columns().into_iter().map(|column| Pilot::new(column.to_vec())).collect();
+        is_finite.then(pilots).ok_or_else(|| Error::Overflow { what: "the surrogate's value".to_owned() })
     }
 
-    /// Each output's first values.
-    pub(super) fn pilot(&self, plan: &Plan, sampler: &Sampler, samples: u64) -> Result<Vec<Vec<f64>>> {
-        let values = self.sample(plan, sampler, samples.min(PILOT as u64) as usize)?;
-        Ok(values.columns().into_iter().map(|column| column.to_vec()).collect())
+    /// A sampler's variables as a shader reads them: all points of one draw, then those of the next.
+    #[cfg(feature = "gpu")]
+    pub(super) fn narrow_variables(&self, sampler: &Sampler, points: Range<u64>) -> Vec<f32> {
+        let (count, draws) = ((points.end - points.start) as usize, sampler.draws.len());
+        let mut rows = vec![Row::zeroed(); count.div_ceil(TILE) * draws];
+        let draw = |drawer: &mut Drawer, (tile, rows): (usize, &mut [Row])| {
+            drawer.draw(points.start + (tile * TILE) as u64, rows)
+        };
+        self.install(|| {
+            rows.par_chunks_mut(draws).enumerate().for_each_init(|| Drawer::new(self.vectors, sampler), draw)
+        });
+        (0..draws)
+            .flat_map(|draw| rows[draw..].iter().step_by(draws).flat_map(|row| row.0).take(count))
+            .map(|t| t as f32)
+            .collect()
     }
 
     pub(super) fn tally(&self, pass: &Pass) -> Result<Vec<Tally>> {
         let program = Program::new(&pass.plan, self.vectors);
         let new_source = || {
-            let mut expander = Expander::new(&program);
+            let (mut expander, mut drawer) = (Expander::new(&program), Drawer::new(self.vectors, &pass.sampler));
             move |first: u64, outputs: &mut [Vec<f64>]| {
                 for start in (0..outputs[0].len()).step_by(TILE) {
-                    sample::draw(self.vectors, &pass.sampler, first + start as u64, expander.variables());
+                    drawer.draw(first + start as u64, expander.variables());
                     for (values, row) in outputs.iter_mut().zip(expander.run()) {
                         let count = TILE.min(values.len() - start);
                         values[start..start + count].copy_from_slice(&row.0[..count]);
                     }
                 }
+                Ok(())
             }
         };
         self.install(|| reduce::tally(self.vectors, pass.samples, pass.tallies(f64::EPSILON), new_source))
     }
 
-    pub(super) fn tally_values(&self, values: &[f64], frame: Frame, thresholds: &[f64]) -> Result<Tally> {
+    pub(super) fn tally_values(&self, values: &[f64], empty: &Tally) -> Result<Tally> {
         let copy = |first: u64, outputs: &mut [Vec<f64>]| {
             let count = outputs[0].len();
             outputs[0].copy_from_slice(&values[first as usize..][..count]);
+            Ok(())
         };
-        let empty = vec![Tally::new(frame, thresholds, 0.0)];
+        let empty = vec![empty.clone()];
         Ok(self.install(|| reduce::tally(self.vectors, values.len() as u64, empty, || copy))?.remove(0))
     }
 

@@ -1,6 +1,7 @@
 //! Bins and reduces chunks of values, in parallel and in a fixed order.
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 use super::CHUNK;
@@ -20,8 +21,8 @@ struct Worker<S> {
     tallies: Vec<Tally>,
 }
 
-/// Fills empty tallies from `samples` points of a source.
-pub(super) fn tally<S: FnMut(u64, &mut [Vec<f64>]) + Send>(
+/// Fills empty tallies from `samples` points of a source. Of several faults it gives the one at the first point.
+pub(super) fn tally<S: FnMut(u64, &mut [Vec<f64>]) -> Result<()> + Send>(
     vectors: Vectors,
     samples: u64,
     empty: Vec<Tally>,
@@ -30,17 +31,20 @@ pub(super) fn tally<S: FnMut(u64, &mut [Vec<f64>]) + Send>(
     let idle: Mutex<Vec<Worker<S>>> = Mutex::default();
     let lock = || idle.lock().unwrap_or_else(PoisonError::into_inner);
     let new_worker = || Worker { source: new_source(), values: vec![Vec::new(); empty.len()], tallies: empty.clone() };
-    let moments = merge_in_order(0..samples.div_ceil(CHUNK as u64), &|chunk| {
+    let first_fault = AtomicU64::new(u64::MAX);
+    let is_needed = |chunk: u64| chunk <= first_fault.load(Ordering::Relaxed);
+    let moments = merge_in_order(0..samples.div_ceil(CHUNK as u64), &is_needed, &|chunk| {
         let reused = lock().pop();
         let mut worker = reused.unwrap_or_else(new_worker);
         let first = chunk * CHUNK as u64;
         worker.values.iter_mut().for_each(|values| values.resize((samples - first).min(CHUNK as u64) as usize, 0.0));
-        (worker.source)(first, &mut worker.values);
+        (worker.source)(first, &mut worker.values)
+            .inspect_err(|_| _ = first_fault.fetch_min(chunk, Ordering::Relaxed))?;
         let outputs = worker.tallies.iter_mut().zip(&mut worker.values);
         let moments = outputs.map(|(tally, values)| add_chunk(vectors, tally, values)).collect();
         lock().push(worker);
-        moments
-    });
+        Ok(moments)
+    })?;
     let workers = lock();
     let complete = |(output, (mut tally, moments)): (usize, (Tally, Moments))| {
         workers.iter().for_each(|worker| tally.add_counts(&worker.tallies[output]));
@@ -51,15 +55,21 @@ pub(super) fn tally<S: FnMut(u64, &mut [Vec<f64>]) + Send>(
 }
 
 /// Merges the chunks' moments along a binary tree that depends on their number alone.
-fn merge_in_order(chunks: Range<u64>, moments: &(impl Fn(u64) -> Vec<Moments> + Sync)) -> Vec<Moments> {
+fn merge_in_order(
+    chunks: Range<u64>,
+    is_needed: &(impl Fn(u64) -> bool + Sync),
+    moments: &(impl Fn(u64) -> Result<Vec<Moments>> + Sync),
+) -> Result<Vec<Moments>> {
     let count = chunks.end - chunks.start;
-    if count == 1 {
+    if !is_needed(chunks.start) {
+        return Ok(Vec::new());
+    } else if count == 1 {
         return moments(chunks.start);
     }
     let middle = chunks.start + count.next_power_of_two() / 2;
-    let (left, right) =
-        rayon::join(|| merge_in_order(chunks.start..middle, moments), || merge_in_order(middle..chunks.end, moments));
-    left.into_iter().zip(right).map(|(left, right)| left.merged(right)).collect()
+    let half = |chunks: Range<u64>| merge_in_order(chunks, is_needed, moments);
+    let (left, right) = rayon::join(|| half(chunks.start..middle), || half(middle..chunks.end));
+    Ok(left?.into_iter().zip(right?).map(|(left, right)| left.merged(right)).collect())
 }
 
 /// Adds a chunk's counts to a tally, and gives its moments. The values are left in the tally's frame.
@@ -67,8 +77,8 @@ fn add_chunk(vectors: Vectors, tally: &mut Tally, values: &mut [f64]) -> Moments
     vectors.run(
         #[inline(always)]
         || {
-            for (threshold, count) in &mut tally.exceeding {
-                *count += values.iter().map(|value| u64::from(*value > *threshold)).sum::<u64>();
+            for exceeding in &mut tally.exceeding {
+                exceeding.count += values.iter().map(|value| u64::from(*value > exceeding.cut)).sum::<u64>();
             }
             let (frame, mut keys) = (tally.frame, [0; CHUNK]);
             for (value, key) in values.iter_mut().zip(&mut keys) {

@@ -1,26 +1,54 @@
 //! Draws one tile of points.
 
+use bytemuck::Zeroable;
+
 use super::width::Vectors;
 use super::{Row, TILE};
-use crate::engine::sampler::{Law, Sampler, UNIFORM_WIDTH};
+use crate::engine::quantile_table::REACH;
+use crate::engine::sampler::{Block, Law, Sampler, UNIFORM_WIDTH};
 use crate::math::normal;
 use crate::math::threefry::{Key, centred_probability};
 
-/// The standardised variables of points `first` and onward, one row a factor.
-pub(super) fn draw(vectors: Vectors, sampler: &Sampler, first: u64, variables: &mut [Row]) {
-    vectors.run(
-        #[inline(always)]
-        || {
-            let (mut words, mut group) = ([[0; TILE]; 4], usize::MAX);
-            for (draw, Row(row)) in sampler.draws.iter().zip(variables) {
-                if draw.word / 4 != group {
-                    group = draw.word / 4;
-                    generate(sampler.key, first, group as u32, &mut words);
+/// One thread's working memory.
+pub(super) struct Drawer<'a> {
+    vectors: Vectors,
+    sampler: &'a Sampler,
+    /// For each slot, whether it is a uniform variable, which needs no score.
+    is_uniform: Vec<bool>,
+    slots: Vec<Row>,
+}
+
+impl<'a> Drawer<'a> {
+    pub(super) fn new(vectors: Vectors, sampler: &'a Sampler) -> Self {
+        let mut is_uniform = vec![false; sampler.words.len()];
+        sampler.draws.iter().for_each(|draw| is_uniform[draw.slot] = matches!(draw.law, Law::Uniform));
+        Self { vectors, sampler, slots: vec![Row::zeroed(); is_uniform.len()], is_uniform }
+    }
+
+    /// The variables of points `first` and onward, one row a draw.
+    pub(super) fn draw(&mut self, first: u64, variables: &mut [Row]) {
+        self.vectors.run(
+            #[inline(always)]
+            || {
+                let (mut words, mut group) = ([[0; TILE]; 4], usize::MAX);
+                for ((word, is_uniform), Row(row)) in
+                    self.sampler.words.iter().zip(&self.is_uniform).zip(&mut self.slots)
+                {
+                    if word / 4 != group {
+                        group = word / 4;
+                        generate(self.sampler.key, first, group as u32, &mut words);
+                    }
+                    standardise(*is_uniform, &words[word % 4], row);
                 }
-                transform(&draw.law, &words[draw.word % 4], row);
-            }
-        },
-    );
+                for block in &self.sampler.blocks {
+                    mix(block, &mut self.slots);
+                }
+                for (draw, Row(row)) in self.sampler.draws.iter().zip(variables) {
+                    transform(&draw.law, &self.slots[draw.slot].0, row);
+                }
+            },
+        );
+    }
 }
 
 #[inline(always)]
@@ -31,19 +59,56 @@ fn generate(key: Key, first: u64, group: u32, [a, b, c, d]: &mut [[u32; TILE]; 4
 }
 
 #[inline(always)]
-fn transform(law: &Law, words: &[u32; TILE], row: &mut [f64; TILE]) {
-    if let Law::Uniform = law {
+fn standardise(is_uniform: bool, words: &[u32; TILE], row: &mut [f64; TILE]) {
+    if is_uniform {
         for lane in 0..TILE {
             row[lane] = UNIFORM_WIDTH * centred_probability(words[lane]);
         }
+    } else {
+        for lane in 0..TILE {
+            row[lane] = normal::lane_quantile(centred_probability(words[lane]));
+        }
+    }
+}
+
+/// Makes a copula's independent scores dependent.
+#[inline(always)]
+fn mix(block: &Block, slots: &mut [Row]) {
+    if let Some(factor) = block.copula.gaussian_factor() {
+        for (entries, target) in factor.rows().iter().zip(&block.slots).rev() {
+            let mut sums = [0.0; TILE];
+            for (entry, slot) in entries.iter().zip(&block.slots) {
+                for (sum, score) in sums.iter_mut().zip(&slots[*slot].0) {
+                    *sum = entry.mul_add(*score, *sum);
+                }
+            }
+            for (score, sum) in slots[*target].0.iter_mut().zip(sums) {
+                *score = sum.clamp(-REACH, REACH);
+            }
+        }
         return;
     }
+    let mut scores = vec![0.0; block.slots.len()];
     for lane in 0..TILE {
-        row[lane] = normal::lane_quantile(centred_probability(words[lane]));
+        scores.iter_mut().zip(&block.slots).for_each(|(score, slot)| *score = slots[*slot].0[lane]);
+        block.copula.correlate(&mut scores);
+        scores.iter().zip(&block.slots).for_each(|(score, slot)| slots[*slot].0[lane] = score.clamp(-REACH, REACH));
     }
-    if let Law::Table(table) = law {
-        for score in row {
-            *score = table.value(*score);
+}
+
+#[inline(always)]
+fn transform(law: &Law, scores: &[f64; TILE], row: &mut [f64; TILE]) {
+    match law {
+        Law::Uniform | Law::Normal => *row = *scores,
+        Law::Table(table) => {
+            for lane in 0..TILE {
+                row[lane] = table.value(scores[lane]);
+            }
+        }
+        Law::Steps(steps) => {
+            for lane in 0..TILE {
+                row[lane] = steps[steps[..steps.len() - 1].partition_point(|(_, last)| *last < scores[lane])].0;
+            }
         }
     }
 }

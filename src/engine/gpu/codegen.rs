@@ -6,7 +6,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::shaders::{EXPAND_POINTS, EXPAND_SAMPLE};
 use crate::engine::plan::{Factor, Plan};
-use crate::engine::sampler::{Law, Sampler};
+use crate::engine::quantile_table::REACH;
+use crate::engine::sampler::{Draw, Law, Sampler};
 use crate::engine::tally::Frame;
 use crate::engine::tree::{Leaf, Operation, Term, Tree};
 
@@ -33,7 +34,7 @@ struct Part<'a> {
 /// The shaders that give each output in its frame, from sampled points or, with no sampler, from given ones.
 pub(super) fn pieces(plan: &Plan, sampler: Option<&Sampler>, frames: &[Frame]) -> Vec<Piece> {
     let write = |parts: Vec<Part>| {
-        let mut writer = Writer { body: String::new(), coefficients: Vec::new(), names: 0 };
+        let mut writer = Writer { body: String::new(), coefficients: Vec::new(), names: 0, known: BTreeSet::new() };
         writer.write_table(plan, sampler, &parts);
         parts.iter().for_each(|part| writer.write_part(part, plan.outputs[part.output].constant, frames[part.output]));
         writer.coefficients.resize(COEFFICIENTS, 0.0);
@@ -46,14 +47,24 @@ pub(super) fn pieces(plan: &Plan, sampler: Option<&Sampler>, frames: &[Frame]) -
     split(plan).into_iter().map(write).collect()
 }
 
-/// The cubic pieces of the sampler's tables, one table after another.
+/// The entries of the sampler's tables, one table after another: cubic pieces, or a step's value and last score.
 pub(super) fn tables(sampler: &Sampler) -> Vec<[f32; 4]> {
-    let pieces = sampler.draws.iter().flat_map(|draw| table_pieces(&draw.law));
-    pieces.map(|piece| piece.map(|coefficient| coefficient as f32)).collect()
+    let entries = |draw: &Draw| match &draw.law {
+        Law::Table(table) => table.pieces.clone(),
+        Law::Steps(steps) => {
+            steps.iter().map(|(value, score)| [*value, score.clamp(-REACH, REACH), 0.0, 0.0]).collect()
+        }
+        _ => Vec::new(),
+    };
+    sampler.draws.iter().flat_map(entries).map(|entry| entry.map(|number| number as f32)).collect()
 }
 
-fn table_pieces(law: &Law) -> &[[f64; 4]] {
-    if let Law::Table(table) = law { &table.pieces } else { &[] }
+fn table_length(draw: &Draw) -> usize {
+    match &draw.law {
+        Law::Table(table) => table.pieces.len(),
+        Law::Steps(steps) => steps.len(),
+        _ => 0,
+    }
 }
 
 fn factor_of(plan: &Plan, row: u32) -> usize {
@@ -88,6 +99,8 @@ struct Writer {
     body: String,
     coefficients: Vec<f32>,
     names: usize,
+    /// The words and scores that have a name already.
+    known: BTreeSet<String>,
 }
 
 /// A sum so far: the name of its value, or nothing for zero.
@@ -104,30 +117,58 @@ impl Writer {
         for &row in parts.iter().flat_map(|part| part.terms).flat_map(|term| &term.rows) {
             last_rows.entry(factor_of(plan, row)).and_modify(|last| *last = row.max(*last)).or_insert(row);
         }
-        let mut group = None;
         for (factor, last_row) in last_rows {
             let variable = match sampler {
-                Some(sampler) => self.draw(sampler, factor, &mut group),
+                Some(sampler) => self.draw(sampler, factor),
                 None => format!("given_variable({factor}u, point)"),
             };
             self.write_recurrence(&plan.factors[factor], &variable, last_row as usize);
         }
     }
 
-    /// The expression of a factor's variable. `group` is the last group of four words that was generated.
-    fn draw(&mut self, sampler: &Sampler, factor: usize, group: &mut Option<usize>) -> String {
-        let draw = &sampler.draws[factor];
-        if group.replace(draw.word / 4) != Some(draw.word / 4) {
-            self.line(format!("let w{0} = words(point, {0}u);", draw.word / 4));
+    /// Gives a value a name, unless it has that already.
+    fn define(&mut self, name: String, value: String) -> String {
+        if self.known.insert(name.clone()) {
+            self.line(format!("let {name} = {value};"));
         }
-        let word = format!("w{}[{}]", draw.word / 4, draw.word % 4);
+        name
+    }
+
+    fn word(&mut self, word: usize) -> String {
+        format!("{}[{}]", self.define(format!("w{}", word / 4), format!("words(point, {}u)", word / 4)), word % 4)
+    }
+
+    /// A slot's normal score, after its Gaussian copula if it has one.
+    fn score(&mut self, sampler: &Sampler, slot: usize) -> String {
+        let mut independent = |slot: usize| {
+            let word = self.word(sampler.words[slot]);
+            self.define(format!("z{slot}"), format!("normal_score({word})"))
+        };
+        let mixed = sampler.blocks.iter().find_map(|block| {
+            let entries =
+                &block.copula.gaussian_factor()?.rows()[block.slots.iter().position(|member| *member == slot)?];
+            Some(entries.iter().zip(&block.slots).filter(|(entry, _)| entry.abs() > f64::from(f32::MIN_POSITIVE)))
+        });
+        let Some(parts) = mixed else { return independent(slot) };
+        let parts: Vec<String> =
+            parts.map(|(entry, member)| format!("{:e}f * {}", *entry as f32, independent(*member))).collect();
+        // One statement for each part, since a compiler limits how deep an expression may nest.
+        let sum = parts
+            .into_iter()
+            .enumerate()
+            .fold("0.0".to_owned(), |sum, (k, part)| self.define(format!("m{slot}_{k}"), format!("{sum} + {part}")));
+        format!("clamp({sum}, -TABLE_REACH, TABLE_REACH)")
+    }
+
+    /// The expression of a factor's variable.
+    fn draw(&mut self, sampler: &Sampler, factor: usize) -> String {
+        let draw = &sampler.draws[factor];
+        let (start, count): (usize, _) = (sampler.draws[..factor].iter().map(table_length).sum(), table_length(draw));
         match &draw.law {
-            Law::Uniform => format!("uniform_variable({word})"),
-            Law::Normal => format!("normal_score({word})"),
-            Law::Table(table) => {
-                let start: usize = sampler.draws[..factor].iter().map(|draw| table_pieces(&draw.law).len()).sum();
-                format!("table_variable({start}u, {}u, normal_score({word}))", table.pieces.len())
-            }
+            Law::Uniform => format!("uniform_variable({})", self.word(sampler.words[draw.slot])),
+            Law::Normal => self.score(sampler, draw.slot),
+            Law::Table(_) => format!("table_variable({start}u, {count}u, {})", self.score(sampler, draw.slot)),
+            Law::Steps(_) => format!("step_variable({start}u, {count}u, {})", self.score(sampler, draw.slot)),
         }
     }
 

@@ -11,6 +11,7 @@ use super::shaders::{Job, RUN, WORKGROUP};
 use super::{Gpu, codegen, narrow};
 use crate::engine::pass::Pass;
 use crate::engine::plan::Plan;
+use crate::engine::points::Points;
 use crate::engine::sampler::Sampler;
 use crate::engine::tally::{Frame, Tally};
 use crate::error::Result;
@@ -109,21 +110,34 @@ impl Gpu {
         self.guarded(|| Program::new(self, plan, None, &frames, &ranges)?.read(points.nrows(), &frames, source))
     }
 
-    pub(in crate::engine) fn sample(&self, plan: &Plan, sampler: &Sampler, size: usize) -> Result<Array2<f64>> {
-        let frames = plan.natural_frames();
-        self.guarded(|| {
+    pub(in crate::engine) fn points(&self, points: &Points, size: usize) -> Result<Array2<f64>> {
+        let (plan, sampler) = (Plan::of_variables(&points.inputs), &points.sampler);
+        let (frames, mut all) = (plan.natural_frames(), points.blank(size));
+        let drawn = self.guarded(|| {
             let tables = self.upload(&codegen::tables(sampler));
-            Program::new(self, plan, Some(sampler), &frames, &sampler.ranges())?.read(size, &frames, |_| tables.clone())
-        })
+            Program::new(self, &plan, Some(sampler), &frames, &sampler.ranges())?
+                .read(size, &frames, |_| tables.clone())
+        })?;
+        for (draw, mut values) in drawn.columns().into_iter().map(|column| column.to_vec()).enumerate() {
+            points.restore(draw, &mut values);
+            all.column_mut(points.columns[draw].0).assign(&ndarray::aview1(&values));
+        }
+        Ok(all)
     }
 
     pub(in crate::engine) fn tally(&self, pass: &Pass) -> Result<Vec<Tally>> {
         let mut tallies = pass.tallies(f32::EPSILON.into());
+        let frames: Vec<Frame> = tallies.iter().map(|tally| tally.frame).collect();
+        let sampler = Some(&pass.sampler).filter(|sampler| !sampler.needs_cpu());
         self.guarded(|| {
-            let program = Program::new(self, &pass.plan, Some(&pass.sampler), &pass.frames, &pass.sampler.ranges())?;
-            let tables = self.upload(&codegen::tables(&pass.sampler));
-            program.pacer(RUN, tallies.len()).run(pass.samples, |points| {
-                let (batch, values) = program.start(&points, &tables);
+            let program = Program::new(self, &pass.plan, sampler, &frames, &pass.sampler.ranges())?;
+            let tables = sampler.map(|sampler| self.upload(&codegen::tables(sampler)));
+            let width = tallies.len().max(sampler.map_or(pass.plan.factors.len(), |_| 0));
+            program.pacer(RUN, width).run(pass.samples, |points| {
+                let source = tables
+                    .clone()
+                    .unwrap_or_else(|| self.upload(&pass.cpu.narrow_variables(&pass.sampler, points.clone())));
+                let (batch, values) = program.start(&points, &source);
                 self.add_to_tallies(batch, &values, (points.end - points.start) as usize, &mut tallies)
             })
         })?;

@@ -8,14 +8,16 @@ use super::shaders::{self, Job, Partial, RUN};
 use super::{Gpu, narrow};
 use crate::engine::histogram::BINS;
 use crate::engine::moments::Moments;
-use crate::engine::tally::{Frame, Tally};
+use crate::engine::tally::Tally;
 use crate::error::Result;
 
 impl Gpu {
-    pub(in crate::engine) fn tally_values(&self, values: &[f64], frame: Frame, thresholds: &[f64]) -> Result<Tally> {
+    pub(in crate::engine) fn tally_values(&self, values: &[f64], empty: &Tally) -> Result<Tally> {
+        let frame = empty.frame;
         narrow::check(values.iter().fold(0.0, |size, y| frame.enter(*y).abs().max(size)), "the sample")?;
-        let mut tallies = [Tally::new(frame, thresholds, 0.0)];
-        let pacer = Pacer { unit: RUN, most: self.max_words.min(self.max_invocations), cost: 100 + thresholds.len() };
+        let mut tallies = [empty.clone()];
+        let pacer =
+            Pacer { unit: RUN, most: self.max_words.min(self.max_invocations), cost: 100 + empty.exceeding.len() };
         self.guarded(|| {
             pacer.run(values.len() as u64, |range| {
                 let chunk = &values[range.start as usize..range.end as usize];
@@ -46,8 +48,8 @@ impl Gpu {
             };
             add(&reduce, job, &partials);
             add(&bin, job, &histogram);
-            for (slot, (threshold, _)) in (0..).zip(&tally.exceeding) {
-                let job = Job { slot, threshold: narrow_threshold(tally.frame.enter(*threshold)), ..job };
+            for (slot, one) in (0..).zip(&tally.exceeding) {
+                let job = Job { slot, threshold: narrow_threshold(tally.frame.enter(one.cut)), ..job };
                 add(&self.pipeline(shaders::EXCEED.to_owned())?, job, &exceeding);
             }
             results.extend([partials, histogram, exceeding]);
@@ -58,7 +60,7 @@ impl Gpu {
             match position % 3 {
                 0 => tally.moments = merge_partials(tally.moments, bytemuck::cast_slice(words), count),
                 1 => binned += tally.histogram.add_all(words),
-                _ => tally.exceeding.iter_mut().zip(words).for_each(|((_, above), word)| *above += u64::from(*word)),
+                _ => tally.exceeding.iter_mut().zip(words).for_each(|(one, word)| one.count += u64::from(*word)),
             }
         })?;
         check_count(binned, (count * tallies.len()) as u64)

@@ -58,7 +58,8 @@ impl Design {
 
 impl Inputs {
     /// The points at which to run the model: one row a point, one column an input. The same seed gives the same
-    /// points on any machine.
+    /// points on any machine. They cover the product of the marginals, whatever the copulas, so that every term of an
+    /// expansion is well determined.
     ///
     /// ```
     /// use askey::{Design, Inputs, Marginal};
@@ -85,13 +86,17 @@ impl Inputs {
     }
 
     pub(crate) fn check_design_size(&self, size: usize) -> Result<()> {
-        if size == 0 {
-            return Err(Error::out_of_range("size", 0.0, "at least 1"));
-        }
-        if size.saturating_mul(self.dimension()) > MAX_VALUES {
-            let what = format!("a table of {size} points of {} inputs", self.dimension());
-            return Err(Error::TooLarge { what, reason: "it needs more than 2 GiB of memory".to_owned() });
-        }
-        Ok(())
+        check_size(size, self.dimension())
     }
+}
+
+pub(super) fn check_size(size: usize, dimension: usize) -> Result<()> {
+    if size == 0 {
+        return Err(Error::out_of_range("size", 0.0, "at least 1"));
+    }
+    if size.saturating_mul(dimension) > MAX_VALUES {
+        let what = format!("a table of {size} points of {dimension} inputs");
+        return Err(Error::TooLarge { what, reason: "it needs more than 2 GiB of memory".to_owned() });
+    }
+    Ok(())
 }

@@ -1,5 +1,7 @@
 //! The beta law on an interval.
 
+use statrs::function::gamma::digamma;
+
 use super::{Family, Law, Marginal, Parameters, Shape, bounds};
 use crate::error::{Error, Result, finite, positive};
 use crate::math::{Tails, incomplete};
@@ -12,7 +14,7 @@ pub(super) const FAMILY: Family = Family {
     name: "beta",
     keys: &["alpha", "beta", "mean", "std", "cv", "lower", "upper"],
     read: |given| {
-        let (lower, upper) = (given.optional("lower").unwrap_or(0.0), given.optional("upper").unwrap_or(1.0));
+        let (lower, upper) = (given.optional("lower")?.unwrap_or(0.0), given.optional("upper")?.unwrap_or(1.0));
         match given.moments_instead_of(&["alpha", "beta"])? {
             Some((mean, std)) => Marginal::beta_with_moments(mean, std, lower, upper),
             None => Marginal::beta(given.required("alpha")?, given.required("beta")?, lower, upper),
@@ -93,6 +95,12 @@ impl Law for Beta {
     fn std(&self) -> f64 {
         let sum = self.alpha + self.beta;
         self.width() * (self.alpha / sum * (self.beta / sum) / (sum + 1.0)).sqrt()
+    }
+
+    fn entropy(&self) -> f64 {
+        let (a, b, sum) = (self.alpha, self.beta, self.alpha + self.beta);
+        let digammas = (sum - 2.0) * digamma(sum) - (a - 1.0) * digamma(a) - (b - 1.0) * digamma(b);
+        libm::lgamma(a) + libm::lgamma(b) - libm::lgamma(sum) + digammas + libm::log(self.width())
     }
 
     fn ln_pdf(&self, x: f64) -> f64 {

@@ -7,7 +7,7 @@ use crate::math::Tails;
 pub(super) const FAMILY: Family = Family {
     name: "exponential",
     keys: &["rate", "mean"],
-    read: |given| match (given.optional("rate"), given.optional("mean")) {
+    read: |given| match (given.optional("rate")?, given.optional("mean")?) {
         (Some(rate), None) => Marginal::exponential(rate),
         (None, Some(mean)) => Marginal::exponential(1.0 / positive("mean", mean)?),
         (Some(_), Some(_)) => Err(Error::conflict("`rate` and `mean` describe the law in two ways; give one")),
@@ -57,7 +57,7 @@ impl Law for Exponential {
     }
 
     fn tails(&self, x: f64) -> Tails {
-        Tails { below: -libm::expm1(-self.rate * x), above: libm::exp(-self.rate * x) }
+        Tails::from_hazard(self.rate * x)
     }
 
     fn quantile(&self, target: Tails) -> f64 {

@@ -1,5 +1,7 @@
 //! The gamma law.
 
+use statrs::function::gamma::digamma;
+
 use super::{Family, Law, Marginal, Parameters, Shape};
 use crate::error::{Result, positive};
 use crate::math::{Tails, incomplete};
@@ -55,6 +57,12 @@ impl Law for Gamma {
 
     fn std(&self) -> f64 {
         self.shape.sqrt() * self.scale
+    }
+
+    fn entropy(&self) -> f64 {
+        // The closed form, with ln Γ(k) + k − k ln k taken from the factor that does not cancel.
+        let k = self.shape;
+        libm::log(self.scale * k) - incomplete::ln_gamma_factor(k, k) + (k - 1.0) * (libm::log(k) - digamma(k))
     }
 
     fn ln_pdf(&self, x: f64) -> f64 {

@@ -61,8 +61,7 @@ impl Law for Gumbel {
     }
 
     fn tails(&self, x: f64) -> Tails {
-        let ln_below = -libm::exp((self.location - x) / self.scale);
-        Tails { below: libm::exp(ln_below), above: -libm::expm1(ln_below) }
+        Tails::from_hazard(libm::exp((self.location - x) / self.scale)).swapped()
     }
 
     fn quantile(&self, target: Tails) -> f64 {

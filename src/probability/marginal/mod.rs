@@ -2,23 +2,38 @@
 
 mod beta;
 mod constant;
+mod discrete;
 mod exponential;
 mod gamma;
 mod gumbel;
+mod integrated;
+mod kernel;
+mod law;
 mod lognormal;
 mod loguniform;
+mod maxent;
 mod normal;
-mod parameters;
 mod rule;
+mod student;
+mod triangular;
+mod truncated;
+mod truncated_exponential;
 mod uniform;
+mod weibull;
+mod weighted;
 
 use std::fmt::Debug;
 use std::sync::Arc;
 
-pub(crate) use parameters::Parameters;
+pub(crate) use law::{Map, Shape};
+pub use maxent::MaxEntropy;
+pub(crate) use maxent::gamma_shape;
+pub(super) use student::degrees_of_freedom;
 
-use crate::error::{Error, Result};
-use crate::math::{self, Tails, roots};
+use super::Parameters;
+use crate::error::{Error, Result, shape};
+use crate::math::{self, Tails};
+use law::Law;
 
 /// Every family that a study or a stored surrogate can name.
 const FAMILIES: &[Family] = &[
@@ -26,10 +41,17 @@ const FAMILIES: &[Family] = &[
     lognormal::FAMILY,
     uniform::FAMILY,
     loguniform::FAMILY,
-    gumbel::FAMILY,
     gamma::FAMILY,
+    weibull::FAMILY,
     exponential::FAMILY,
     beta::FAMILY,
+    gumbel::FAMILY,
+    triangular::FAMILY,
+    student::FAMILY,
+    discrete::FAMILY,
+    maxent::FAMILY,
+    kernel::FAMILY,
+    truncated_exponential::FAMILY,
     constant::FAMILY,
 ];
 
@@ -42,9 +64,16 @@ pub(crate) struct Family {
 }
 
 impl Family {
-    pub(crate) fn named(name: &str) -> Result<Self> {
+    /// `others` are further names to suggest.
+    pub(crate) fn named(name: &str, others: &[&str]) -> Result<Self> {
         let found = FAMILIES.iter().find(|family| family.name == name).copied();
-        found.ok_or_else(|| Error::unknown("distribution", name, FAMILIES.iter().map(|family| family.name)))
+        found.ok_or_else(|| {
+            Error::unknown(
+                "distribution",
+                name,
+                others.iter().copied().chain(FAMILIES.iter().map(|family| family.name)),
+            )
+        })
     }
 
     /// The parameters of all families, some of them repeated.
@@ -53,87 +82,14 @@ impl Family {
     }
 
     pub(crate) fn check_key(self, key: &str) -> Result<()> {
-        if self.keys.contains(&key) { Ok(()) } else { Err(Error::unknown("parameter", key, self.keys)) }
+        let mut keys = self.keys.iter().chain(&["truncate"]);
+        if keys.clone().any(|known| *known == key) { Ok(()) } else { Err(Error::unknown("parameter", key, &mut keys)) }
     }
 
     pub(crate) fn member(self, parameters: &Parameters) -> Result<Marginal> {
         parameters.iter().try_for_each(|(key, _)| self.check_key(key))?;
-        (self.read)(parameters)
-    }
-}
-
-/// A law up to location and scale, which decides its polynomials and how it is sampled.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Shape {
-    Constant,
-    Normal,
-    Uniform,
-    Gamma {
-        shape: f64,
-    },
-    Beta {
-        alpha: f64,
-        beta: f64,
-    },
-    /// No classical family.
-    Other,
-}
-
-/// The function of an input in which its polynomials are.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Map {
-    Identity,
-    Log,
-}
-
-/// What a family implements. Its constructor has checked the parameters, so nothing here fails.
-trait Law: Debug + Send + Sync {
-    fn family(&self) -> Family;
-
-    /// The parameters from which the family rebuilds this law to the same bits.
-    fn parameters(&self) -> Parameters;
-
-    fn shape(&self) -> Shape {
-        Shape::Other
-    }
-
-    /// The map under which polynomials converge best.
-    fn map(&self) -> Map {
-        Map::Identity
-    }
-
-    /// The law of the logarithm, if the law is expanded in that.
-    fn logarithm(&self) -> Option<Marginal> {
-        None
-    }
-
-    fn support(&self) -> (f64, f64);
-
-    fn mean(&self) -> f64;
-
-    fn std(&self) -> f64;
-
-    /// The log density at a finite `x` within the support.
-    fn ln_pdf(&self, x: f64) -> f64;
-
-    /// P(X ≤ x) and P(X > x), for `x` strictly within the support.
-    fn tails(&self, x: f64) -> Tails;
-
-    /// The quantile of a probability strictly between 0 and 1.
-    ///
-    /// By default, Newton's method on the logarithm of the smaller tail, which is nearly linear far out.
-    fn quantile(&self, target: Tails) -> f64 {
-        let gap = |x: f64| {
-            let (tails, ln_pdf) = (self.tails(x), self.ln_pdf(x));
-            let (tail, wanted, sign) = if target.below < target.above {
-                (tails.below, target.below, 1.0)
-            } else {
-                (tails.above, target.above, -1.0)
-            };
-            (sign * libm::log(tail / wanted), libm::exp(ln_pdf - libm::log(tail)))
-        };
-        roots::increasing_root(gap, self.support(), self.mean() + self.std() * math::normal::quantile(target))
+        let whole = (self.read)(parameters)?;
+        parameters.list("truncate").map_or(Ok(whole.clone()), |cut| whole.truncated_to(cut))
     }
 }
 
@@ -154,6 +110,9 @@ pub struct Marginal(Arc<dyn Law>);
 impl Marginal {
     fn new(law: impl Law + 'static) -> Result<Self> {
         let (mean, std) = (law.mean(), law.std());
+        if law.tail_index() <= 2.0 {
+            return Ok(Self(Arc::new(law)));
+        }
         if !(mean.is_finite() && std.is_finite()) {
             return Err(Error::Overflow { what: "the law's mean or standard deviation".to_owned() });
         }
@@ -168,12 +127,12 @@ impl Marginal {
         self.0.family().name
     }
 
-    /// The mean.
+    /// The mean; not finite where it does not exist.
     pub fn mean(&self) -> f64 {
         self.0.mean()
     }
 
-    /// The standard deviation.
+    /// The standard deviation, which may be infinite.
     pub fn std(&self) -> f64 {
         self.0.std()
     }
@@ -183,15 +142,42 @@ impl Marginal {
         self.0.support()
     }
 
-    /// The probability density at `x`.
+    /// The third standardised moment; NaN where it does not exist.
+    pub fn skewness(&self) -> f64 {
+        self.standardised_moment(3)
+    }
+
+    /// The fourth standardised moment, which is 3 for a normal law; NaN where it does not exist.
+    pub fn kurtosis(&self) -> f64 {
+        self.standardised_moment(4)
+    }
+
+    fn standardised_moment(&self, order: i32) -> f64 {
+        let (mean, std) = (self.mean(), self.std());
+        let part =
+            |(x, weight): (f64, f64)| (libm::pow(weight, 1.0 / f64::from(order)) * ((x - mean) / std)).powi(order);
+        if self.0.tail_index() > f64::from(order) { self.rule().into_iter().map(part).sum() } else { f64::NAN }
+    }
+
+    /// The entropy in nats: differential for a continuous law, and Shannon's for a discrete one.
+    pub fn entropy(&self) -> f64 {
+        self.0.entropy()
+    }
+
+    /// The probability density at `x`, or for a discrete law the probability of `x`.
     pub fn pdf(&self, x: f64) -> f64 {
+        libm::exp(self.ln_pdf(x))
+    }
+
+    /// Its logarithm, which stays finite far beyond where the density underflows.
+    pub fn ln_pdf(&self, x: f64) -> f64 {
         let (lower, upper) = self.support();
         if x < lower || x > upper || x.is_infinite() {
-            0.0
+            f64::NEG_INFINITY
         } else if x.is_nan() {
             x
         } else {
-            libm::exp(self.0.ln_pdf(x))
+            self.0.ln_pdf(x)
         }
     }
 
@@ -220,7 +206,7 @@ impl Marginal {
         match x {
             _ if x.is_nan() => Tails::from_below(x),
             _ if x >= upper => Tails::from_below(1.0),
-            _ if x <= lower => Tails::from_below(0.0),
+            _ if x < lower || (x == lower && self.atoms().is_none()) => Tails::from_below(0.0),
             _ => self.0.tails(x),
         }
     }
@@ -233,6 +219,55 @@ impl Marginal {
             _ if tails.above == 0.0 => upper,
             _ => f64::NAN,
         }
+    }
+
+    /// The normal score of P(X ≤ x); 0 for a constant.
+    pub(crate) fn score(&self, x: f64) -> f64 {
+        if self.is_constant() { 0.0 } else { math::normal::quantile(self.tails(x)) }
+    }
+
+    /// The standard deviation, or where that is infinite the distance between the quartiles.
+    pub(crate) fn spread(&self) -> f64 {
+        if self.std().is_finite() { self.std() } else { self.quantile(0.75) - self.quantile(0.25) }
+    }
+
+    /// Values and weights that add up to 1, for expectations of smooth functions.
+    pub(crate) fn rule(&self) -> Vec<(f64, f64)> {
+        self.0.rule()
+    }
+
+    /// A discrete law's values, in rising order.
+    pub(crate) fn atoms(&self) -> Option<&[f64]> {
+        self.0.atoms()
+    }
+
+    /// The discrete law's value that is nearest to `x`, or for a continuous law `x` itself.
+    pub(crate) fn nearest(&self, x: f64) -> f64 {
+        let atoms = self.atoms().unwrap_or_default();
+        let right = atoms.partition_point(|atom| *atom < x);
+        atoms[right.saturating_sub(1)..atoms.len().min(right + 1)]
+            .iter()
+            .copied()
+            .min_by(|a, b| (a - x).abs().total_cmp(&(b - x).abs()))
+            .unwrap_or(x)
+    }
+
+    /// The highest degree of the law's polynomials.
+    pub(crate) fn max_degree(&self) -> usize {
+        if self.is_constant() { 0 } else { self.atoms().map_or(usize::MAX, |atoms| atoms.len() - 1) }
+    }
+
+    /// The order from which on moments are infinite.
+    pub(crate) fn tail_index(&self) -> f64 {
+        self.0.tail_index()
+    }
+
+    pub(crate) fn is_storable(&self) -> bool {
+        self.0.is_storable()
+    }
+
+    pub(crate) fn truncated_to(&self, cut: &[f64]) -> Result<Self> {
+        shape("bounds in `truncate`", 2, cut.len()).and_then(|()| self.truncated(cut[0], cut[1]))
     }
 
     pub(crate) fn shape(&self) -> Shape {
@@ -248,6 +283,7 @@ impl Marginal {
         match map {
             Map::Identity => Some(self.clone()),
             Map::Log => self.0.logarithm(),
+            Map::Score => Self::normal(0.0, 1.0).ok().filter(|_| self.atoms().is_none()),
         }
     }
 
@@ -256,6 +292,7 @@ impl Marginal {
         match self.map() {
             Map::Identity => true,
             Map::Log => x >= f64::MIN_POSITIVE,
+            Map::Score => self.score(x).is_finite(),
         }
     }
 
@@ -270,13 +307,14 @@ impl Marginal {
 
 impl Debug for Marginal {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.0.fmt(f)
+        f.debug_map().entry(&"distribution", &self.distribution()).entries(self.parameters().iter()).finish()
     }
 }
 
 impl PartialEq for Marginal {
     fn eq(&self, other: &Self) -> bool {
-        self.distribution() == other.distribution() && self.parameters() == other.parameters()
+        Arc::ptr_eq(&self.0, &other.0)
+            || (self.distribution() == other.distribution() && self.parameters() == other.parameters())
     }
 }
 

@@ -1,25 +1,28 @@
 //! Kernel estimates of a density and its distribution function.
 
+mod bandwidth;
+mod estimate;
+mod plug_in;
 mod sources;
 
 use serde::Serialize;
 
-use super::bandwidth::{Bandwidth, Spread};
+pub use bandwidth::Bandwidth;
+pub(super) use sources::Sources;
+
 use super::{Summary, check_sample};
-use crate::engine::{Engine, Kernel, KernelSum};
-use crate::error::{Error, Result, finite};
+use crate::engine::{Engine, Kernel};
+use crate::error::{self, Error, Result, finite, shape};
 use crate::math::sums;
-use crate::text::rounded;
-use sources::Sources;
+use crate::probability::Marginal;
+use crate::text::{Number, rounded};
+use bandwidth::Spread;
+use estimate::{NOTABLE_SHARE, estimate};
+use sources::MERGED_SPAN;
 
-/// The grid has from this many points to that many, so that they are at most a bandwidth apart.
-const GRID_POINTS: (usize, usize) = (512, 2048);
-
-/// The grid reaches this many bandwidths past the sample, which leaves out 3e-5 of an outermost kernel.
-const GRID_MARGIN: f64 = 4.0;
-
-/// A share of the sample that is worth a warning when the grid or the bins miss it.
-const NOTABLE_SHARE: f64 = 0.01;
+/// A kernel estimate that serves as a law merges values within this many bandwidths, which changes a kernel's variance
+/// by about 0.1% and makes the law's cost independent of the sample's size.
+const LAW_SPAN: f64 = 1.0 / 8.0;
 
 /// The options of a kernel density estimate. By default it is Gaussian and binned, with Silverman's bandwidth.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -27,6 +30,7 @@ pub struct Kde {
     kernel: Kernel,
     bandwidth: Bandwidth,
     exact: bool,
+    bounds: Option<(f64, f64)>,
     grid: Option<Vec<f64>>,
     at: Vec<f64>,
 }
@@ -47,6 +51,11 @@ impl Kde {
         Self { exact, ..self }
     }
 
+    /// Bounds that the values cannot pass; either may be infinite. What a kernel has beyond one is reflected back.
+    pub fn bounds(self, lower: f64, upper: f64) -> Self {
+        Self { bounds: Some((lower, upper)), ..self }
+    }
+
     /// The grid, in rising order, in place of an even one over the sample.
     pub fn grid(self, points: impl IntoIterator<Item = f64>) -> Self {
         Self { grid: Some(points.into_iter().collect()), ..self }
@@ -57,7 +66,28 @@ impl Kde {
         Self { at: points.into_iter().collect(), ..self }
     }
 
+    fn support(&self) -> (f64, f64) {
+        self.bounds.unwrap_or((f64::NEG_INFINITY, f64::INFINITY))
+    }
+
+    /// Checks that a sample's range lies within the bounds.
+    fn check_range(&self, (least, greatest): (f64, f64)) -> Result<()> {
+        let (lower, upper) = self.support();
+        let outside = [least, greatest].into_iter().find(|value| !(lower..=upper).contains(value));
+        outside.map_or(Ok(()), |value| {
+            Err(Error::out_of_range(
+                "a value",
+                value,
+                format!("within the density's bounds [{}, {}]", Number(lower), Number(upper)),
+            ))
+        })
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
+        let (lower, upper) = self.support();
+        if lower >= upper || (upper - lower).is_nan() {
+            return Err(Error::ReversedBounds { lower, upper });
+        }
         let grid = self.grid.as_deref().unwrap_or_default();
         grid.iter().chain(&self.at).try_for_each(|x| finite("a point of the density", *x).map(drop))?;
         if grid.is_sorted() { self.bandwidth.check() } else { Err(Error::conflict("the grid must be in rising order")) }
@@ -104,8 +134,23 @@ impl Summary {
         }
         let mut warnings = Vec::new();
         let interquartile_range = self.tally.frame.scale * self.binned.interquartile_range();
-        let spread = || Spread { size: self.samples() as f64, std: self.std(), interquartile_range };
-        let bandwidth = kde.bandwidth.of(spread, &mut warnings)?;
+        let spread = || Spread {
+            size: self.samples() as f64,
+            std: if self.is_constant() { 0.0 } else { self.std() },
+            interquartile_range,
+        };
+        let bandwidth = kde.bandwidth.of(spread, |width| Sources::from_bins(self, width), &mut warnings)?;
+        // A surrogate may stray past a bound that the model keeps, and reflection then folds those values back.
+        let (lower, upper) = kde.support();
+        let inside = (self.binned.rank_of(self.tally.frame.enter(upper).next_up())
+            - self.binned.rank_of(self.tally.frame.enter(lower)))
+            / self.samples() as f64;
+        if inside < 1.0 - NOTABLE_SHARE {
+            return Err(Error::conflict(format!(
+                "{}% of the sample lies outside the density's bounds",
+                rounded(100.0 * (1.0 - inside), 2)
+            )));
+        }
         let sources = Sources::from_bins(self, bandwidth);
         if sources.unresolved > NOTABLE_SHARE {
             let share = rounded(100.0 * sources.unresolved, 2);
@@ -130,17 +175,45 @@ impl Engine {
     /// ```
     pub fn density(&self, values: &[f64], kde: &Kde) -> Result<Density> {
         check_sample(values).and(kde.check())?;
+        kde.bounds.map_or(Ok(()), |_| kde.check_range(sums::range(values.iter().copied())))?;
         let mut warnings = Vec::new();
         let summary = if kde.exact { None } else { Some(Summary::new(self, self.tally_values(values, &[])?)) };
         let spread = || {
             let std = summary.as_ref().map_or_else(|| sums::std(values.iter().copied()), Summary::std);
             Spread { size: values.len() as f64, std, interquartile_range: interquartile_range(values) }
         };
-        let bandwidth = kde.bandwidth.of(spread, &mut warnings)?;
-        let binned = summary.map(|summary| Sources::from_bins(&summary, bandwidth)).filter(Sources::are_fine);
-        let sources = binned.unwrap_or_else(|| self.install(|| Sources::from_values(values)));
-        estimate(self, &sources, kde, bandwidth, warnings)
+        let sources = |width: f64| {
+            let binned = summary.as_ref().map(|summary| Sources::from_bins(summary, width)).filter(Sources::are_fine);
+            binned.unwrap_or_else(|| self.install(|| Sources::from_values(values, None)))
+        };
+        let bandwidth = kde.bandwidth.of(spread, sources, &mut warnings)?;
+        estimate(self, &sources(bandwidth), kde, bandwidth, warnings)
     }
+
+    /// The same with a weight for each value. The bandwidth rules then count (Σ w)² / Σ w² values.
+    pub fn weighted_density(&self, values: &[f64], weights: &[f64], kde: &Kde) -> Result<Density> {
+        check_sample(values)
+            .and(shape("weights, one for each value", values.len(), weights.len()))
+            .and(error::weights(weights))?;
+        kde.check().and(kde.check_range(sums::range(values.iter().copied())))?;
+        let (sources, mut warnings) = (self.install(|| Sources::from_values(values, Some(weights))), Vec::new());
+        let bandwidth = kde.bandwidth.of(|| sources.mean_and_spread().1, |_| sources.clone(), &mut warnings)?;
+        estimate(
+            self,
+            &if kde.exact { sources } else { sources.merged(MERGED_SPAN * bandwidth) },
+            kde,
+            bandwidth,
+            warnings,
+        )
+    }
+}
+
+/// The Gaussian kernel estimate with Silverman's bandwidth, as a law.
+pub(super) fn kernel_law(values: &[f64], warnings: &mut Vec<String>) -> Result<Marginal> {
+    let sources = Sources::from_values(values, None);
+    let bandwidth = Bandwidth::Silverman.of(|| sources.mean_and_spread().1, |_| sources.clone(), warnings)?;
+    let merged = sources.merged(LAW_SPAN * bandwidth);
+    Marginal::kernel_estimate(&merged.positions, Some(&merged.weights), bandwidth)
 }
 
 /// With the quartiles interpolated between sorted values, as R and NumPy do by default.
@@ -152,49 +225,4 @@ fn interquartile_range(values: &[f64]) -> f64 {
         value + position.fract() * (above.iter().copied().reduce(f64::min).unwrap_or(value) - value)
     };
     quantile(0.75) - quantile(0.25)
-}
-
-fn estimate(
-    engine: &Engine,
-    sources: &Sources,
-    kde: &Kde,
-    bandwidth: f64,
-    mut warnings: Vec<String>,
-) -> Result<Density> {
-    if !(bandwidth.is_normal() && (1.0 / bandwidth).is_normal()) {
-        return Err(Error::Overflow { what: "the bandwidth, or its reciprocal,".to_owned() });
-    }
-    let x = kde.grid.clone().unwrap_or_else(|| even_grid(sources, bandwidth, &mut warnings));
-    let targets: Vec<f64> = x.iter().chain(&kde.at).map(|x| x - sources.origin).collect();
-    let sum = KernelSum {
-        kernel: kde.kernel,
-        bandwidth,
-        sources: &sources.positions,
-        weights: &sources.weights,
-        targets: &targets,
-    };
-    let total: f64 = sources.weights.iter().sum();
-    let scaled = engine
-        .kernel_sum(&sum)?
-        .into_iter()
-        .map(|sums| (sums.density / total / bandwidth, (sums.mass / total).min(1.0)));
-    let (mut pdf, mut cdf): (Vec<f64>, Vec<f64>) = scaled.unzip();
-    let further = pdf.drain(x.len()..).zip(cdf.drain(x.len()..));
-    let at = kde.at.iter().zip(further).map(|(&x, (pdf, cdf))| DensityPoint { x, pdf, cdf }).collect();
-    // Rounding alone can make the sums fall.
-    (1..cdf.len()).for_each(|point| cdf[point] = cdf[point].max(cdf[point - 1]));
-    Ok(Density { bandwidth, x, pdf, cdf, at, warnings })
-}
-
-/// Even steps over the whole sample, or over its densest stretch where the whole would need too many.
-fn even_grid(sources: &Sources, bandwidth: f64, warnings: &mut Vec<String>) -> Vec<f64> {
-    let (fewest, most) = GRID_POINTS;
-    let (first, last, share) = sources.densest(((most - 1) as f64 - 2.0 * GRID_MARGIN) * bandwidth);
-    if share < 1.0 - NOTABLE_SHARE {
-        let share = rounded(100.0 * share, 2);
-        warnings.push(format!("the sample is so spread out that the density's grid covers only {share}% of it"));
-    }
-    let (start, span) = (first - GRID_MARGIN * bandwidth, last - first + 2.0 * GRID_MARGIN * bandwidth);
-    let points = ((span / bandwidth).ceil() as usize).saturating_add(1).clamp(fewest, most);
-    (0..points).map(|point| sources.origin + (start + span * point as f64 / (points - 1) as f64)).collect()
 }

@@ -2,10 +2,12 @@
 
 use rayon::prelude::*;
 
+use super::bandwidth::Spread;
+use crate::math::sums;
 use crate::statistics::Summary;
 
 /// Bins within this many bandwidths merge into their centroid. That changes a kernel's variance by under 1e-4.
-const MERGED_SPAN: f64 = 1.0 / 32.0;
+pub(super) const MERGED_SPAN: f64 = 1.0 / 32.0;
 
 /// A wide bin becomes points that are this many bandwidths apart, up to [`MOST_PARTS`] of them.
 const PART_SPAN: f64 = 1.0 / 8.0;
@@ -14,8 +16,8 @@ const MOST_PARTS: f64 = 256.0;
 /// Bins serve a caller's own sample if they move its values by at most this many bandwidths, as a root mean square.
 const FINE_SHIFT: f64 = 0.01;
 
-#[derive(Debug, Default)]
-pub(super) struct Sources {
+#[derive(Debug, Clone, Default)]
+pub(in crate::statistics) struct Sources {
     /// The positions are measured from here.
     pub origin: f64,
     /// In rising order.
@@ -28,10 +30,65 @@ pub(super) struct Sources {
 }
 
 impl Sources {
-    pub(super) fn from_values(values: &[f64]) -> Self {
-        let mut positions = values.to_vec();
-        positions.par_sort_unstable_by(f64::total_cmp);
-        Self { weights: vec![1.0; positions.len()], positions, ..Self::default() }
+    /// Values without weight are left out.
+    pub(in crate::statistics) fn from_values(values: &[f64], weights: Option<&[f64]>) -> Self {
+        let Some(weights) = weights else {
+            let mut positions = values.to_vec();
+            positions.par_sort_unstable_by(f64::total_cmp);
+            return Self { weights: vec![1.0; positions.len()], positions, ..Self::default() };
+        };
+        let unit = sums::power_of_two_near(sums::range(weights.iter().copied()).1);
+        let mut pairs: Vec<(f64, f64)> = values
+            .iter()
+            .zip(weights)
+            .map(|(value, weight)| (*value, weight / unit))
+            .filter(|pair| pair.1 > 0.0)
+            .collect();
+        pairs.par_sort_by(|a, b| a.0.total_cmp(&b.0));
+        let (positions, weights) = pairs.into_iter().unzip();
+        Self { positions, weights, ..Self::default() }
+    }
+
+    /// With the sources within `span` of each other merged into their centroid.
+    pub(super) fn merged(&self, span: f64) -> Self {
+        let (mut merged, mut start) = (Self { origin: self.origin, ..Self::default() }, f64::NEG_INFINITY);
+        for (&position, &weight) in self.positions.iter().zip(&self.weights) {
+            if position - start <= span {
+                merged.merge_into_last(position, weight);
+            } else {
+                start = position;
+                merged.positions.push(position);
+                merged.weights.push(weight);
+            }
+        }
+        merged
+    }
+
+    pub(super) fn total(&self) -> f64 {
+        self.weights.iter().sum()
+    }
+
+    /// The first position with this share of the weight at or below it.
+    pub(in crate::statistics) fn quantile(&self, probability: f64) -> f64 {
+        let mut rest = probability * self.total() * (1.0 - 4.0 * f64::EPSILON);
+        let reached = self.weights.iter().position(|weight| {
+            rest -= weight;
+            rest <= 0.0
+        });
+        self.origin + self.positions[reached.unwrap_or(self.positions.len() - 1)]
+    }
+
+    /// The spread's size is Kish's effective one, (Σ w)² / Σ w².
+    pub(in crate::statistics) fn mean_and_spread(&self) -> (f64, Spread) {
+        let (total, median) = (self.total(), self.quantile(0.5) - self.origin);
+        let (pairs, size) = (
+            self.positions.iter().zip(&self.weights),
+            total * total / self.weights.iter().map(|weight| weight * weight).sum::<f64>(),
+        );
+        let mean = median + pairs.clone().map(|(x, weight)| weight / total * (x - median)).sum::<f64>();
+        let std = sums::norm(pairs.map(|(x, weight)| (weight / total).sqrt() * (x - mean)))
+            * (size / (size - 1.0).max(0.5)).sqrt();
+        (self.origin + mean, Spread { size, std, interquartile_range: self.quantile(0.75) - self.quantile(0.25) })
     }
 
     pub(super) fn from_bins(summary: &Summary, bandwidth: f64) -> Self {
@@ -79,6 +136,6 @@ impl Sources {
                 best = (self.positions[start], *position, weight);
             }
         }
-        (best.0, best.1, best.2 / self.weights.iter().sum::<f64>())
+        (best.0, best.1, best.2 / self.total())
     }
 }

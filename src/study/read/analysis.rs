@@ -1,7 +1,7 @@
 //! The section `[analysis]`.
 
 use super::node::{Node, Section};
-use crate::error::{Result, lookup, probability};
+use crate::error::{Error, Result, lookup, probability};
 use crate::probability::Inputs;
 use crate::sensitivity::Groups;
 use crate::statistics::{Bandwidth, Kde, Sampling};
@@ -14,6 +14,7 @@ pub(super) const KEYS: &[&str] = &[
     "quantiles",
     "thresholds",
     "density_at",
+    "density_bounds",
     "kernel",
     "bandwidth",
     "indices",
@@ -58,6 +59,10 @@ fn read_kde(section: &Section) -> Result<Kde> {
         kde = match node.key {
             "kernel" => kde.kernel(node.choice()?),
             "bandwidth" => kde.bandwidth(node.number().map(Bandwidth::Given).or_else(|_| node.choice())?),
+            "density_bounds" => match node.list(Node::number)?[..] {
+                [lower, upper] => kde.bounds(lower, upper),
+                ref other => return Err(node.locate(Error::Shape { what: "bounds", expected: 2, found: other.len() })),
+            },
             "density_at" => kde.at(node.list(Node::number)?),
             _ => continue,
         };

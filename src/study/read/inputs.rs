@@ -1,40 +1,96 @@
-//! The section `[inputs]`.
+//! The section `[inputs]`, and the inputs that are inferred from `[data]`.
 
 use super::node::{Node, Section};
 use crate::error::{Error, Result};
 use crate::probability::{Family, Inputs, Marginal, Parameters};
+use crate::statistics::{Association, Correlation, MarginalFit};
+use crate::study::{Inference, Table};
 
-pub(super) fn read(root: &Section) -> Result<Inputs> {
-    let node = root.require("inputs")?;
+const FITTED_KEYS: &[&str] = &["distribution", "file", "column", "family", "truncate"];
+
+/// Inferred inputs are taken as dependent when their independence is rejected at this level.
+const DEPENDENCE_LEVEL: f64 = 0.01;
+
+pub(super) fn read(root: &Section, inference: &mut Inference) -> Result<Inputs> {
     let mut named = Vec::new();
-    for entry in node.section()?.entries {
-        named.push((entry.key, entry.check(marginal(entry).map_err(|error| error.about("input", entry.key)))?));
+    for entry in root.read("inputs", Node::section)?.map(|section| section.entries).unwrap_or_default() {
+        named.push((
+            entry.key.to_owned(),
+            entry.check(marginal(entry, inference).map_err(|error| error.about("input", entry.key)))?,
+        ));
     }
-    if let Some(listed) = root.read("data", Node::section)?.and_then(|data| data.get("inputs")) {
-        let (wanted, known) = (listed.names()?, named.iter().map(|(name, _)| *name));
-        if let Some(unknown) = wanted.iter().find(|wanted| !known.clone().any(|name| name == *wanted)) {
-            return Err(listed.locate(Error::unknown("input", unknown, known)));
-        }
-        named.retain(|(name, _)| wanted.iter().any(|wanted| wanted == name));
+    match root.read("data", Node::section)? {
+        Some(data) if named.is_empty() || data.get("inputs").is_some() => with_data(root, &data, named, inference),
+        _ => root.require("inputs")?.check(Inputs::independent(named)),
     }
-    node.check(Inputs::independent(named))
 }
 
-fn marginal(entry: Node) -> Result<Marginal> {
+/// The inputs that `[data]` lists, or all its other columns. Those that are not declared are inferred from it.
+fn with_data(
+    root: &Section,
+    data: &Section,
+    mut named: Vec<(String, Marginal)>,
+    inference: &mut Inference,
+) -> Result<Inputs> {
+    let (file, outputs) = (data.require("file")?, data.require("outputs")?.names()?);
+    let mut table = file.check(Table::read(file.path()?))?;
+    let wanted = data.read("inputs", Node::names)?.map_or_else(|| table.names_other_than(&outputs), Ok)?;
+    named.retain(|(name, _)| wanted.contains(name));
+    let unknown: Vec<String> = wanted.into_iter().filter(|name| named.iter().all(|(known, _)| known != name)).collect();
+    if data.read("missing", Node::text)? == Some("drop") {
+        table.drop_incomplete(&unknown)?;
+    }
+    let columns = table.columns(&unknown)?;
+    for (name, values) in unknown.iter().zip(columns.columns()) {
+        let fit = MarginalFit::best(&values.to_vec()).map_err(|error| table.locate(error.about("input", name)))?;
+        named.push((name.clone(), inference.note_input(name, fit)));
+    }
+    let pair = Correlation::new(columns.view(), Association::Spearman)
+        .ok()
+        .and_then(|found| found.dependent_pair(DEPENDENCE_LEVEL));
+    if let (Some((a, b)), None) = (pair, root.get("copula")) {
+        let (a, b) = (&unknown[a], &unknown[b]);
+        inference.warnings.push(format!("`{a}` and `{b}` are dependent in the table but are taken as independent; add a `[[copula]]` of type `fitted`"));
+    }
+    Inputs::independent(named).map_err(|error| data.locate(error))
+}
+
+fn marginal(entry: Node, inference: &mut Inference) -> Result<Marginal> {
     if !entry.is_section() {
         return Marginal::constant(entry.number()?);
     }
     let section = entry.section()?;
     let Some(distribution) = section.get("distribution") else {
         // A misspelt key is the likelier cause, and gets a suggestion.
-        section.clone().allow(&["distribution"].into_iter().chain(Family::all_keys()).collect::<Vec<_>>())?;
+        section.clone().allow(&FITTED_KEYS.iter().copied().chain(Family::all_keys()).collect::<Vec<_>>())?;
         return Err(Error::missing("the key `distribution`"));
     };
-    let family = distribution.check(Family::named(distribution.text()?))?;
+    if distribution.text()? == "fitted" {
+        return fitted(entry.key, &section.allow(FITTED_KEYS)?, inference);
+    }
+    let family = distribution.check(Family::named(distribution.text()?, &["fitted"]))?;
     let mut parameters = Parameters::default();
     for node in section.entries.iter().filter(|node| node.key != "distribution") {
         node.check(family.check_key(node.key))?;
-        parameters.insert(node.key, node.number()?);
+        parameters = if node.is_list() {
+            parameters.with_list(node.key, node.list(Node::number)?)
+        } else {
+            parameters.with(node.key, node.number()?)
+        };
     }
     family.member(&parameters)
+}
+
+/// The column is by default the one with the input's name.
+fn fitted(name: &str, section: &Section, inference: &mut Inference) -> Result<Marginal> {
+    let (file, column) = (section.require("file")?, section.read("column", Node::text)?.unwrap_or(name));
+    let values = file.check(Table::read(file.path()?))?.columns(&[column])?.column(0).to_vec();
+    let fit = section
+        .read("family", Node::choice)?
+        .map_or_else(|| MarginalFit::best(&values), |family| MarginalFit::of_family(&values, family))?;
+    let marginal = inference.note_input(name, fit);
+    match section.read("truncate", |node| node.list(Node::number))? {
+        Some(cut) => marginal.truncated_to(&cut),
+        None => Ok(marginal),
+    }
 }

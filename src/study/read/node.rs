@@ -131,6 +131,10 @@ impl<'a> Node<'a> {
         self.value.is_table()
     }
 
+    pub(super) fn is_list(self) -> bool {
+        self.value.is_array()
+    }
+
     pub(super) fn section(self) -> Result<Section<'a>> {
         let table = self.value.as_table().ok_or_else(|| self.mismatch("a table"))?;
         Ok(Section { name: self.key, line: Some(self.line), ..Section::root(self.origin, table) })

@@ -98,6 +98,15 @@ impl Table {
         inputs.names().zip(inputs.marginals()).filter(is_read).map(|(name, _)| name).collect()
     }
 
+    /// The names of all columns but these.
+    pub(crate) fn names_other_than<S: AsRef<str>>(&self, names: &[S]) -> Result<Vec<String>> {
+        let places = self.places(names)?;
+        Ok((0..self.names.len())
+            .filter(|place| !places.contains(place))
+            .map(|place| self.names[place].clone())
+            .collect())
+    }
+
     /// Drops the rows that lack a value in one of these columns, and gives their lines.
     pub(crate) fn drop_incomplete<S: AsRef<str>>(&mut self, names: &[S]) -> Result<Vec<usize>> {
         let places = self.places(names)?;

@@ -20,7 +20,7 @@ const RESAMPLES: std::ops::RangeInclusive<usize> = 20..=10_000;
 /// let x = inputs.design(Design::Lhs, 30, 0)?;
 /// let (y, options) = (x.column(0).mapv(f64::sqrt), Pce::options().max_degree(3));
 /// let pce = options.fit(&inputs, x.view(), y.view())?;
-/// let [low, high] = options.bootstrap(&pce, x.view(), y.view(), 50, 0)?.interval(|pce| Ok(pce.mean()))?;
+/// let [low, high] = options.bootstrap(&pce, x.view(), y.view(), 50, 0)?.interval(Pce::mean)?;
 /// assert!(low < 2.0 / 3.0 && 2.0 / 3.0 < high);
 /// # Ok::<(), askey::Error>(())
 /// ```

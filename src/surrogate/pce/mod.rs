@@ -15,7 +15,7 @@ mod sparse;
 use ndarray::{ArrayView1, ArrayView2};
 
 pub use bootstrap::Bootstrap;
-pub use options::{PceOptions, Weights};
+pub use options::{PceOptions, Variables, Weights};
 pub use solver::Solver;
 
 use super::fit::{self, Fit};
@@ -23,6 +23,7 @@ use crate::basis::Basis;
 use crate::engine::{Function, Sealed, Surrogate};
 use crate::error::{Error, Result, finite, shape};
 use crate::math::sums;
+use crate::probability::Inputs;
 
 /// A polynomial chaos expansion: a sum of orthonormal polynomials of the inputs, for one output.
 ///
@@ -33,7 +34,7 @@ use crate::math::sums;
 /// let x = inputs.design(Design::Lhs, 30, 0)?;
 /// let y = x.map_axis(askey::ndarray::Axis(1), |p| p[0] + p[1] * p[1] + p[0] * p[1]);
 /// let pce = Pce::options().fit(&inputs, x.view(), y.view())?;
-/// assert!((pce.mean() - 1.0 / 3.0).abs() < 1e-12);
+/// assert!((pce.mean()? - 1.0 / 3.0).abs() < 1e-12);
 /// assert!((pce.sobol()?.first("a")? - 0.625).abs() < 1e-12);
 /// # Ok::<(), askey::Error>(())
 /// ```
@@ -41,6 +42,8 @@ use crate::math::sums;
 pub struct Pce {
     basis: Basis,
     coefficients: Vec<f64>,
+    /// The dependent inputs, if the basis is in their decorrelated variables.
+    pub(super) physical: Option<Inputs>,
     pub(super) fit: Option<Fit>,
     /// Doubts that arose in the fit, other than a large error.
     pub(super) doubts: Vec<String>,
@@ -56,10 +59,10 @@ impl Pce {
     pub fn new(basis: Basis, coefficients: Vec<f64>) -> Result<Self> {
         shape("coefficients, one for each term", basis.terms().len(), coefficients.len())?;
         coefficients.iter().try_for_each(|coefficient| finite("a coefficient", *coefficient).map(drop))?;
-        Ok(Self { basis, coefficients, fit: None, doubts: Vec::new() })
+        Ok(Self { basis, coefficients, physical: None, fit: None, doubts: Vec::new() })
     }
 
-    /// The terms.
+    /// The terms. With [`Variables::Decorrelated`] their inputs are the independent variables that stand for the real ones.
     pub fn basis(&self) -> &Basis {
         &self.basis
     }
@@ -69,14 +72,25 @@ impl Pce {
         &self.coefficients
     }
 
-    /// The exact mean: the constant's coefficient.
-    pub fn mean(&self) -> f64 {
+    /// The exact mean: the constant's coefficient. In the physical variables of dependent inputs it is undefined, and a
+    /// [`Summary`](crate::Summary) gives it.
+    pub fn mean(&self) -> Result<f64> {
         let constant = self.basis.terms().iter().position(|term| term.interaction() == 0);
-        constant.map_or(0.0, |position| self.coefficients[position])
+        self.check_orthonormal("the exact mean").map(|()| constant.map_or(0.0, |position| self.coefficients[position]))
     }
 
-    /// The exact standard deviation: the length of the other coefficients.
-    pub fn std(&self) -> f64 {
+    /// The exact standard deviation: the length of the other coefficients. It is undefined where the mean is.
+    pub fn std(&self) -> Result<f64> {
+        self.check_orthonormal("the exact standard deviation").map(|()| self.spread())
+    }
+
+    fn check_orthonormal(&self, what: &'static str) -> Result<()> {
+        let reason = "the terms are not orthonormal under a copula; sample the expansion, or decorrelate its variables";
+        if self.basis.inputs().is_independent() { Ok(()) } else { Err(Error::Undefined { what, reason }) }
+    }
+
+    /// The standard deviation under the product of the basis' marginals.
+    pub(crate) fn spread(&self) -> f64 {
         let terms = self.basis.terms().iter().zip(&self.coefficients);
         sums::norm(terms.filter(|(term, _)| term.interaction() > 0).map(|(_, coefficient)| *coefficient))
     }
@@ -109,6 +123,6 @@ impl Surrogate for Pce {}
 
 impl Sealed for Pce {
     fn function(&self) -> Function<'_> {
-        Function { basis: &self.basis, coefficients: &self.coefficients }
+        Function { basis: &self.basis, coefficients: &self.coefficients, physical: self.physical.as_ref() }
     }
 }

@@ -8,6 +8,7 @@ use crate::basis::{MAX_DEGREE, Truncation};
 use crate::engine::check_matrix_size;
 use crate::error::{Error, Result, shape};
 use crate::probability::Inputs;
+use crate::surrogate::columns;
 use crate::surrogate::response::Response;
 
 /// Without a limit from the user the degree adapts up to this.
@@ -29,6 +30,19 @@ pub enum Weights {
     FromFirstFit,
 }
 
+/// The variables in which dependent inputs are expanded.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Variables {
+    /// The inputs themselves, as if they were independent. The expansion is then a response surface, and its moments
+    /// come from a sample.
+    #[default]
+    Physical,
+    /// The independent normal variables of Rosenblatt's transform, which under a Gaussian copula is Nataf's. The moments
+    /// are exact again, but the transform can make the output harder to fit.
+    Decorrelated,
+}
+
 /// How to fit a [`Pce`]. Start from [`Pce::options`]; the defaults need no tuning.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct PceOptions {
@@ -39,6 +53,7 @@ pub struct PceOptions {
     max_interaction: Option<usize>,
     weights: Option<Weights>,
     folds: Option<usize>,
+    variables: Variables,
 }
 
 impl PceOptions {
@@ -78,10 +93,19 @@ impl PceOptions {
         Self { folds: Some(folds), ..self }
     }
 
+    /// The variables for dependent inputs.
+    pub fn variables(self, variables: Variables) -> Self {
+        Self { variables, ..self }
+    }
+
     /// The points at which a quadrature needs its runs; none for the solvers that take any design.
     pub fn grid(&self, inputs: &Inputs) -> Result<Option<Array2<f64>>> {
         self.check_values(inputs)?;
-        self.solver.has_grid().then(|| Ok(self.quadrature(inputs)?.points())).transpose()
+        let points = || match self.decorrelates(inputs) {
+            true => inputs.correlate(self.quadrature(&inputs.decorrelated()?)?.points().view()),
+            false => Ok(self.quadrature(inputs)?.points()),
+        };
+        self.solver.has_grid().then(points).transpose()
     }
 
     /// Fits one output. `x` has a row for each run and a column for each input.
@@ -96,6 +120,11 @@ impl PceOptions {
         shape("rows of outputs, one for each run", x.nrows(), y.nrows())?;
         inputs.check_runs(x)?;
         self.check(inputs, x.nrows())?;
+        if self.decorrelates(inputs) {
+            let fitted = self.fit_many(&inputs.decorrelated()?, inputs.decorrelate(x)?.view(), y)?;
+            return Ok(fitted.into_iter().map(|pce| Pce { physical: Some(inputs.clone()), ..pce }).collect());
+        }
+        let are_dependent = columns::follow_copulas(inputs, x);
         let name = |column: usize| if y.ncols() == 1 { "output".to_owned() } else { format!("output {}", column + 1) };
         let responses = (0..y.ncols()).map(|column| Response::new(&name(column), y.column(column)));
         let responses = responses.collect::<Result<Vec<_>>>()?;
@@ -110,7 +139,7 @@ impl PceOptions {
         solutions?
             .into_iter()
             .zip(&responses)
-            .map(|(solution, response)| solution.into_pce(response, self.solver))
+            .map(|(solution, response)| solution.into_pce(response, self.solver, are_dependent))
             .collect()
     }
 
@@ -142,6 +171,9 @@ impl PceOptions {
         if self.degree.is_some() && self.max_degree.is_some() {
             return Err(Error::conflict("`degree` fixes the degree and `max_degree` lets it adapt; give one"));
         }
+        if self.decorrelates(inputs) {
+            inputs.check_continuous(&inputs.dependent())?;
+        }
         if self.folds == Some(1) {
             return Err(Error::out_of_range("folds", 1.0, "0, or at least 2"));
         }
@@ -170,6 +202,11 @@ impl PceOptions {
         given
             .into_iter()
             .fold(truncation.max_interaction(self.max_interaction.unwrap_or(MAX_DEGREE)), Truncation::weights)
+    }
+
+    /// Whether the expansion is in transformed variables, whose design must then follow the copulas.
+    pub(crate) fn decorrelates(&self, inputs: &Inputs) -> bool {
+        self.variables == Variables::Decorrelated && !inputs.is_independent()
     }
 
     pub(super) fn learns_weights(&self) -> bool {

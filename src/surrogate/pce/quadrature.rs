@@ -10,7 +10,7 @@ use ndarray::{Array2, ArrayView2};
 
 use super::Solver;
 use super::solution::Solution;
-use crate::basis::{Basis, GaussRule, MultiIndex, Polynomials, Truncation};
+use crate::basis::{Basis, GaussRule, MAX_DEGREE, MultiIndex, Polynomials, Truncation};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::probability::Inputs;
@@ -46,7 +46,22 @@ pub(super) struct Grid {
 impl Grid {
     pub(super) fn new(solver: Solver, inputs: &Inputs, truncation: &Truncation) -> Result<Self> {
         truncation.check(inputs)?;
-        let whole = MultiIndex::from_factors(inputs.random().into_iter().map(|input| (input, truncation.reach(input))));
+        // A discrete input is summed over all its values, since a smaller rule would have nodes that it cannot take.
+        let is_discrete = |input: usize| inputs.marginal(input).atoms().is_some();
+        if let Some(input) = (0..inputs.dimension()).find(|input| is_discrete(*input) && solver == Solver::SparseGrid) {
+            return Err(Error::conflict(
+                "a sparse grid has nodes between a discrete law's values; take another solver",
+            )
+            .about("input", inputs.name(input)));
+        }
+        let degree = |input: usize| {
+            if is_discrete(input) { inputs.marginal(input).max_degree() } else { truncation.reach(inputs, input) }
+        };
+        if let Some(input) = inputs.random().into_iter().find(|input| degree(*input) > MAX_DEGREE) {
+            return Err(Error::conflict("it has too many values for a quadrature; take another solver")
+                .about("input", inputs.name(input)));
+        }
+        let whole = MultiIndex::from_factors(inputs.random().into_iter().map(|input| (input, degree(input))));
         let tensors = if solver == Solver::Quadrature {
             vec![(whole.clone(), 1)]
         } else {

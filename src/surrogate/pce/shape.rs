@@ -20,7 +20,7 @@ impl Pce {
     /// The exact skewness and kurtosis, where the terms are few enough: as a rule up to some hundreds. Else the error
     /// is [`Error::TooLarge`], and a [`Summary`](crate::Summary) gives them from a sample.
     pub fn skewness_and_kurtosis(&self) -> Result<(f64, f64)> {
-        let std = self.std();
+        let std = self.std()?;
         if std == 0.0 {
             return Err(Error::Undefined { what: "the skewness", reason: "the output is constant" });
         }

@@ -28,7 +28,8 @@ pub(super) struct Solution {
 }
 
 impl Solution {
-    pub(super) fn into_pce(self, response: &Response, solver: Solver) -> Result<Pce> {
+    /// `are_dependent` says that the runs follow a copula, and so do not cover the product of the marginals.
+    pub(super) fn into_pce(self, response: &Response, solver: Solver, are_dependent: bool) -> Result<Pce> {
         let runs = response.values.len();
         let unless_constant = |error: Option<f64>| error.filter(|_| !response.is_constant());
         let fit = Fit {
@@ -42,13 +43,13 @@ impl Solution {
             cv: unless_constant(self.cv),
             validation: None,
         };
-        let doubts = self.doubt(response, solver).into_iter().chain(self.doubts).collect();
+        let doubts = self.doubt(response, solver, are_dependent).into_iter().chain(self.doubts).collect();
         let mut coefficients: Vec<f64> = self.coefficients.iter().map(|value| value * response.std + 0.0).collect();
         coefficients[0] += response.mean;
         Ok(Pce { fit: Some(fit), doubts, ..Pce::new(self.basis, coefficients)? })
     }
 
-    fn doubt(&self, response: &Response, solver: Solver) -> Option<String> {
+    fn doubt(&self, response: &Response, solver: Solver, are_dependent: bool) -> Option<String> {
         if response.is_constant() {
             return Some("the output is constant, so its errors, shape and indices are undefined".to_owned());
         }
@@ -65,6 +66,12 @@ impl Solution {
                     .to_owned(),
             );
         };
+        if are_dependent {
+            return Some(
+                "the runs follow the copula, so the expansion's single terms are less well determined than its sum"
+                    .to_owned(),
+            );
+        }
         let spread = crate::math::sums::norm(self.coefficients[1..].iter().copied());
         if spread > EXTRAPOLATED {
             return Some(format!(

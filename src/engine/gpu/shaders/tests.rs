@@ -9,12 +9,17 @@ use crate::engine::gpu::codegen;
 use crate::engine::plan::Plan;
 use crate::engine::sampler::Sampler;
 use crate::engine::{histogram, quantile_table};
-use crate::{Basis, Inputs, Marginal, Pce, Truncation};
+use crate::{Basis, Copula, CopulaFamily, Inputs, Marginal, Pce, Strength, Truncation};
 
 fn all_sources() -> Vec<String> {
     let marginals = [Marginal::uniform(0.0, 1.0), Marginal::normal(0.0, 1.0), Marginal::gamma(2.0, 1.0)];
-    let inputs = Inputs::independent(["a", "b", "c"].into_iter().zip(marginals.map(Result::unwrap))).unwrap();
-    let pce = Pce::new(Basis::new(&inputs, &Truncation::total_degree(3)).unwrap(), vec![1.0; 20]).unwrap();
+    let laws = marginals.into_iter().chain([Marginal::discrete(&[0.0, 1.0, 2.0, 4.0], None)]).map(Result::unwrap);
+    let copula = Copula::new(CopulaFamily::Gaussian, 3, Strength::Kendall((-0.2).into())).unwrap();
+    let inputs = Inputs::independent(["a", "b", "c", "d"].into_iter().zip(laws))
+        .unwrap()
+        .with_copula(&["d", "b", "c"], copula)
+        .unwrap();
+    let pce = Pce::new(Basis::new(&inputs, &Truncation::total_degree(3)).unwrap(), vec![1.0; 35]).unwrap();
     let plan = Plan::new(&[&pce, &pce]).unwrap();
     let (sampler, frames) = (Sampler::new(&plan, 0), plan.natural_frames());
     let generated = [None, Some(&sampler)].into_iter().flat_map(|sampler| codegen::pieces(&plan, sampler, &frames));

@@ -28,8 +28,8 @@ impl<'a> Space<'a> {
         }
         let affordable = if options.degree.is_some() { usize::MAX } else { (MAX_VALUES / x.len()).max(4) };
         let polynomials = |(input, marginal): (usize, &crate::Marginal)| {
-            let degree = limit.reach(input).min(columns::levels(x, input) - 1).min(affordable);
-            Polynomials::new(marginal, if marginal.is_constant() { 0 } else { degree })
+            let degree = limit.reach(inputs, input).min(columns::levels(x, input) - 1).min(affordable);
+            Polynomials::new(marginal, degree)
         };
         let polynomials = inputs.marginals().enumerate().map(polynomials).collect();
         Ok(Self { inputs, options, polynomials, doubts: columns::doubts(inputs, x) })

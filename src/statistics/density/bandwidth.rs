@@ -2,6 +2,8 @@
 
 use std::str::FromStr;
 
+use super::plug_in::Spectrum;
+use super::sources::Sources;
 use crate::error::{Error, Result, lookup, positive};
 
 /// The interquartile range of the standard normal law, as Silverman's rule rounds it.
@@ -19,6 +21,10 @@ pub enum Bandwidth {
     Silverman,
     /// 1.06 σ N^(−1/5).
     Scott,
+    /// Sheather and Jones' rule, which follows the sample's own roughness.
+    SheatherJones,
+    /// The improved Sheather-Jones rule, which assumes no normal law at any stage. It suits large samples with several peaks.
+    Isj,
     /// This number.
     Given(f64),
 }
@@ -27,13 +33,22 @@ impl FromStr for Bandwidth {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        lookup("bandwidth rule", name, &[("silverman", Self::Silverman), ("scott", Self::Scott)])
+        lookup(
+            "bandwidth rule",
+            name,
+            &[
+                ("silverman", Self::Silverman),
+                ("scott", Self::Scott),
+                ("sheather-jones", Self::SheatherJones),
+                ("isj", Self::Isj),
+            ],
+        )
     }
 }
 
 /// What the rules read of a sample.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Spread {
+pub(in crate::statistics) struct Spread {
     pub size: f64,
     pub std: f64,
     pub interquartile_range: f64,
@@ -44,7 +59,13 @@ impl Bandwidth {
         if let Self::Given(bandwidth) = self { positive("bandwidth", bandwidth).map(drop) } else { Ok(()) }
     }
 
-    pub(super) fn of(self, spread: impl FnOnce() -> Spread, warnings: &mut Vec<String>) -> Result<f64> {
+    /// `sources` gives the sample, resolved to well below the bandwidth that it is handed.
+    pub(super) fn of(
+        self,
+        spread: impl FnOnce() -> Spread,
+        sources: impl FnOnce(f64) -> Sources,
+        warnings: &mut Vec<String>,
+    ) -> Result<f64> {
         if let Self::Given(bandwidth) = self {
             return Ok(bandwidth);
         }
@@ -58,8 +79,21 @@ impl Bandwidth {
         } else if self == Self::Scott && std > HEAVY_TAIL * robust {
             warnings.push("far values inflate Scott's bandwidth, which blurs the density; try Silverman's".to_owned());
         }
-        let width =
-            if self == Self::Scott { 1.06 * std } else { 0.9 * if robust > 0.0 { std.min(robust) } else { std } };
-        Ok(width * libm::pow(size, -0.2))
+        let (scale, shrink) = (if robust > 0.0 { std.min(robust) } else { std }, libm::pow(size, -0.2));
+        let silverman = 0.9 * scale * shrink;
+        let spectrum = || Spectrum::new(&sources(silverman / 4.0), size, silverman);
+        let found = match self {
+            Self::Scott => Some(1.06 * std * shrink),
+            Self::SheatherJones if robust > 0.0 => spectrum().sheather_jones(silverman, scale),
+            Self::Isj if robust > 0.0 => spectrum().improved(silverman),
+            Self::SheatherJones | Self::Isj => None,
+            _ => Some(silverman),
+        };
+        warnings.extend(
+            found
+                .is_none()
+                .then(|| "the bandwidth rule has no solution for this sample, so Silverman's is used".to_owned()),
+        );
+        Ok(found.unwrap_or(silverman))
     }
 }

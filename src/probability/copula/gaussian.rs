@@ -1,0 +1,67 @@
+//! The Gaussian copula: the normal scores are jointly normal.
+
+use std::sync::Arc;
+
+use ndarray::ArrayView2;
+
+use super::elliptical::{self, Spearman};
+use super::{Copula, Dependence, Factor, Parameters};
+use crate::error::Result;
+
+#[derive(Debug)]
+struct Gaussian(Factor);
+
+impl Copula {
+    /// The Gaussian copula whose normal scores have this correlation matrix.
+    pub fn gaussian(correlation: ArrayView2<f64>) -> Result<Self> {
+        Ok(Self(Arc::new(Gaussian(Factor::new(correlation)?))))
+    }
+}
+
+impl Dependence for Gaussian {
+    fn name(&self) -> &'static str {
+        "gaussian"
+    }
+
+    fn parameters(&self) -> Parameters {
+        Parameters::default().with_matrix("correlation", self.0.correlation().view())
+    }
+
+    fn dimension(&self) -> usize {
+        self.0.rows().len()
+    }
+
+    fn decorrelate(&self, scores: &mut [f64]) {
+        self.0.divide(scores);
+    }
+
+    fn correlate(&self, scores: &mut [f64]) {
+        self.0.multiply(scores);
+    }
+
+    fn ln_pdf(&self, scores: &[f64]) -> f64 {
+        let mut independent = scores.to_vec();
+        self.0.divide(&mut independent);
+        0.5 * scores.iter().zip(independent).map(|(z, w)| z * z - w * w).sum::<f64>() - self.0.ln_determinant()
+    }
+
+    fn select(&self, variables: &[usize]) -> Result<Copula> {
+        Copula::gaussian(self.0.select(variables).view())
+    }
+
+    fn kendall(&self, a: usize, b: usize) -> f64 {
+        elliptical::kendall(self.0.correlation()[(a, b)])
+    }
+
+    fn spearman(&self, a: usize, b: usize) -> f64 {
+        Spearman::new(None).of(self.0.correlation()[(a, b)])
+    }
+
+    fn is_independent(&self) -> bool {
+        self.0.correlation().indexed_iter().all(|((a, b), correlation)| a == b || *correlation == 0.0)
+    }
+
+    fn elliptical(&self) -> Option<(&Factor, Option<f64>)> {
+        Some((&self.0, None))
+    }
+}

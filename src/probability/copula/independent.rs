@@ -1,0 +1,59 @@
+//! No dependence.
+
+use std::sync::Arc;
+
+use super::{Copula, Dependence, Parameters, check_dimension};
+use crate::error::Result;
+use crate::math::normal;
+
+#[derive(Debug)]
+struct Independent(usize);
+
+impl Copula {
+    /// The copula of independent variables.
+    pub fn independent(dimension: usize) -> Result<Self> {
+        Ok(Self(Arc::new(Independent(check_dimension(dimension)?))))
+    }
+}
+
+impl Dependence for Independent {
+    fn name(&self) -> &'static str {
+        "independent"
+    }
+
+    fn parameters(&self) -> Parameters {
+        Parameters::default()
+    }
+
+    fn dimension(&self) -> usize {
+        self.0
+    }
+
+    fn decorrelate(&self, _: &mut [f64]) {}
+
+    fn correlate(&self, _: &mut [f64]) {}
+
+    fn ln_pdf(&self, _: &[f64]) -> f64 {
+        0.0
+    }
+
+    fn cdf(&self, scores: &[f64]) -> Option<f64> {
+        Some(scores.iter().map(|score| normal::tails(*score).below).product())
+    }
+
+    fn select(&self, variables: &[usize]) -> Result<Copula> {
+        Copula::independent(variables.len())
+    }
+
+    fn kendall(&self, _: usize, _: usize) -> f64 {
+        0.0
+    }
+
+    fn spearman(&self, _: usize, _: usize) -> f64 {
+        0.0
+    }
+
+    fn is_independent(&self) -> bool {
+        true
+    }
+}

@@ -1,0 +1,121 @@
+//! What a family of laws implements.
+
+use std::fmt::Debug;
+
+use super::{Family, Marginal, Parameters, rule};
+use crate::math::{Tails, normal, roots};
+
+/// A law up to location and scale, which decides its polynomials and how it is sampled.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Shape {
+    Constant,
+    Normal,
+    Uniform,
+    Gamma {
+        shape: f64,
+    },
+    Beta {
+        alpha: f64,
+        beta: f64,
+    },
+    /// No classical family.
+    Other,
+}
+
+/// The function of an input in which its polynomials are.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Map {
+    Identity,
+    Log,
+    /// The normal score.
+    Score,
+}
+
+/// A constructor has checked the parameters, so nothing here fails. A new family needs only the methods without a
+/// default.
+pub(super) trait Law: Debug + Send + Sync {
+    fn family(&self) -> Family;
+
+    /// The parameters from which the family rebuilds this law to the same bits.
+    fn parameters(&self) -> Parameters;
+
+    fn support(&self) -> (f64, f64);
+
+    fn mean(&self) -> f64;
+
+    fn std(&self) -> f64;
+
+    /// The log density at a finite `x` within the support.
+    fn ln_pdf(&self, x: f64) -> f64;
+
+    /// P(X ≤ x) and P(X > x), for `x` strictly within the support.
+    fn tails(&self, x: f64) -> Tails;
+
+    /// The quantile of a probability strictly between 0 and 1.
+    fn quantile(&self, target: Tails) -> f64 {
+        self.quantile_within(target, self.support(), self.mean() + self.std() * normal::quantile(target))
+    }
+
+    /// Newton's method on the logarithm of the smaller tail, which is nearly linear far out.
+    fn quantile_within(&self, target: Tails, bracket: (f64, f64), guess: f64) -> f64 {
+        let gap = |x: f64| {
+            let (tails, is_lower) = (self.tails(x), target.below < target.above);
+            let (tail, wanted, sign) =
+                if is_lower { (tails.below, target.below, 1.0) } else { (tails.above, target.above, -1.0) };
+            (
+                roots::unless_within(sign * libm::log(tail / wanted), 2.0 * f64::EPSILON),
+                libm::exp(self.ln_pdf(x) - libm::log(tail)),
+            )
+        };
+        roots::increasing_root(gap, bracket, guess)
+    }
+
+    fn entropy(&self) -> f64 {
+        self.rule().into_iter().map(|(x, weight)| -weight * self.ln_pdf(x)).filter(|part| part.is_finite()).sum()
+    }
+
+    /// Values and weights that add up to 1, for expectations of smooth functions.
+    fn rule(&self) -> Vec<(f64, f64)> {
+        rule::over_scores(self)
+    }
+
+    /// A point where the density is not smooth.
+    fn kink(&self) -> Option<f64> {
+        None
+    }
+
+    /// The order from which on moments are infinite.
+    fn tail_index(&self) -> f64 {
+        f64::INFINITY
+    }
+
+    fn shape(&self) -> Shape {
+        Shape::Other
+    }
+
+    /// The map under which polynomials converge best.
+    fn map(&self) -> Map {
+        Map::Identity
+    }
+
+    /// The law of the logarithm, if the law is expanded in that.
+    fn logarithm(&self) -> Option<Marginal> {
+        None
+    }
+
+    /// A discrete law's values, in rising order.
+    fn atoms(&self) -> Option<&[f64]> {
+        None
+    }
+
+    /// The law of which this is a part.
+    fn untruncated(&self) -> Option<&Marginal> {
+        None
+    }
+
+    /// Whether the parameters are all that there is to the law.
+    fn is_storable(&self) -> bool {
+        self.untruncated().is_none_or(Marginal::is_storable)
+    }
+}

@@ -1,0 +1,94 @@
+//! Weibull's law.
+
+use super::{Family, Law, Map, Marginal, Parameters};
+use crate::error::{Result, positive};
+use crate::math::{EULER_GAMMA, Tails, lanes, roots};
+
+pub(super) const FAMILY: Family = Family {
+    name: "weibull",
+    keys: &["shape", "scale", "mean", "std", "cv"],
+    read: |given| match given.moments_instead_of(&["shape", "scale"])? {
+        Some((mean, std)) => Marginal::weibull_with_moments(mean, std),
+        None => Marginal::weibull(given.required("shape")?, given.required("scale")?),
+    },
+};
+
+#[derive(Debug)]
+struct Weibull {
+    shape: f64,
+    scale: f64,
+}
+
+impl Marginal {
+    /// Weibull's law, with P(X > x) = exp(−(x / `scale`)^`shape`). From a shape of 1 up it has polynomials of its own;
+    /// below, its tail is so heavy that it is expanded in its normal score.
+    pub fn weibull(shape: f64, scale: f64) -> Result<Self> {
+        Self::new(Weibull { shape: positive("shape", shape)?, scale: positive("scale", scale)? })
+    }
+
+    /// Weibull's law with this mean and standard deviation.
+    pub fn weibull_with_moments(mean: f64, std: f64) -> Result<Self> {
+        let target = libm::log1p((positive("std", std)? / positive("mean", mean)?).powi(2));
+        let inverse = roots::increasing_root(|inverse| (ln_moment_ratio(inverse) - target, f64::NAN), (0.0, 1e3), 1.0);
+        Self::weibull(1.0 / inverse, mean / libm::tgamma(1.0 + inverse))
+    }
+}
+
+/// ln(E[X²] / E[X]²) = ln Γ(1 + 2h) − 2 ln Γ(1 + h) with h = 1 / shape; for a narrow law by its series in ζ.
+fn ln_moment_ratio(h: f64) -> f64 {
+    const SERIES: [f64; 5] = [
+        1.644_934_066_848_226_4,
+        -2.404_113_806_319_188_5,
+        3.788_131_317_988_984,
+        -6.221_566_530_860_22,
+        10.512_544_973_839_308,
+    ];
+    if h < 2e-3 {
+        h * h * lanes::polynomial(h, &SERIES)
+    } else {
+        libm::lgamma(1.0 + 2.0 * h) - 2.0 * libm::lgamma(1.0 + h)
+    }
+}
+
+impl Law for Weibull {
+    fn family(&self) -> Family {
+        FAMILY
+    }
+
+    fn parameters(&self) -> Parameters {
+        [("shape", self.shape), ("scale", self.scale)].into()
+    }
+
+    fn map(&self) -> Map {
+        if self.shape < 1.0 { Map::Score } else { Map::Identity }
+    }
+
+    fn support(&self) -> (f64, f64) {
+        (0.0, f64::INFINITY)
+    }
+
+    fn mean(&self) -> f64 {
+        self.scale * libm::tgamma(1.0 + 1.0 / self.shape)
+    }
+
+    fn std(&self) -> f64 {
+        self.mean() * libm::expm1(ln_moment_ratio(1.0 / self.shape)).sqrt()
+    }
+
+    fn entropy(&self) -> f64 {
+        EULER_GAMMA * (1.0 - 1.0 / self.shape) + libm::log(self.scale / self.shape) + 1.0
+    }
+
+    fn ln_pdf(&self, x: f64) -> f64 {
+        let rise = if self.shape == 1.0 { 0.0 } else { (self.shape - 1.0) * libm::log(x / self.scale) };
+        libm::log(self.shape / self.scale) + rise - libm::pow(x / self.scale, self.shape)
+    }
+
+    fn tails(&self, x: f64) -> Tails {
+        Tails::from_hazard(libm::pow(x / self.scale, self.shape))
+    }
+
+    fn quantile(&self, target: Tails) -> f64 {
+        self.scale * libm::pow(-target.ln_above(), 1.0 / self.shape)
+    }
+}

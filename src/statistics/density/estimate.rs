@@ -1,0 +1,106 @@
+//! Sums the kernels on a grid, with reflection at known bounds.
+
+use super::sources::Sources;
+use super::{Density, DensityPoint, Kde};
+use crate::engine::{Engine, KernelSum};
+use crate::error::{Error, Result};
+use crate::text::rounded;
+
+/// The grid has from this many points to that many, so that they are at most a bandwidth apart.
+const GRID_POINTS: (usize, usize) = (512, 2048);
+
+/// The grid reaches this many bandwidths past the sample, which leaves out 3e-5 of an outermost kernel.
+const GRID_MARGIN: f64 = 4.0;
+
+/// A share of the sample that is worth a warning when the grid or the bins miss it.
+pub(super) const NOTABLE_SHARE: f64 = 0.01;
+
+/// A bandwidth of more than this many times the distance between two bounds makes the density flat, as that does.
+const WIDEST: f64 = 4.0;
+
+pub(super) fn estimate(
+    engine: &Engine,
+    sources: &Sources,
+    kde: &Kde,
+    bandwidth: f64,
+    mut warnings: Vec<String>,
+) -> Result<Density> {
+    let (lower, upper) = kde.support();
+    let bandwidth = bandwidth.min(WIDEST * (upper - lower));
+    if !(bandwidth.is_normal() && (1.0 / bandwidth).is_normal()) {
+        return Err(Error::Overflow { what: "the bandwidth, or its reciprocal,".to_owned() });
+    }
+    let x = kde.grid.clone().unwrap_or_else(|| even_grid(sources, bandwidth, (lower, upper), &mut warnings));
+    let mirrors = Mirrors::new(lower - sources.origin, upper - sources.origin, kde.kernel.reach(0.0) * bandwidth);
+    let points: Vec<f64> = x.iter().chain(&kde.at).copied().collect();
+    let targets: Vec<f64> =
+        points.iter().flat_map(|x| mirrors.images(x.clamp(lower, upper) - sources.origin)).collect();
+    let sum = KernelSum {
+        kernel: kde.kernel,
+        bandwidth,
+        sources: &sources.positions,
+        weights: &sources.weights,
+        targets: &targets,
+    };
+    let (sums, total) = (engine.kernel_sum(&sum)?, sources.total());
+    let fold = |(x, images): (&f64, &[crate::engine::Sums])| {
+        let density: f64 = images.iter().map(|image| image.density).sum();
+        let mass: f64 = images.iter().zip(&mirrors.maps).map(|(image, (sign, _))| sign * image.mass / total).sum();
+        (
+            density / total / bandwidth * f64::from((lower..=upper).contains(x)),
+            (mass + mirrors.mass_offset).clamp(0.0, 1.0),
+        )
+    };
+    let (mut pdf, mut cdf): (Vec<f64>, Vec<f64>) = points.iter().zip(sums.chunks(mirrors.maps.len())).map(fold).unzip();
+    let further = pdf.drain(x.len()..).zip(cdf.drain(x.len()..));
+    let at = kde.at.iter().zip(further).map(|(&x, (pdf, cdf))| DensityPoint { x, pdf, cdf }).collect();
+    // Rounding alone can make the sums fall.
+    (1..cdf.len()).for_each(|point| cdf[point] = cdf[point].max(cdf[point - 1]));
+    Ok(Density { bandwidth, x, pdf, cdf, at, warnings })
+}
+
+/// The images of a point in the bounds. What a kernel has at an image is folded back onto the point.
+struct Mirrors {
+    /// Each image is sign × x + shift.
+    maps: Vec<(f64, f64)>,
+    /// What the signed sum of the images' distribution functions lacks.
+    mass_offset: f64,
+}
+
+impl Mirrors {
+    fn new(lower: f64, upper: f64, reach: f64) -> Self {
+        let maps = match (lower.is_finite(), upper.is_finite()) {
+            (false, false) => vec![(1.0, 0.0)],
+            (true, false) => vec![(1.0, 0.0), (-1.0, 2.0 * lower)],
+            (false, true) => vec![(1.0, 0.0), (-1.0, 2.0 * upper)],
+            (true, true) => {
+                let (period, count) = (2.0 * (upper - lower), (reach / (2.0 * (upper - lower))) as i32 + 1);
+                (-count..=count)
+                    .map(|k| f64::from(k) * period)
+                    .flat_map(|shift| [(1.0, shift), (-1.0, 2.0 * lower + shift)])
+                    .collect()
+            }
+        };
+        Self { maps, mass_offset: f64::from(upper.is_finite() && !lower.is_finite()) }
+    }
+
+    fn images(&self, x: f64) -> impl Iterator<Item = f64> {
+        self.maps.iter().map(move |(sign, shift)| sign * x + shift)
+    }
+}
+
+/// Even steps over the whole sample, or over its densest stretch where the whole would need too many.
+fn even_grid(sources: &Sources, bandwidth: f64, (lower, upper): (f64, f64), warnings: &mut Vec<String>) -> Vec<f64> {
+    let (fewest, most) = GRID_POINTS;
+    let (first, last, share) = sources.densest(((most - 1) as f64 - 2.0 * GRID_MARGIN) * bandwidth);
+    if share < 1.0 - NOTABLE_SHARE {
+        let share = rounded(100.0 * share, 2);
+        warnings.push(format!("the sample is so spread out that the density's grid covers only {share}% of it"));
+    }
+    let start = (first - GRID_MARGIN * bandwidth).max(lower - sources.origin);
+    let span = (last + GRID_MARGIN * bandwidth).min(upper - sources.origin) - start;
+    let points = ((span / bandwidth).ceil() as usize).saturating_add(1).clamp(fewest, most);
+    (0..points)
+        .map(|point| (sources.origin + (start + span * point as f64 / (points - 1) as f64)).clamp(lower, upper))
+        .collect()
+}

@@ -1,0 +1,77 @@
+//! Laws and copulas from data.
+
+mod copula;
+mod copula_test;
+mod estimators;
+mod marginal;
+
+use serde::Serialize;
+
+pub use copula::{CopulaFit, CopulaFitOptions, CopulaKind, CopulaMethod};
+pub use marginal::{Distribution, MarginalFit};
+
+use crate::math::threefry::{Purpose, Stream};
+use crate::text::rounded;
+
+/// No law is fitted to fewer rows.
+const FEWEST_ROWS: usize = 10;
+
+/// A test's resamples have at most this many rows. Its scaled statistic has nearly the same law for any more.
+const RESAMPLE_ROWS: usize = 300;
+
+/// Resampling ends after this many, or once that many are as extreme as the data (Besag and Clifford, 1991).
+const RESAMPLES: (u32, u32) = (199, 20);
+
+/// A law is rejected below this p-value.
+const LEVEL: f64 = 0.05;
+
+/// One family that was tried.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Candidate {
+    /// The family, as a study spells it.
+    pub family: String,
+    /// The log-likelihood, or for a copula the log pseudo-likelihood.
+    pub log_likelihood: f64,
+    /// The Bayesian information criterion; the least is best.
+    pub bic: f64,
+    /// Kolmogorov and Smirnov's distance for a law; Cramér and von Mises' for a copula.
+    pub statistic: f64,
+    /// The chance of so large a distance if the family is right. It allows for the fitted parameters.
+    pub p_value: f64,
+}
+
+impl Candidate {
+    fn new(
+        family: &str,
+        log_likelihood: f64,
+        parameters: usize,
+        rows: usize,
+        (statistic, p_value): (f64, f64),
+    ) -> Self {
+        let bic = parameters as f64 * libm::log(rows as f64) - 2.0 * log_likelihood;
+        Self { family: family.to_owned(), log_likelihood, bic, statistic, p_value }
+    }
+
+    /// The warning for a chosen family that the data reject.
+    fn rejection(&self, alternative: &str) -> Option<String> {
+        let (family, p) = (&self.family, rounded(self.p_value, 2));
+        (self.p_value < LEVEL).then(|| {
+            format!(
+                "the best family, {family}, is rejected by its test (p = {p}); consider `family = \"{alternative}\"`"
+            )
+        })
+    }
+}
+
+/// The share of resampled statistics that reach the observed one. A resample that cannot be fitted counts as reaching it.
+fn p_value(observed: f64, mut resample: impl FnMut(&mut Stream) -> Option<f64>) -> f64 {
+    let (mut stream, (most, enough), mut reached) = (Stream::new(0, Purpose::Bootstrap), RESAMPLES, 0);
+    for count in 1..=most {
+        reached += u32::from(resample(&mut stream).is_none_or(|statistic| statistic >= observed));
+        if reached == enough {
+            return f64::from(enough) / f64::from(count);
+        }
+    }
+    f64::from(reached + 1) / f64::from(most + 1)
+}

@@ -1,0 +1,107 @@
+//! What a study's result says of its inputs.
+
+use std::collections::HashMap;
+
+use serde::Serialize;
+
+use crate::named::Named;
+use crate::probability::{Copula, Inputs, Marginal, Parameter, Parameters};
+use crate::statistics::{Candidate, CopulaFit, MarginalFit};
+
+/// One input's law.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct InputReport {
+    /// The family, as a study spells it.
+    pub distribution: String,
+    /// The mean, after any truncation; not finite where it does not exist.
+    pub mean: f64,
+    /// The standard deviation, likewise.
+    pub std: f64,
+    /// The family's other parameters. A truncated normal law has its own as `untruncated_mean` and `untruncated_std`.
+    #[serde(flatten)]
+    pub parameters: Named<Parameter>,
+    /// For an inferred law, the families that were tried.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub candidates: Vec<Candidate>,
+}
+
+/// One block of dependent inputs.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct CopulaReport {
+    /// The family, as a study spells it.
+    #[serde(rename = "type")]
+    pub kind: String,
+    /// The members, in the copula's order.
+    pub inputs: Vec<String>,
+    /// The family's own parameters.
+    #[serde(flatten)]
+    pub parameters: Named<Parameter>,
+    /// Kendall's τ of each pair, by rows.
+    pub kendall: Vec<Vec<f64>>,
+    /// For an inferred copula, the families that were tried.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub candidates: Vec<Candidate>,
+}
+
+/// What was learnt while a study's laws were inferred.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Inference {
+    /// By the names of the input, or of the copula's members.
+    candidates: HashMap<Vec<String>, Vec<Candidate>>,
+    pub warnings: Vec<String>,
+}
+
+impl Inference {
+    pub(super) fn note_input(&mut self, name: &str, fit: MarginalFit) -> Marginal {
+        self.warnings.extend(fit.warnings.iter().map(|warning| format!("input `{name}`: {warning}")));
+        self.candidates.insert(vec![name.to_owned()], fit.candidates);
+        fit.marginal
+    }
+
+    pub(super) fn note_copula(&mut self, names: &[String], fit: CopulaFit) -> Copula {
+        self.warnings
+            .extend(fit.warnings.iter().map(|warning| format!("copula of `{}`: {warning}", names.join("`, `"))));
+        self.candidates.insert(names.to_vec(), fit.candidates);
+        fit.copula
+    }
+
+    pub(super) fn is_inferred(&self, name: &str) -> bool {
+        self.candidates.contains_key(&[name.to_owned()][..])
+    }
+
+    pub(super) fn inputs(&self, inputs: &Inputs) -> Named<InputReport> {
+        let report = |(name, marginal): (&str, &Marginal)| InputReport {
+            distribution: marginal.distribution().to_owned(),
+            mean: marginal.mean(),
+            std: marginal.std(),
+            parameters: other_parameters(&marginal.parameters()),
+            candidates: self.candidates.get(&[name.to_owned()][..]).cloned().unwrap_or_default(),
+        };
+        inputs.names().zip(inputs.names().zip(inputs.marginals()).map(report)).collect()
+    }
+
+    pub(super) fn copulas(&self, inputs: &Inputs) -> Vec<CopulaReport> {
+        let report = |(names, copula): (Vec<&str>, &Copula)| {
+            let inputs: Vec<String> = names.into_iter().map(String::from).collect();
+            CopulaReport {
+                kind: copula.name().to_owned(),
+                parameters: other_parameters(&copula.parameters()),
+                kendall: copula.kendall().rows().into_iter().map(|row| row.to_vec()).collect(),
+                candidates: self.candidates.get(&inputs).cloned().unwrap_or_default(),
+                inputs,
+            }
+        };
+        inputs.copulas().map(report).collect()
+    }
+}
+
+fn other_parameters(parameters: &Parameters) -> Named<Parameter> {
+    let is_truncated = parameters.iter().any(|(key, _)| key == "truncate");
+    let rename = |(key, value): (&str, &Parameter)| match key {
+        "mean" | "std" => is_truncated.then(|| (format!("untruncated_{key}"), value.clone())),
+        _ => Some((key.to_owned(), value.clone())),
+    };
+    parameters.iter().filter_map(rename).collect()
+}

@@ -1,0 +1,103 @@
+//! The sections `[[copula]]`.
+
+use super::node::{Node, Section};
+use crate::error::{Error, Result, lookup};
+use crate::probability::{self, Copula, CopulaFamily, Inputs, Pairwise, Strength};
+use crate::statistics::CopulaFit;
+use crate::study::{Inference, Table};
+use crate::text::list;
+
+#[derive(Debug, Clone, Copy)]
+enum Kind {
+    Independent,
+    Family(CopulaFamily),
+    Student,
+    Fitted,
+}
+
+const KINDS: &[(&str, Kind)] = &[
+    ("gaussian", Kind::Family(CopulaFamily::Gaussian)),
+    ("student", Kind::Student),
+    ("clayton", Kind::Family(CopulaFamily::Clayton)),
+    ("gumbel", Kind::Family(CopulaFamily::Gumbel)),
+    ("frank", Kind::Family(CopulaFamily::Frank)),
+    ("independent", Kind::Independent),
+    ("fitted", Kind::Fitted),
+];
+
+const STRENGTHS: [&str; 4] = ["spearman", "kendall", "correlation", "theta"];
+
+pub(super) fn read(root: &Section, mut inputs: Inputs, inference: &mut Inference) -> Result<Inputs> {
+    for section in root.read("copula", |node| node.list(Node::section))?.unwrap_or_default() {
+        let section =
+            section.allow(&[&["type", "inputs", "dof", "file", "family", "method"], &STRENGTHS[..]].concat())?;
+        let listed = section.require("inputs")?;
+        let names = listed.names()?;
+        listed.check(inputs.positions(&names))?;
+        let about = |error: Error| section.locate(error.about("copula of", &names.join("`, `")));
+        let copula = copula(root, &section, &names, inference).map_err(about)?;
+        inputs = listed.check(inputs.with_copula(&names, copula))?;
+    }
+    Ok(inputs)
+}
+
+fn copula(root: &Section, section: &Section, names: &[String], inference: &mut Inference) -> Result<Copula> {
+    let (node, only) =
+        (section.require("type")?, |keys: &[&str]| section.clone().allow(&[&["type", "inputs"], keys].concat()));
+    let family = match node.check(lookup("copula type", node.text()?, KINDS))? {
+        Kind::Independent => return only(&[]).and_then(|_| Copula::independent(names.len())),
+        Kind::Fitted => return fitted(root, &only(&["file", "family", "method"])?, names, inference),
+        Kind::Student => {
+            CopulaFamily::Student { dof: only(&[&["dof"], &STRENGTHS[..]].concat())?.require("dof")?.number()? }
+        }
+        Kind::Family(family) => only(&STRENGTHS).map(|_| family)?,
+    };
+    let node = match STRENGTHS.iter().filter_map(|key| section.get(key)).collect::<Vec<_>>()[..] {
+        [node] => node,
+        [] => return Err(Error::missing(format!("a strength, one of {},", list(&STRENGTHS)))),
+        [first, second, ..] => {
+            return Err(second.locate(Error::conflict(format!(
+                "`{}` and `{}` both set the strength; give one",
+                first.key, second.key
+            ))));
+        }
+    };
+    let strength = match node.key {
+        "spearman" => Strength::Spearman(pairwise(node)?),
+        "kendall" => Strength::Kendall(pairwise(node)?),
+        "correlation" => Strength::Correlation(pairwise(node)?),
+        _ => Strength::Theta(node.number()?),
+    };
+    node.check(Copula::new(family, names.len(), strength))
+}
+
+fn pairwise(node: Node) -> Result<Pairwise> {
+    if node.is_list() {
+        node.check(probability::matrix(&node.list(|row| row.list(Node::number))?)).map(Pairwise::Matrix)
+    } else {
+        node.number().map(Pairwise::All)
+    }
+}
+
+/// From its own file, or from that of `[data]`. An input that was fitted to a column of that file takes the same column.
+fn fitted(root: &Section, section: &Section, names: &[String], inference: &mut Inference) -> Result<Copula> {
+    let data = root.read("data", Node::section)?.filter(|_| section.get("file").is_none());
+    let file = data.as_ref().unwrap_or(section).require("file")?;
+    let column = |name: &String| {
+        let own = root.get("inputs")?.section().ok()?.get(name)?.section().ok()?;
+        (own.get("file")?.path().ok()? == file.path().ok()?).then_some(own.get("column")?.text().ok()?)
+    };
+    let (columns, mut table): (Vec<&str>, _) =
+        (names.iter().map(|name| column(name).unwrap_or(name)).collect(), file.check(Table::read(file.path()?))?);
+    if data.is_some_and(|data| data.read("missing", Node::text) == Ok(Some("drop"))) {
+        table.drop_incomplete(&columns)?;
+    }
+    let options = section
+        .read("family", Node::choice)?
+        .into_iter()
+        .fold(CopulaFit::options(), |options, family| options.family(family));
+    let fit = options
+        .method(section.read("method", Node::choice)?.unwrap_or_default())
+        .fit(table.columns(&columns)?.view())?;
+    Ok(inference.note_copula(names, fit))
+}
