@@ -1,6 +1,7 @@
 //! A law's coordinate as a monotone function of the normal score, for laws without a cheap quantile.
 
 use super::warp::Warp;
+use crate::math::lanes::ROUNDER;
 use crate::math::normal;
 use crate::probability::Marginal;
 
@@ -72,11 +73,24 @@ impl QuantileTable {
         self.pieces.len() as f64 / (2.0 * REACH)
     }
 
-    #[inline(always)]
+    #[cfg(any(test, feature = "gpu"))]
     pub(super) fn value(&self, score: f64) -> f64 {
-        let position = (score.clamp(-REACH, REACH) + REACH) * self.density();
-        let piece = (position as u32).min(self.pieces.len() as u32 - 1);
-        cubic(&self.pieces[piece as usize], position - f64::from(piece))
+        self.values(&[score])[0]
+    }
+
+    /// The positions are found in a loop of their own, which has no look-up and so compiles to vector instructions.
+    #[inline(always)]
+    pub(super) fn values<const N: usize>(&self, scores: &[f64; N]) -> [f64; N] {
+        let (mut values, mut pieces, last) = ([0.0; N], [0; N], (self.pieces.len() - 1) as f64);
+        for lane in 0..N {
+            let position = (scores[lane].clamp(-REACH, REACH) + REACH) * self.density();
+            let piece = if position < last { position.floor() } else { last };
+            (pieces[lane], values[lane]) = ((piece + ROUNDER).to_bits() as u32, position - piece);
+        }
+        for (value, piece) in values.iter_mut().zip(pieces) {
+            *value = cubic(&self.pieces[piece as usize], *value);
+        }
+        values
     }
 }
 

@@ -116,7 +116,9 @@ impl Sampler {
     /// The least and the greatest value of each variable.
     #[cfg(feature = "gpu")]
     pub(super) fn ranges(&self) -> Vec<(f64, f64)> {
-        let extreme = crate::math::normal::lane_quantile(crate::math::threefry::centred_probability(u32::MAX));
+        let extreme = -crate::math::normal::quantile(crate::math::Tails::from_below(
+            0.5 + crate::math::threefry::centred_probability(0),
+        ));
         let score = if self.blocks.is_empty() { extreme } else { super::quantile_table::REACH };
         let range = |draw: &Draw| match &draw.law {
             Law::Uniform => (-0.5 * UNIFORM_WIDTH, 0.5 * UNIFORM_WIDTH),

@@ -38,14 +38,36 @@ pub(crate) fn quantile(tails: Tails) -> f64 {
     }
 }
 
-/// The normal score of ½ + `q`, without branches, for |q| ≤ ½ − 1.4e-11.
+/// The tails are computed in groups of this many, which is about what 64 values hold.
+const GROUP: usize = 16;
+
+/// Turns each q, with |q| ≤ ½ − 1.4e-11, into the normal score of ½ + q. It takes up to 256 values, in loops without branches. Their number is a multiple of [`GROUP`].
+///
+/// The tails need a logarithm and a root, but are only 15% of the values, so they are gathered first.
 #[inline(always)]
-pub(crate) fn lane_quantile(q: f64) -> f64 {
-    let central = central_parts(q);
-    let tail = tail_parts((-lanes::ln(0.5 - q.abs())).sqrt());
-    let is_central = q.abs() <= CENTRE;
-    let above = if is_central { q * central.0 } else { tail.0.copysign(q) };
-    above / if is_central { central.1 } else { tail.1 }
+pub(crate) fn centred_quantiles<const N: usize>(values: &mut [f64; N]) {
+    let (mut places, mut tails, mut count) = ([0u8; N], [CENTRE; N], 0);
+    for (place, q) in values.iter().enumerate() {
+        (places[count % N], tails[count % N]) = (place as u8, *q);
+        count += usize::from(q.abs() > CENTRE);
+    }
+    for q in values.iter_mut() {
+        let (above, below) = central_parts(*q);
+        *q = *q * above / below;
+    }
+    for group in &mut tails.as_chunks_mut::<GROUP>().0[..count.div_ceil(GROUP)] {
+        let mut roots = [0.0; GROUP];
+        for (root, q) in roots.iter_mut().zip(&*group) {
+            *root = (-lanes::ln(0.5 - q.abs())).sqrt();
+        }
+        for (q, root) in group.iter_mut().zip(roots) {
+            let (above, below) = tail_parts(root);
+            *q = above.copysign(*q) / below;
+        }
+    }
+    for (place, score) in places[..count].iter().zip(tails) {
+        values[usize::from(*place) % N] = score;
+    }
 }
 
 /// P(Z > z) e^(z²/2) for 0 ≤ z ≤ 39, without branches, to a relative error of 1e-15.
@@ -133,9 +155,11 @@ mod tests {
         for step in 0..=3200 {
             let word = 2f64.powf(f64::from(step) / 100.0).floor() - 1.0;
             let p = (word + 0.5) / 2f64.powi(32);
-            let back = tails(lane_quantile(p - 0.5)).below;
+            let mut scores: [f64; 32] = std::array::from_fn(|k| [p - 0.5, 0.5 - p, 0.0][k % 3]);
+            centred_quantiles(&mut scores);
+            let back = tails(scores[30]).below;
             assert!((back / p - 1.0).abs() < 5e-14, "{p}");
-            assert_eq!(lane_quantile(0.5 - p), -lane_quantile(p - 0.5));
+            assert_eq!([scores[1], scores[2]], [-scores[30], 0.0]);
         }
     }
 

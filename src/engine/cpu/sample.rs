@@ -60,14 +60,12 @@ fn generate(key: Key, first: u64, group: u32, [a, b, c, d]: &mut [[u32; TILE]; 4
 
 #[inline(always)]
 fn standardise(is_uniform: bool, words: &[u32; TILE], row: &mut [f64; TILE]) {
-    if is_uniform {
-        for lane in 0..TILE {
-            row[lane] = UNIFORM_WIDTH * centred_probability(words[lane]);
-        }
-    } else {
-        for lane in 0..TILE {
-            row[lane] = normal::lane_quantile(centred_probability(words[lane]));
-        }
+    let scale = if is_uniform { UNIFORM_WIDTH } else { 1.0 };
+    for lane in 0..TILE {
+        row[lane] = scale * centred_probability(words[lane]);
+    }
+    if !is_uniform {
+        normal::centred_quantiles(row);
     }
 }
 
@@ -100,11 +98,7 @@ fn mix(block: &Block, slots: &mut [Row]) {
 fn transform(law: &Law, scores: &[f64; TILE], row: &mut [f64; TILE]) {
     match law {
         Law::Uniform | Law::Normal => *row = *scores,
-        Law::Table(table) => {
-            for lane in 0..TILE {
-                row[lane] = table.value(scores[lane]);
-            }
-        }
+        Law::Table(table) => *row = table.values(scores),
         Law::Steps(steps) => {
             for lane in 0..TILE {
                 row[lane] = steps[steps[..steps.len() - 1].partition_point(|(_, last)| *last < scores[lane])].0;

@@ -156,8 +156,11 @@ impl Copula {
         reordered.0.decorrelate(&mut fixed);
         let (key, mut points) = (Key::new(seed, Purpose::Sample), Array2::zeros((size, order.len())));
         points.as_slice_mut().unwrap_or_default().par_chunks_mut(order.len()).enumerate().for_each(|(index, point)| {
-            let drawn =
-                |k: usize| normal::lane_quantile(centred_probability(key.words(index as u64, k as u32 / 4)[k % 4]));
+            let drawn = |k: usize| {
+                normal::quantile(Tails::from_below(
+                    0.5 + centred_probability(key.words(index as u64, k as u32 / 4)[k % 4]),
+                ))
+            };
             let mut scores: Vec<f64> =
                 (0..order.len()).map(|k| if k < given.len() { fixed[k] } else { drawn(k) }).collect();
             reordered.0.correlate(&mut scores);
