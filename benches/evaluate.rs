@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
-use askey::{Basis, Engine, Inputs, Marginal, MultiIndex, Pce, Surrogate, Truncation};
+use askey::{Basis, Engine, Inputs, Marginal, MultiIndex, Pce, Truncation};
 use criterion::{Criterion, SamplingMode, Throughput};
 use pulp::{Simd, WithSimd};
 

@@ -5,7 +5,7 @@
 
 const WORKGROUP: u32 = 64u;
 
-// `bin`, `reduce` and `exceed` give a workgroup this many values.
+// `bin`, `reduce`, `exceed` and `products` give a workgroup this many values.
 const RUN: u32 = 4096u;
 
 struct Job {

@@ -30,13 +30,18 @@ pub use named::Named;
 pub use ndarray;
 pub use probability::{Copula, CopulaFamily, Design, Inputs, Marginal, MaxEntropy, Pairwise, Parameter, Strength};
 pub use report::printable;
-pub use sensitivity::{Groups, Sobol, SobolIntervals, SubsetIndices};
+pub use sensitivity::{
+    Ancova, ChunHanTak, Delta, DeltaScheme, Groups, Kucherenko, MaraTarantola, Shapley, Sobol, SobolIntervals,
+    SubsetIndices, XuGertner,
+};
 pub use statistics::{
     Association, Bandwidth, Candidate, CopulaFit, CopulaFitOptions, CopulaKind, CopulaMethod, Correlation, Density,
     DensityPoint, Distribution, Exceedance, Kde, MarginalFit, Quantile, SampleReport, Sampling, Summary,
     pseudo_observations,
 };
-pub use study::{CopulaReport, InputReport, MomentIntervals, OutputReport, Study, StudyResult, Table, write_csv};
+pub use study::{
+    CopulaReport, Indices, InputReport, MomentIntervals, OutputReport, Study, StudyResult, Table, write_csv,
+};
 pub use surrogate::{Bootstrap, Fit, Pce, PceOptions, Solver, Surrogates, Variables, Weights};
 #[cfg(feature = "gpu")]
 pub use wgpu;

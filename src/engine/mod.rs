@@ -3,6 +3,8 @@
 //! The layers above describe a job by a [`Plan`], a [`Pass`] or a [`KernelSum`], and never see which back end runs it.
 
 mod backend;
+mod conditional;
+mod covariance;
 pub(crate) mod cpu;
 #[cfg(feature = "gpu")]
 mod gpu;
@@ -23,6 +25,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use ndarray::{Array1, Array2, ArrayView2, Axis};
 
 pub use backend::{Adapter, Backend, BackendKind, adapters};
+pub(crate) use conditional::Conditional;
 pub use cpu::VectorWidth;
 pub(crate) use histogram::Bin;
 pub use kernel::Kernel;
@@ -30,6 +33,7 @@ pub(crate) use kernel::{KernelSum, Sums};
 pub use plan::Surrogate;
 pub(crate) use plan::{Function, Sealed};
 pub use points::Model;
+pub(crate) use sampler::Hold;
 pub(crate) use tally::{Exceeding, Tally};
 
 use crate::basis::Basis;
@@ -60,8 +64,20 @@ pub struct Engine {
     cpu: Cpu,
     #[cfg(feature = "gpu")]
     gpu: Option<Arc<gpu::Gpu>>,
+    #[cfg_attr(not(feature = "gpu"), allow(dead_code, reason = "only a GPU can fail"))]
     falls_back: bool,
+    notify: Option<Notify>,
     report: Arc<Mutex<Backend>>,
+}
+
+/// Where an engine announces long work.
+#[derive(Clone)]
+struct Notify(Arc<dyn Fn(&str) + Send + Sync>);
+
+impl std::fmt::Debug for Notify {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("Notify")
+    }
 }
 
 /// What a GPU engine reports when a copula other than the Gaussian is drawn on the CPU.
@@ -88,6 +104,7 @@ impl Engine {
             #[cfg(feature = "gpu")]
             gpu: None,
             falls_back: false,
+            notify: None,
             report,
         }
     }
@@ -143,6 +160,11 @@ impl Engine {
         Self { falls_back, ..self }
     }
 
+    /// Calls `notify` before a sensitivity analysis that will take more than ten minutes, with an estimate of the time.
+    pub fn with_notices(self, notify: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        Self { notify: Some(Notify(Arc::new(notify))), ..self }
+    }
+
     /// The back end, and what it has left to the CPU so far.
     pub fn backend(&self) -> Backend {
         self.report().clone()
@@ -190,10 +212,7 @@ impl Engine {
         thresholds: &[f64],
     ) -> Result<Vec<Tally>> {
         let plan = Plan::new(surrogates)?;
-        let sampler = self.install(|| Sampler::new(&plan, seed));
-        if sampler.needs_cpu() {
-            self.report().leave_to_cpu(COPULA_STEP, None);
-        }
+        let sampler = self.sampler(&plan, seed);
         let pass = Pass {
             pilots: self.cpu.pilots(&plan, &sampler, samples)?,
             plan,
@@ -205,7 +224,38 @@ impl Engine {
         on_either!(self, "sampling", tally(&pass))
     }
 
-    /// The same with a model in place of a surrogate. It runs on the CPU, in f64.
+    /// The covariances of pairs of expansions on one basis, which are of size 1 at most and have no constant.
+    pub(crate) fn covariances(
+        &self,
+        basis: &Basis,
+        coefficients: &[Vec<f64>],
+        pairs: &[[u32; 2]],
+        samples: u64,
+        seed: u64,
+    ) -> Result<Vec<f64>> {
+        let functions: Vec<_> =
+            coefficients.iter().map(|coefficients| Function { basis, coefficients, physical: None }).collect();
+        let plan = Plan::of_functions(&functions)?;
+        let job = covariance::Products { sampler: self.sampler(&plan, seed), plan, samples, pairs, cpu: &self.cpu };
+        let sums: Vec<[f64; 3]> = on_either!(self, "the covariances", products(&job))?;
+        let covariances: Vec<f64> =
+            sums.into_iter().map(|[a, b, product]| (product - a * b / samples as f64) / (samples - 1) as f64).collect();
+        if covariances.iter().all(|covariance| covariance.is_finite()) {
+            Ok(covariances)
+        } else {
+            Err(Error::Overflow { what: "a covariance".to_owned() })
+        }
+    }
+
+    fn sampler(&self, plan: &Plan, seed: u64) -> Sampler {
+        let sampler = self.install(|| Sampler::new(plan, seed));
+        if sampler.needs_cpu() {
+            self.report().leave_to_cpu(COPULA_STEP, None);
+        }
+        sampler
+    }
+
+    /// The fused pass with a model in place of a surrogate. It runs on the CPU, in f64.
     pub(crate) fn tally_model(
         &self,
         model: &impl Model,

@@ -8,13 +8,7 @@ use crate::error::{Error, Result};
 use crate::probability::{Inputs, Map};
 
 /// A fitted model that the [`Engine`](super::Engine) can evaluate. Only this crate implements it.
-pub trait Surrogate: Sealed {
-    /// The inputs, in the order of a point's columns.
-    fn inputs(&self) -> &Inputs {
-        let function = self.function();
-        function.physical.unwrap_or(function.basis.inputs())
-    }
-}
+pub trait Surrogate: Sealed {}
 
 pub trait Sealed {
     fn function(&self) -> Function<'_>;
@@ -53,7 +47,10 @@ pub(super) struct Plan {
 
 impl Plan {
     pub(super) fn new(surrogates: &[&impl Surrogate]) -> Result<Self> {
-        let functions: Vec<_> = surrogates.iter().map(|surrogate| surrogate.function()).collect();
+        Self::of_functions(&surrogates.iter().map(|surrogate| surrogate.function()).collect::<Vec<_>>())
+    }
+
+    pub(super) fn of_functions(functions: &[Function]) -> Result<Self> {
         let inputs = functions.first().ok_or_else(|| Error::missing("a surrogate"))?.basis.inputs();
         if functions
             .iter()
@@ -61,7 +58,7 @@ impl Plan {
         {
             return Err(Error::conflict("surrogates that are evaluated together must have the same inputs"));
         }
-        let factors = number_rows(shared_polynomials(inputs, &functions)?);
+        let factors = number_rows(shared_polynomials(inputs, functions)?);
         let mut first_rows = vec![0; inputs.dimension()];
         factors.iter().for_each(|factor| first_rows[factor.input] = factor.first_row);
         let outputs = functions.iter().map(|function| Expansion::new(*function, &first_rows)).collect();

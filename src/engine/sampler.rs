@@ -34,6 +34,16 @@ pub(super) struct Draw {
     pub law: Law,
 }
 
+/// Whether a word changes from point to point. Only the CPU holds words.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Hold {
+    Free,
+    /// Each odd point keeps the word of the point before it.
+    Paired,
+    /// It stands for this probability at every point.
+    Fixed(f64),
+}
+
 /// A copula, and the slots of its members.
 #[derive(Debug, Clone)]
 pub(super) struct Block {
@@ -47,6 +57,8 @@ pub(super) struct Sampler {
     /// The words that are needed, in rising order. An input's word is its place among those that vary, so adding a
     /// constant to a study changes no point.
     pub words: Vec<usize>,
+    /// One for each word.
+    pub holds: Vec<Hold>,
     pub blocks: Vec<Block>,
     /// One for each variable that is wanted.
     pub draws: Vec<Draw>,
@@ -104,6 +116,7 @@ impl Sampler {
                 .iter()
                 .map(|(members, copula)| Block { slots: members.iter().map(slot).collect(), copula: (*copula).clone() })
                 .collect(),
+            holds: vec![Hold::Free; words.len()],
             words,
         }
     }

@@ -14,6 +14,7 @@ pub(crate) enum Purpose {
     Validation = 2,
     Folds = 3,
     Bootstrap = 4,
+    Orders = 5,
 }
 
 /// The key of one stream.

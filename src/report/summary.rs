@@ -3,21 +3,13 @@
 use std::fmt;
 
 use super::columns::{printable, write_columns};
-use crate::named::Named;
-use crate::sensitivity::Sobol;
 use crate::statistics::{Candidate, Quantile, SampleReport};
 use crate::study::{OutputReport, StudyResult};
 use crate::surrogate::Fit;
 use crate::text::{Number, rounded};
 
-/// The summary ranks this many inputs.
-const RANKED: usize = 15;
-
 /// The steps in which a density is listed.
 const GRID_ROWS: usize = 20;
-
-/// The width of the bar of an index of 1.
-const BAR: f64 = 24.0;
 
 impl fmt::Display for StudyResult {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -38,11 +30,9 @@ impl fmt::Display for StudyResult {
             writeln!(f, "\n{}", printable(name))?;
             let fit = output.fit.iter().filter(|fit| fit.terms > 0).flat_map(fit_rows);
             write_columns(f, &fit.chain(distribution_rows(output)).collect::<Vec<_>>())?;
-            if let Some(sobol) =
-                output.sobol.as_ref().filter(|sobol| sobol.total.iter().all(|(_, index)| index.is_finite()))
-            {
+            for table in super::indices::tables(&output.indices) {
                 writeln!(f)?;
-                write_columns(f, &sobol_rows(sobol))?;
+                write_columns(f, &table)?;
             }
         }
         Ok(())
@@ -141,28 +131,4 @@ fn distribution_rows(output: &OutputReport) -> Vec<Vec<String>> {
 /// A probability to three digits of its distance from the nearer of 0 and 1.
 fn share(probability: f64) -> String {
     rounded(probability, 3 + (-(1.0 - probability).log10()).clamp(0.0, 12.0) as usize)
-}
-
-fn sobol_rows(sobol: &Sobol) -> Vec<Vec<String>> {
-    let ranked = sobol.total.ranked();
-    let mut rows = vec![["Sobol' index", "first", "total", ""].map(String::from).to_vec()];
-    for (name, total) in ranked.iter().take(RANKED) {
-        let (first, bar) = (sobol.first(name).unwrap_or(f64::NAN), "#".repeat((BAR * total).round() as usize));
-        let cell = |index: f64, bounds: Option<&Named<[f64; 2]>>| match bounds.and_then(|bounds| bounds.get(name).ok())
-        {
-            Some([low, high]) => format!("{index:.3} ({low:.3} to {high:.3})"),
-            None => format!("{index:.3}"),
-        };
-        let bounds = sobol.intervals.as_ref();
-        rows.push(vec![
-            (*name).to_owned(),
-            cell(first, bounds.map(|all| &all.first)),
-            cell(*total, bounds.map(|all| &all.total)),
-            bar,
-        ]);
-    }
-    if let Some((_, next)) = ranked.get(RANKED) {
-        rows.push(vec![format!("{} more, each with a total of {next:.3} or less", ranked.len() - RANKED)]);
-    }
-    rows
 }

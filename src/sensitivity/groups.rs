@@ -29,6 +29,16 @@ impl Groups {
         groups.columns(inputs).map(|_| groups)
     }
 
+    /// Each input by itself, and then the groups.
+    pub(super) fn with_inputs(&self, inputs: &Inputs) -> Result<Vec<(String, Vec<usize>)>> {
+        Ok(inputs
+            .names()
+            .enumerate()
+            .map(|(input, name)| (name.to_owned(), vec![input]))
+            .chain(self.columns(inputs)?)
+            .collect())
+    }
+
     /// Each group's name and its members' columns.
     pub(super) fn columns(&self, inputs: &Inputs) -> Result<Vec<(String, Vec<usize>)>> {
         let one = |(place, (name, members)): (usize, &(String, Vec<String>))| {

@@ -6,9 +6,8 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::Groups;
+use super::{Groups, NO_VARIANCE};
 use crate::basis::MultiIndex;
-use crate::engine::Surrogate;
 use crate::error::{Error, Result};
 use crate::named::Named;
 use crate::probability::Inputs;
@@ -30,6 +29,9 @@ pub struct Sobol {
     /// 95% intervals, where they were computed.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub intervals: Option<SobolIntervals>,
+    /// Why the indices are doubtful or incomplete, if they are.
+    #[serde(skip)]
+    pub warnings: Vec<String>,
 }
 
 /// 95% intervals of Sobol' indices.
@@ -72,42 +74,55 @@ impl Sobol {
             return Err(Error::Duplicate { kind: "input", name: a.to_owned() });
         }
         let listed = self.second.get(&format!("{a},{b}")).or_else(|_| self.second.get(&format!("{b},{a}")));
-        Ok(listed.map_or(0.0, |index| *index))
+        let unknown = Error::Undefined {
+            what: "a second-order index",
+            reason: "it is known only from the coefficients for independent inputs",
+        };
+        listed.copied().or(if self.first.iter().len() > ALL_PAIRS && self.intervals.is_none() {
+            Ok(0.0)
+        } else {
+            Err(unknown)
+        })
     }
 
     /// The indices of an output without variance.
     pub(crate) fn undefined(inputs: &Inputs, groups: &Groups) -> Result<Self> {
         let undefined = SubsetIndices { first: f64::NAN, total: f64::NAN, interaction: f64::NAN };
         let groups = groups.columns(inputs)?.into_iter().map(|(name, _)| (name, undefined)).collect();
-        Ok(Self::new(inputs, vec![undefined; inputs.dimension()], groups, all_pairs(inputs, f64::NAN)))
+        Ok(Self::new(inputs, vec![undefined; inputs.dimension()], groups, named_pairs(inputs, f64::NAN, [])))
     }
 
     fn new(
         inputs: &Inputs,
         singles: Vec<SubsetIndices>,
         groups: Vec<(String, SubsetIndices)>,
-        pairs: BTreeMap<(usize, usize), f64>,
+        second: Named<f64>,
     ) -> Self {
         let all: Vec<_> = inputs.names().map(String::from).zip(singles).chain(groups).collect();
-        let second = pairs.into_iter().map(|((a, b), index)| (format!("{},{}", inputs.name(a), inputs.name(b)), index));
         Self {
             first: all.iter().map(|(name, indices)| (name, indices.first)).collect(),
             total: all.iter().map(|(name, indices)| (name, indices.total)).collect(),
-            second: second.collect(),
+            second,
             intervals: None,
+            warnings: Vec::new(),
         }
     }
 }
-
-const NO_VARIANCE: Error = Error::Undefined { what: "a Sobol' index", reason: "the output is constant" };
 
 fn defined(index: f64) -> Result<f64> {
     if index.is_nan() { Err(NO_VARIANCE) } else { Ok(index) }
 }
 
-fn all_pairs(inputs: &Inputs, value: f64) -> BTreeMap<(usize, usize), f64> {
+/// The sums of these values under the keys `a,b`. The other pairs get `absent`, unless there are too many to list.
+pub(super) fn named_pairs(
+    inputs: &Inputs,
+    absent: f64,
+    values: impl IntoIterator<Item = ((usize, usize), f64)>,
+) -> Named<f64> {
     let count = if inputs.dimension() <= ALL_PAIRS { inputs.dimension() } else { 0 };
-    (0..count).flat_map(|a| (a + 1..count).map(move |b| ((a, b), value))).collect()
+    let mut pairs: BTreeMap<_, _> = (0..count).flat_map(|a| (a + 1..count).map(move |b| ((a, b), absent))).collect();
+    values.into_iter().for_each(|(pair, value)| *pairs.entry(pair).or_default() += value);
+    pairs.into_iter().map(|((a, b), value)| (format!("{},{}", inputs.name(a), inputs.name(b)), value)).collect()
 }
 
 impl Pce {
@@ -119,26 +134,32 @@ impl Pce {
     /// The same, with the first and total indices of these groups after those of the inputs.
     pub fn sobol_with_groups(&self, groups: &Groups) -> Result<Sobol> {
         let inputs = self.inputs();
-        let (mut singles, mut pairs) = (vec![SubsetIndices::default(); inputs.dimension()], all_pairs(inputs, 0.0));
+        let (mut singles, mut pairs) = (vec![SubsetIndices::default(); inputs.dimension()], Vec::new());
+        self.check_independent()?;
         for (term, share) in self.shares()? {
             let held: Vec<usize> = term.factors().map(|(input, _)| input).collect();
             held.iter().for_each(|input| singles[*input].total += share);
             match held[..] {
                 [input] => singles[input].first += share,
-                [a, b] => *pairs.entry((a, b)).or_default() += share,
+                [a, b] => pairs.push(((a, b), share)),
                 _ => {}
             }
         }
         let groups = groups.columns(inputs)?.into_iter().map(|(name, columns)| Ok((name, self.indices_of(&columns)?)));
-        Ok(Sobol::new(inputs, singles, groups.collect::<Result<_>>()?, pairs))
+        Ok(Sobol::new(inputs, singles, groups.collect::<Result<_>>()?, named_pairs(inputs, 0.0, pairs)))
     }
 
     /// The exact indices of any set of inputs.
     pub fn subset_indices<S: AsRef<str>>(&self, names: &[S]) -> Result<SubsetIndices> {
-        self.indices_of(&self.inputs().positions(names)?)
+        self.check_independent().and_then(|()| self.indices_of(&self.inputs().positions(names)?))
     }
 
-    fn indices_of(&self, columns: &[usize]) -> Result<SubsetIndices> {
+    fn check_independent(&self) -> Result<()> {
+        let reason = "the inputs are dependent; take `block_sobol`, or ANCOVA";
+        if self.inputs().is_independent() { Ok(()) } else { Err(Error::Undefined { what: "a Sobol' index", reason }) }
+    }
+
+    pub(super) fn indices_of(&self, columns: &[usize]) -> Result<SubsetIndices> {
         let mut indices = SubsetIndices::default();
         for (term, share) in self.shares()? {
             let held = term.factors().filter(|(input, _)| columns.contains(input)).count();
@@ -150,11 +171,8 @@ impl Pce {
     }
 
     /// Each term but the constant, with its share of the variance.
-    fn shares(&self) -> Result<impl Iterator<Item = (&MultiIndex, f64)>> {
-        if !self.inputs().is_independent() {
-            return Err(Error::Undefined { what: "a Sobol' index", reason: "the inputs are dependent" });
-        }
-        let std = Some(self.spread()).filter(|std| *std > 0.0).ok_or(NO_VARIANCE)?;
+    pub(super) fn shares(&self) -> Result<impl Iterator<Item = (&MultiIndex, f64)>> {
+        let std = Some(self.std()?).filter(|std| *std > 0.0).ok_or(NO_VARIANCE)?;
         let terms = self.basis().terms().iter().zip(self.coefficients()).filter(|(term, _)| term.interaction() > 0);
         Ok(terms.map(move |(term, coefficient)| (term, (coefficient / std).powi(2))))
     }

@@ -1,9 +1,8 @@
 //! Collects one output's results.
 
-use super::{Method, MomentIntervals, OutputReport, Study};
+use super::{MomentIntervals, OutputReport, Study};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
-use crate::sensitivity::Sobol;
 use crate::statistics::{Sampling, Summary};
 use crate::surrogate::{Bootstrap, Fit, Pce};
 
@@ -25,6 +24,7 @@ impl Study {
     pub(super) fn analyse(
         &self,
         engine: &Engine,
+        name: &str,
         subject: &Subject,
         warnings: &mut Vec<String>,
     ) -> Result<OutputReport> {
@@ -57,25 +57,8 @@ impl Study {
             quantiles,
             exceedance,
             density,
-            sobol: self.analysis.methods.contains(&Method::Sobol).then(|| self.sobol(subject, warnings)).transpose()?,
+            indices: self.indices(engine, name, subject, warnings)?,
         })
-    }
-
-    fn sobol(&self, subject: &Subject, warnings: &mut Vec<String>) -> Result<Sobol> {
-        let groups = &self.analysis.groups;
-        let sobol = match (&subject.bootstrap, subject.surrogate) {
-            (Some(bootstrap), _) => bootstrap.sobol(groups),
-            (None, Some(pce)) => pce.sobol_with_groups(groups),
-            (None, None) => Err(Error::Undefined { what: "a Sobol' index", reason: "it needs a surrogate" }),
-        };
-        match sobol {
-            Err(undefined @ Error::Undefined { .. }) => {
-                // The fit has warned of a constant.
-                warnings.extend(subject.surrogate.is_none_or(|pce| pce.spread() > 0.0).then(|| undefined.to_string()));
-                Sobol::undefined(&self.inputs, groups)
-            }
-            sobol => sobol,
-        }
     }
 
     /// Intervals around the moments that are reported, as wide as the refits' spread.

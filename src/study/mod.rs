@@ -1,6 +1,7 @@
 //! The study file: a thin reading of TOML into library calls.
 
 mod analyse;
+mod indices;
 mod inputs;
 mod read;
 mod result;
@@ -11,6 +12,7 @@ mod table;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
+pub use indices::Indices;
 pub use inputs::{CopulaReport, InputReport};
 pub use result::{MomentIntervals, OutputReport, StudyResult};
 pub use table::{Table, write_csv};
@@ -19,7 +21,7 @@ use crate::error::{Error, Result};
 use crate::files;
 use crate::model::Formulas;
 use crate::probability::{Design, Inputs};
-use crate::sensitivity::Groups;
+use crate::sensitivity::{DeltaScheme, Groups};
 use crate::statistics::{Kde, Sampling};
 use crate::surrogate::PceOptions;
 use inputs::Inference;
@@ -99,7 +101,9 @@ enum Validation {
 struct Analysis {
     quantiles: Vec<f64>,
     kde: Kde,
-    methods: Vec<Method>,
+    /// None for the one that suits the inputs and the surrogate.
+    methods: Option<Vec<Method>>,
+    delta_scheme: DeltaScheme,
     groups: Groups,
     /// The number of resamples.
     bootstrap: Option<usize>,
@@ -109,6 +113,30 @@ struct Analysis {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Method {
     Sobol,
+    Ancova,
+    Delta,
+    Kucherenko,
+    Shapley,
+    XuGertner,
+    MaraTarantola,
+    ChunHanTak,
+}
+
+const METHODS: &[(&str, Method)] = &[
+    ("sobol", Method::Sobol),
+    ("ancova", Method::Ancova),
+    ("delta", Method::Delta),
+    ("kucherenko", Method::Kucherenko),
+    ("shapley", Method::Shapley),
+    ("xu-gertner", Method::XuGertner),
+    ("mara-tarantola", Method::MaraTarantola),
+    ("chun-han-tak", Method::ChunHanTak),
+];
+
+impl Method {
+    fn name(self) -> &'static str {
+        METHODS.iter().find(|(_, method)| *method == self).map_or("", |(name, _)| name)
+    }
 }
 
 /// The study's file and the line of each key, such as `model.y`, for errors that arise once it runs.

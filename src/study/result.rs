@@ -4,12 +4,11 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use super::{CopulaReport, InputReport, Study};
+use super::{CopulaReport, Indices, InputReport, Study};
 use crate::engine::Backend;
 use crate::error::Result;
 use crate::files;
 use crate::named::Named;
-use crate::sensitivity::Sobol;
 use crate::statistics::{Density, Exceedance, Quantile};
 use crate::surrogate::{Fit, Surrogates};
 
@@ -66,9 +65,9 @@ pub struct OutputReport {
     pub exceedance: Vec<Exceedance>,
     /// The kernel estimate.
     pub density: Option<Density>,
-    /// The Sobol' indices, if asked for.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub sobol: Option<Sobol>,
+    /// The sensitivity indices.
+    #[serde(flatten)]
+    pub indices: Indices,
 }
 
 /// 95% intervals of an output's moments.

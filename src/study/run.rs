@@ -47,7 +47,7 @@ impl Study {
     ) -> Result<StudyResult> {
         let mut outputs = Vec::new();
         for (name, (subject, mut own)) in self.outputs.iter().zip(subjects) {
-            let report = self.analyse(engine, &subject, &mut own);
+            let report = self.analyse(engine, name, &subject, &mut own);
             outputs.push((name, report.map_err(|error| self.places.at(&["analysis"], error.about("output", name)))?));
             warnings.extend(own.into_iter().map(|warning| format!("output `{name}`: {warning}")));
         }

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Fit, Pce};
 use crate::basis::{Basis, MultiIndex, Polynomials, StoredPolynomials};
-use crate::engine::{Engine, Surrogate};
+use crate::engine::Engine;
 use crate::error::{Error, Result, shape};
 use crate::files;
 use crate::probability::{Copula, Family, Inputs, Marginal, Parameters};

@@ -9,9 +9,7 @@ mod common;
 mod facts;
 
 use askey::ndarray::array;
-use askey::{
-    BackendKind, Basis, Design, Engine, Error, Marginal, MultiIndex, Pce, Sampling, Study, Surrogate, Truncation, wgpu,
-};
+use askey::{BackendKind, Basis, Design, Engine, Error, Marginal, MultiIndex, Pce, Sampling, Study, Truncation, wgpu};
 use common::*;
 use libtest_mimic::{Arguments, Completion, Trial};
 

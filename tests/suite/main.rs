@@ -9,6 +9,7 @@ mod facts;
 #[cfg(feature = "cli")]
 mod command_line;
 mod copulas;
+mod dependence;
 mod designs;
 mod engine;
 mod inference;

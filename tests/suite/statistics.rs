@@ -40,7 +40,7 @@ fn the_bandwidth_rules_equal_their_formulas() {
 #[test]
 fn a_summarys_density_equals_the_exact_one_of_its_points() {
     let (engine, pce) = (Engine::cpu(), identity(Marginal::gamma(2.0, 3.0)));
-    let values = engine.sample(askey::Surrogate::inputs(&pce), 100_000, 0).unwrap().column(0).to_vec();
+    let values = engine.sample(pce.inputs(), 100_000, 0).unwrap().column(0).to_vec();
     for kernel in [Kernel::Gaussian, Kernel::Epanechnikov] {
         let kde = Kde::default().kernel(kernel);
         let binned = engine.propagate(&pce, &Sampling::new(100_000)).unwrap().density(&kde).unwrap();

@@ -34,7 +34,7 @@ fn the_bundled_example_has_ishigamis_closed_form_indices() {
     let result = Study::read("examples/ishigami.toml").unwrap().run(&Engine::cpu()).unwrap();
     let (output, pi) = (result.outputs.get("y").unwrap(), std::f64::consts::PI);
     let (first, second, joint) = (0.5 * (1.0 + 0.02 * pi.powi(4)).powi(2), 49.0 / 8.0, 0.08 * pi.powi(8) / 225.0);
-    let (variance, sobol) = (first + second + joint, output.sobol.as_ref().unwrap());
+    let (variance, sobol) = (first + second + joint, output.indices.sobol.as_ref().unwrap());
     assert_near(output.std, variance.sqrt(), 2e-3);
     assert_near(sobol.first("x1").unwrap(), first / variance, 1e-3);
     assert_near(sobol.second("x1", "x3").unwrap(), joint / variance, 1e-3);
@@ -60,7 +60,9 @@ fn formulas_may_use_constants_and_one_another_in_any_order() {
     assert_eq!(names, ["y", "z"]);
     assert_near(y.mean, 3.0, 1e-12);
     assert_near(y.std, std::f64::consts::TAU / 3f64.sqrt(), 1e-12);
-    assert!(y.sobol.as_ref().unwrap().total("g") == Ok(0.0) && y.fit.as_ref().unwrap().validation.unwrap() < 1e-25);
+    assert!(
+        y.indices.sobol.as_ref().unwrap().total("g") == Ok(0.0) && y.fit.as_ref().unwrap().validation.unwrap() < 1e-25
+    );
 }
 
 #[test]
@@ -130,7 +132,7 @@ fn a_table_is_matched_by_name_and_checked() {
     assert_warns(&result, "line 32");
     let output = result.outputs.get("y").unwrap();
     assert_eq!(output.fit.as_ref().unwrap().runs, 25);
-    assert_near(output.sobol.as_ref().unwrap().first("b").unwrap(), 12.0 / 13.0, 1e-12);
+    assert_near(output.indices.sobol.as_ref().unwrap().first("b").unwrap(), 12.0 / 13.0, 1e-12);
 }
 
 #[test]

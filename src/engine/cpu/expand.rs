@@ -58,6 +58,13 @@ impl<'a> Expander<'a> {
         &mut self.variables
     }
 
+    /// The values of a tile's first points, with zeros for the rest.
+    pub(super) fn run_up_to(&mut self, count: usize) -> &[Row] {
+        self.run();
+        self.values.iter_mut().for_each(|row| row.0[count..].fill(0.0));
+        &self.values
+    }
+
     /// The tile's values, one row an output.
     pub(super) fn run(&mut self) -> &[Row] {
         self.program.vectors.dispatch(&mut *self);

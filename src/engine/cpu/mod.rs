@@ -4,6 +4,7 @@
 //! fixed order. So neither the width nor the thread count changes a bit of a result.
 
 mod basis;
+mod covariance;
 mod expand;
 mod kernel_sum;
 mod linear;

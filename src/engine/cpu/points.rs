@@ -7,16 +7,22 @@ use rayon::prelude::*;
 use super::sample::Drawer;
 use super::{CHUNK, Cpu, Row, TILE, reduce};
 use crate::engine::pass::{PILOT, Pilot};
-use crate::engine::points::{Model, Points};
+use crate::engine::points::{Model, Points, checked};
 use crate::engine::tally::Tally;
 use crate::error::{Error, Result, shape};
 
 impl Cpu {
     pub(in crate::engine) fn points(&self, points: &Points, size: usize) -> Result<Array2<f64>> {
+        Ok(self.points_from(points, 0, size))
+    }
+
+    pub(in crate::engine) fn points_from(&self, points: &Points, first: u64, size: usize) -> Array2<f64> {
         let mut all = points.blank(size);
         let chunks = all.as_slice_mut().unwrap_or_default().par_chunks_mut(CHUNK * points.inputs.dimension());
-        self.install(|| chunks.enumerate().for_each(|(chunk, rows)| self.fill(points, (chunk * CHUNK) as u64, rows)));
-        Ok(all)
+        self.install(|| {
+            chunks.enumerate().for_each(|(chunk, rows)| self.fill(points, first + (chunk * CHUNK) as u64, rows))
+        });
+        all
     }
 
     /// Writes the inputs that vary into consecutive rows, from point `first` on.
@@ -45,17 +51,8 @@ impl Cpu {
     ) -> Result<Vec<Tally>> {
         let points = Points::new(model.inputs(), seed);
         let run = |first: u64, count: usize| {
-            let mut rows = points.blank(count);
-            self.fill(&points, first, rows.as_slice_mut().unwrap_or_default());
-            let outputs = model.evaluate(rows.view())?;
-            shape("rows of outputs, one for each point", count, outputs.nrows())?;
-            match outputs.indexed_iter().find(|(_, value)| !value.is_finite()) {
-                Some(((row, output), &value)) => {
-                    let point = model.inputs().describe(rows.row(row).iter().copied());
-                    Err(Error::ModelNotFinite { output: format!("output {}", output + 1), value, point })
-                }
-                None => Ok(outputs),
-            }
+            let rows = self.points_from(&points, first, count);
+            checked(model, rows.view(), model.evaluate(rows.view())?)
         };
         self.install(|| {
             let pilots: Vec<Pilot> = run(0, samples.min(PILOT as u64) as usize)?

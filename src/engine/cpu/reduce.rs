@@ -33,7 +33,7 @@ pub(super) fn tally<S: FnMut(u64, &mut [Vec<f64>]) -> Result<()> + Send>(
     let new_worker = || Worker { source: new_source(), values: vec![Vec::new(); empty.len()], tallies: empty.clone() };
     let first_fault = AtomicU64::new(u64::MAX);
     let is_needed = |chunk: u64| chunk <= first_fault.load(Ordering::Relaxed);
-    let moments = merge_in_order(0..samples.div_ceil(CHUNK as u64), &is_needed, &|chunk| {
+    let of_chunk = |chunk: u64| {
         let reused = lock().pop();
         let mut worker = reused.unwrap_or_else(new_worker);
         let first = chunk * CHUNK as u64;
@@ -44,7 +44,8 @@ pub(super) fn tally<S: FnMut(u64, &mut [Vec<f64>]) -> Result<()> + Send>(
         let moments = outputs.map(|(tally, values)| add_chunk(vectors, tally, values)).collect();
         lock().push(worker);
         Ok(moments)
-    })?;
+    };
+    let moments = merge_in_order(0..samples.div_ceil(CHUNK as u64), &is_needed, &of_chunk, Moments::merged)?;
     let workers = lock();
     let complete = |(output, (mut tally, moments)): (usize, (Tally, Moments))| {
         workers.iter().for_each(|worker| tally.add_counts(&worker.tallies[output]));
@@ -54,22 +55,23 @@ pub(super) fn tally<S: FnMut(u64, &mut [Vec<f64>]) -> Result<()> + Send>(
     empty.into_iter().zip(moments).enumerate().map(complete).collect()
 }
 
-/// Merges the chunks' moments along a binary tree that depends on their number alone.
-fn merge_in_order(
+/// Merges the chunks' results along a binary tree that depends on their number alone.
+pub(super) fn merge_in_order<T: Send>(
     chunks: Range<u64>,
     is_needed: &(impl Fn(u64) -> bool + Sync),
-    moments: &(impl Fn(u64) -> Result<Vec<Moments>> + Sync),
-) -> Result<Vec<Moments>> {
+    results: &(impl Fn(u64) -> Result<Vec<T>> + Sync),
+    merge: fn(T, T) -> T,
+) -> Result<Vec<T>> {
     let count = chunks.end - chunks.start;
     if !is_needed(chunks.start) {
         return Ok(Vec::new());
     } else if count == 1 {
-        return moments(chunks.start);
+        return results(chunks.start);
     }
     let middle = chunks.start + count.next_power_of_two() / 2;
-    let half = |chunks: Range<u64>| merge_in_order(chunks, is_needed, moments);
+    let half = |chunks: Range<u64>| merge_in_order(chunks, is_needed, results, merge);
     let (left, right) = rayon::join(|| half(chunks.start..middle), || half(middle..chunks.end));
-    Ok(left?.into_iter().zip(right?).map(|(left, right)| left.merged(right)).collect())
+    Ok(left?.into_iter().zip(right?).map(|(left, right)| merge(left, right)).collect())
 }
 
 /// Adds a chunk's counts to a tally, and gives its moments. The values are left in the tally's frame.

@@ -5,9 +5,9 @@ use bytemuck::Zeroable;
 use super::width::Vectors;
 use super::{Row, TILE};
 use crate::engine::quantile_table::REACH;
-use crate::engine::sampler::{Block, Law, Sampler, UNIFORM_WIDTH};
-use crate::math::normal;
+use crate::engine::sampler::{Block, Hold, Law, Sampler, UNIFORM_WIDTH};
 use crate::math::threefry::{Key, centred_probability};
+use crate::math::{Tails, normal};
 
 /// One thread's working memory.
 pub(super) struct Drawer<'a> {
@@ -31,14 +31,12 @@ impl<'a> Drawer<'a> {
             #[inline(always)]
             || {
                 let (mut words, mut group) = ([[0; TILE]; 4], usize::MAX);
-                for ((word, is_uniform), Row(row)) in
-                    self.sampler.words.iter().zip(&self.is_uniform).zip(&mut self.slots)
-                {
+                for (slot, (word, Row(row))) in self.sampler.words.iter().zip(&mut self.slots).enumerate() {
                     if word / 4 != group {
                         group = word / 4;
                         generate(self.sampler.key, first, group as u32, &mut words);
                     }
-                    standardise(*is_uniform, &words[word % 4], row);
+                    standardise(self.is_uniform[slot], self.sampler.holds[slot], &words[word % 4], row);
                 }
                 for block in &self.sampler.blocks {
                     mix(block, &mut self.slots);
@@ -59,13 +57,23 @@ fn generate(key: Key, first: u64, group: u32, [a, b, c, d]: &mut [[u32; TILE]; 4
 }
 
 #[inline(always)]
-fn standardise(is_uniform: bool, words: &[u32; TILE], row: &mut [f64; TILE]) {
+fn standardise(is_uniform: bool, hold: Hold, words: &[u32; TILE], row: &mut [f64; TILE]) {
+    if let Hold::Fixed(probability) = hold {
+        return row.fill(if is_uniform {
+            UNIFORM_WIDTH * (probability - 0.5)
+        } else {
+            normal::quantile(Tails::from_below(probability))
+        });
+    }
     let scale = if is_uniform { UNIFORM_WIDTH } else { 1.0 };
     for lane in 0..TILE {
         row[lane] = scale * centred_probability(words[lane]);
     }
     if !is_uniform {
         normal::centred_quantiles(row);
+    }
+    if hold == Hold::Paired {
+        row.as_chunks_mut::<2>().0.iter_mut().for_each(|pair| pair[1] = pair[0]);
     }
 }
 

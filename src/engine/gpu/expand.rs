@@ -9,6 +9,7 @@ use super::batch::{Batch, Dispatch};
 use super::pacer::Pacer;
 use super::shaders::{Job, RUN, WORKGROUP};
 use super::{Gpu, codegen, narrow};
+use crate::engine::cpu::Cpu;
 use crate::engine::pass::Pass;
 use crate::engine::plan::Plan;
 use crate::engine::points::Points;
@@ -20,7 +21,7 @@ use crate::error::Result;
 const OVERHEAD: usize = 100;
 
 /// A plan, compiled.
-struct Program<'a> {
+pub(super) struct Program<'a> {
     gpu: &'a Gpu,
     plan: &'a Plan,
     pieces: Vec<(wgpu::ComputePipeline, Buffer)>,
@@ -62,6 +63,26 @@ impl<'a> Program<'a> {
         (batch, values)
     }
 
+    /// Samples a plan a chunk at a time. `finish` gets each batch, with the buffer of its values and their number.
+    pub(super) fn sample(
+        gpu: &'a Gpu,
+        plan: &'a Plan,
+        sampler: &Sampler,
+        cpu: &Cpu,
+        frames: &[Frame],
+        samples: u64,
+        mut finish: impl FnMut(Batch, &Buffer, usize) -> Result<()>,
+    ) -> Result<()> {
+        let in_shader = Some(sampler).filter(|sampler| !sampler.needs_cpu());
+        let program = Self::new(gpu, plan, in_shader, frames, &sampler.ranges())?;
+        let tables = in_shader.map(|sampler| gpu.upload(&codegen::tables(sampler)));
+        program.pacer(RUN, frames.len().max(in_shader.map_or(plan.factors.len(), |_| 0))).run(samples, |points| {
+            let source = tables.clone().unwrap_or_else(|| gpu.upload(&cpu.narrow_variables(sampler, points.clone())));
+            let (batch, values) = program.start(&points, &source);
+            finish(batch, &values, (points.end - points.start) as usize)
+        })
+    }
+
     /// The values of `size` points, whose source buffers `source` gives.
     fn read(&self, size: usize, frames: &[Frame], source: impl Fn(Range<usize>) -> Buffer) -> Result<Array2<f64>> {
         let mut result = Array2::zeros((size, frames.len()));
@@ -82,7 +103,7 @@ impl<'a> Program<'a> {
 }
 
 /// Checks that no polynomial and no partial sum can overflow while the variables stay in these ranges.
-fn check_range(plan: &Plan, frames: &[Frame], ranges: &[(f64, f64)]) -> Result<()> {
+pub(super) fn check_range(plan: &Plan, frames: &[Frame], ranges: &[(f64, f64)]) -> Result<()> {
     let factors = plan.factors.iter().zip(ranges);
     let sizes: Vec<f64> =
         factors.flat_map(|(factor, range)| narrow::polynomial_sizes(&factor.polynomials, *range)).collect();
@@ -128,19 +149,8 @@ impl Gpu {
     pub(in crate::engine) fn tally(&self, pass: &Pass) -> Result<Vec<Tally>> {
         let mut tallies = pass.tallies(f32::EPSILON.into());
         let frames: Vec<Frame> = tallies.iter().map(|tally| tally.frame).collect();
-        let sampler = Some(&pass.sampler).filter(|sampler| !sampler.needs_cpu());
-        self.guarded(|| {
-            let program = Program::new(self, &pass.plan, sampler, &frames, &pass.sampler.ranges())?;
-            let tables = sampler.map(|sampler| self.upload(&codegen::tables(sampler)));
-            let width = tallies.len().max(sampler.map_or(pass.plan.factors.len(), |_| 0));
-            program.pacer(RUN, width).run(pass.samples, |points| {
-                let source = tables
-                    .clone()
-                    .unwrap_or_else(|| self.upload(&pass.cpu.narrow_variables(&pass.sampler, points.clone())));
-                let (batch, values) = program.start(&points, &source);
-                self.add_to_tallies(batch, &values, (points.end - points.start) as usize, &mut tallies)
-            })
-        })?;
+        let add = |batch: Batch, values: &Buffer, count| self.add_to_tallies(batch, values, count, &mut tallies);
+        self.guarded(|| Program::sample(self, &pass.plan, &pass.sampler, pass.cpu, &frames, pass.samples, add))?;
         tallies.into_iter().map(Tally::checked).collect()
     }
 }

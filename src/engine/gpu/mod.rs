@@ -7,6 +7,7 @@ mod adapter;
 mod basis;
 mod batch;
 mod codegen;
+mod covariance;
 mod expand;
 mod kernel_sum;
 mod narrow;

@@ -219,6 +219,11 @@ impl Copula {
         point.iter().map(|value| score(*value)).collect()
     }
 
+    /// The copula of these variables, in this order.
+    pub(crate) fn select(&self, variables: &[usize]) -> Result<Self> {
+        self.0.select(variables)
+    }
+
     pub(crate) fn decorrelate(&self, scores: &mut [f64]) {
         self.0.decorrelate(scores);
     }

@@ -46,7 +46,7 @@ impl FromStr for Design {
 
 impl Design {
     /// Points in the open unit cube, one row a point.
-    fn unit_points(self, size: usize, dimension: usize, stream: &mut Stream) -> Result<Array2<f64>> {
+    pub(crate) fn unit_points(self, size: usize, dimension: usize, stream: &mut Stream) -> Result<Array2<f64>> {
         Ok(match self {
             Self::Lhs => latin::points(size, dimension, stream),
             Self::Sobol => sobol::points(size, dimension, stream)?,

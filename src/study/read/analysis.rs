@@ -5,7 +5,7 @@ use crate::error::{Error, Result, lookup, probability};
 use crate::probability::Inputs;
 use crate::sensitivity::Groups;
 use crate::statistics::{Bandwidth, Kde, Sampling};
-use crate::study::{Analysis, Method};
+use crate::study::{Analysis, METHODS};
 use crate::surrogate::PceOptions;
 
 pub(super) const KEYS: &[&str] = &[
@@ -18,11 +18,10 @@ pub(super) const KEYS: &[&str] = &[
     "kernel",
     "bandwidth",
     "indices",
+    "delta_scheme",
     "groups",
     "bootstrap",
 ];
-
-const METHODS: &[(&str, Method)] = &[("sobol", Method::Sobol)];
 
 pub(super) fn read(section: &Section, inputs: &Inputs, surrogate: &PceOptions) -> Result<Analysis> {
     let quantile = |node: Node| node.check(probability("a quantile's probability", node.number()?));
@@ -36,7 +35,8 @@ pub(super) fn read(section: &Section, inputs: &Inputs, surrogate: &PceOptions) -
         kde: read_kde(section)?,
         groups: section.read("groups", |node| read_groups(node, inputs))?.unwrap_or_default(),
         bootstrap: section.read("bootstrap", resamples)?.filter(|resamples| *resamples > 0),
-        methods: section.read("indices", |node| node.list(method))?.unwrap_or_else(|| vec![Method::Sobol]),
+        methods: section.read("indices", |node| node.list(method))?,
+        delta_scheme: section.read("delta_scheme", Node::choice)?.unwrap_or_default(),
     })
 }
 

@@ -4,7 +4,6 @@ use ndarray::{ArrayView1, ArrayView2, Axis};
 use rayon::prelude::*;
 
 use super::{Pce, PceOptions};
-use crate::engine::Surrogate;
 use crate::error::{Error, Result};
 use crate::math::threefry::{Purpose, Stream};
 

@@ -12,7 +12,7 @@ mod solution;
 mod solver;
 mod sparse;
 
-use ndarray::{ArrayView1, ArrayView2};
+use ndarray::{Array2, ArrayView1, ArrayView2};
 
 pub use bootstrap::Bootstrap;
 pub use options::{PceOptions, Variables, Weights};
@@ -20,10 +20,13 @@ pub use solver::Solver;
 
 use super::fit::{self, Fit};
 use crate::basis::Basis;
-use crate::engine::{Function, Sealed, Surrogate};
+use crate::engine::{Engine, Function, Model, Sealed, Surrogate};
 use crate::error::{Error, Result, finite, shape};
 use crate::math::sums;
 use crate::probability::Inputs;
+
+/// Even an exact fit leaves terms of up to this share of its spread that are only rounding.
+const FITTED_DIGITS: f64 = 1e-10;
 
 /// A polynomial chaos expansion: a sum of orthonormal polynomials of the inputs, for one output.
 ///
@@ -60,6 +63,11 @@ impl Pce {
         shape("coefficients, one for each term", basis.terms().len(), coefficients.len())?;
         coefficients.iter().try_for_each(|coefficient| finite("a coefficient", *coefficient).map(drop))?;
         Ok(Self { basis, coefficients, physical: None, fit: None, doubts: Vec::new() })
+    }
+
+    /// The inputs, in the order of a point's columns.
+    pub fn inputs(&self) -> &Inputs {
+        self.physical.as_ref().unwrap_or(self.basis.inputs())
     }
 
     /// The terms. With [`Variables::Decorrelated`] their inputs are the independent variables that stand for the real ones.
@@ -116,6 +124,24 @@ impl Pce {
     /// Why the fit is doubtful, if it is.
     pub fn warnings(&self) -> Vec<String> {
         self.fit().and_then(Fit::warning).into_iter().chain(self.doubts.iter().cloned()).collect()
+    }
+}
+
+impl Model for Pce {
+    fn inputs(&self) -> &Inputs {
+        self.inputs()
+    }
+
+    fn evaluate(&self, points: ArrayView2<f64>) -> Result<Array2<f64>> {
+        self.evaluate_on(&Engine::cpu(), points)
+    }
+
+    fn evaluate_on(&self, engine: &Engine, points: ArrayView2<f64>) -> Result<Array2<f64>> {
+        engine.evaluate_many(&[self], points)
+    }
+
+    fn resolution(&self) -> f64 {
+        sums::power_of_two_near(FITTED_DIGITS * self.spread().max(f64::MIN_POSITIVE))
     }
 }
 

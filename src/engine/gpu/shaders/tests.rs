@@ -23,7 +23,7 @@ fn all_sources() -> Vec<String> {
     let plan = Plan::new(&[&pce, &pce]).unwrap();
     let (sampler, frames) = (Sampler::new(&plan, 0), plan.natural_frames());
     let generated = [None, Some(&sampler)].into_iter().flat_map(|sampler| codegen::pieces(&plan, sampler, &frames));
-    [BASIS, BIN, EXCEED, KERNEL_SUM, REDUCE]
+    [BASIS, BIN, EXCEED, KERNEL_SUM, PRODUCTS, REDUCE]
         .map(String::from)
         .into_iter()
         .chain(generated.map(|piece| piece.source))

@@ -1,0 +1,97 @@
+//! The covariance decomposition (Li and Rabitz, 2010; Caniou, 2012).
+//!
+//! The expansion is a sum of components M_u, one for each set u of inputs that a term holds. Under a copula they are
+//! correlated, and Var Y = Σ Cov(M_u, Y).
+
+use std::collections::BTreeSet;
+
+use serde::Serialize;
+
+use super::{Groups, NO_VARIANCE};
+use crate::basis::MultiIndex;
+use crate::engine::Engine;
+use crate::error::{Error, Result};
+use crate::named::Named;
+use crate::statistics::Sampling;
+use crate::surrogate::Pce;
+
+/// Shares of the output's variance, for each input or group. M is the sum of the components within it.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Ancova {
+    /// Cov(M, Y): the sum of the next three. It may be negative.
+    pub index: Named<f64>,
+    /// Var M.
+    pub uncorrelated: Named<f64>,
+    /// Cov(M, the other components that hold a member).
+    pub interactive: Named<f64>,
+    /// Cov(M, the components that hold none).
+    pub correlated: Named<f64>,
+    /// Cov(all components that hold a member, Y).
+    pub total: Named<f64>,
+    /// Cov(a pair's own component, Y), under the key `a,b` in the inputs' order.
+    pub second: Named<f64>,
+}
+
+impl Engine {
+    /// The ANCOVA indices of an expansion in physical variables, from one fused pass. For independent inputs they are
+    /// the exact Sobol' indices.
+    pub fn ancova(&self, pce: &Pce, groups: &Groups, sampling: &Sampling) -> Result<Ancova> {
+        sampling.check()?;
+        let (inputs, terms) = (pce.inputs(), pce.basis().terms());
+        if pce.basis().inputs() != inputs {
+            return Err(Error::Undefined { what: "ANCOVA", reason: "it needs components in the physical variables" });
+        }
+        let spread = Some(pce.spread()).filter(|spread| *spread > 0.0).ok_or(NO_VARIANCE)?;
+        let sum_of = |is_part: &dyn Fn(&MultiIndex) -> bool| -> Vec<f64> {
+            terms
+                .iter()
+                .zip(pce.coefficients())
+                .map(|(term, c)| if term.interaction() > 0 && is_part(term) { c / spread } else { 0.0 })
+                .collect()
+        };
+        let (sets, mut parts) = (groups.with_inputs(inputs)?, vec![sum_of(&|_| true)]);
+        let mut wanted = vec![[0, 0]];
+        for (_, members) in &sets {
+            let (held, own) = (
+                |term: &MultiIndex| term.factors().filter(|(input, _)| members.contains(input)).count(),
+                parts.len() as u32,
+            );
+            parts.extend([
+                sum_of(&|term| held(term) == term.interaction()),
+                sum_of(&|term| (1..term.interaction()).contains(&held(term))),
+            ]);
+            wanted.extend([[own, 0], [own, own], [own, own + 1], [own + 1, 0]]);
+        }
+        let pair_of = |term: &MultiIndex| {
+            <[(usize, usize); 2]>::try_from(term.factors().collect::<Vec<_>>()).ok().map(|[a, b]| (a.0, b.0))
+        };
+        let pairs: BTreeSet<(usize, usize)> = terms.iter().filter_map(pair_of).collect();
+        for pair in &pairs {
+            wanted.push([parts.len() as u32, 0]);
+            parts.push(sum_of(&|term| term.interaction() == 2 && pair_of(term) == Some(*pair)));
+        }
+        let exact = |[a, b]: &[u32; 2]| parts[*a as usize].iter().zip(&parts[*b as usize]).map(|(a, b)| a * b).sum();
+        let covariances = match inputs.is_independent() {
+            true => wanted.iter().map(exact).collect(),
+            false => self.covariances(pce.basis(), &parts, &wanted, sampling.samples, sampling.seed)?,
+        };
+        let variance = Some(covariances[0]).filter(|variance| *variance > 0.0).ok_or(NO_VARIANCE)?;
+        let (of_sets, of_pairs) = covariances[1..].split_at(4 * sets.len());
+        let named = |pick: fn(&[f64]) -> f64| {
+            sets.iter().zip(of_sets.chunks(4)).map(|((name, _), four)| (name, pick(four) / variance)).collect()
+        };
+        Ok(Ancova {
+            index: named(|four| four[0]),
+            uncorrelated: named(|four| four[1]),
+            interactive: named(|four| four[2]),
+            correlated: named(|four| four[0] - four[1] - four[2]),
+            total: named(|four| four[0] + four[3]),
+            second: super::sobol::named_pairs(
+                inputs,
+                0.0,
+                pairs.into_iter().zip(of_pairs.iter().map(|covariance| covariance / variance)),
+            ),
+        })
+    }
+}

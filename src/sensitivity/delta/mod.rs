@@ -1,0 +1,85 @@
+//! Borgonovo's δ = ½ E ∫ |f_Y − f_Y|X| dy (2007).
+//!
+//! The integral is P(Y ∈ S | X) − P(Y ∈ S), where S is the set on which the conditional density is the greater. Estimating
+//! S and that difference from one sample turns noise into δ, and smoothing the difference takes δ away. So one half of
+//! the sample finds S with kernel densities, and the other half measures it. That has no noise floor, and an error in S
+//! costs only to second order. The bandwidth is the one that measures most.
+
+mod cells;
+mod sampled;
+mod table;
+
+use std::str::FromStr;
+
+use serde::Serialize;
+
+use super::imprecision;
+use crate::error::{Error, Result, lookup};
+use crate::named::Named;
+
+/// How the second half of a sample measures the set that the first has found. The two agree closely.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DeltaScheme {
+    /// By quadrature of the difference of the kernel densities.
+    Pdf,
+    /// By the kernel distribution functions at the densities' crossings, of which there may be any number.
+    #[default]
+    Cdf,
+}
+
+impl FromStr for DeltaScheme {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        lookup("scheme", name, &[("pdf", Self::Pdf), ("cdf", Self::Cdf)])
+    }
+}
+
+/// How much knowing each input or group changes the output's whole law: 0 for not at all, 1 for entirely.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Delta {
+    /// Each δ.
+    pub index: Named<f64>,
+    /// 95% intervals. The upper end also allows for the error of the densities.
+    pub intervals: Named<[f64; 2]>,
+    /// Why the indices are doubtful, if they are.
+    #[serde(skip)]
+    pub warnings: Vec<String>,
+}
+
+/// One δ before it is corrected and held to [0, 1].
+#[derive(Debug, Clone, Copy, Default)]
+struct Estimate {
+    /// As measured on other points than found S. An error in S makes it low.
+    crossed: f64,
+    /// As measured on those points themselves, which is about as much too high.
+    own: f64,
+    /// Half the width of the interval for the sampling error.
+    reach: f64,
+    /// The share of δ that the width of the cells can hide.
+    coarseness: f64,
+}
+
+impl Estimate {
+    /// The value lies half way between the two where the signal is clear, and at `crossed` where `own` is all noise.
+    fn summary(self) -> (f64, [f64; 2]) {
+        let (gap, within) = ((self.own - self.crossed).max(0.0), |value: f64| value.clamp(0.0, 1.0));
+        let clarity = if self.crossed > 0.0 { self.crossed / (self.crossed + gap) } else { 0.0 };
+        let upper = self.crossed * (1.0 + self.coarseness) + 0.75 * gap + self.reach;
+        (within(self.crossed + 0.5 * gap * clarity * clarity), [within(self.crossed - self.reach), within(upper)])
+    }
+}
+
+impl Delta {
+    fn new(estimates: Vec<(String, Estimate)>) -> Self {
+        let intervals: Named<_> = estimates.iter().map(|(name, estimate)| (name, estimate.summary().1)).collect();
+        let warnings = imprecision("δ", intervals.iter()).into_iter().collect();
+        Self {
+            index: estimates.into_iter().map(|(name, estimate)| (name, estimate.summary().0)).collect(),
+            intervals,
+            warnings,
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! Kucherenko, Tarantola and Annoni's indices (2012): Sobol's definitions, with the conditional laws of the copula.
+
+use serde::Serialize;
+
+use super::pick_freeze::PickFreeze;
+use super::{Groups, SobolIntervals, imprecision};
+use crate::engine::{Engine, Model};
+use crate::error::Result;
+use crate::named::Named;
+use crate::statistics::Sampling;
+
+/// Shares of the output's variance, for each input or group. Under a copula `first` may pass `total`.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Kucherenko {
+    /// Var E[Y | X] / Var Y: what knowing it tells, through the inputs that depend on it too.
+    pub first: Named<f64>,
+    /// E Var[Y | the others] / Var Y: what is left once all others are known.
+    pub total: Named<f64>,
+    /// 95% intervals; none where the indices are exact.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub intervals: Option<SobolIntervals>,
+    /// Why the indices are doubtful, if they are.
+    #[serde(skip)]
+    pub warnings: Vec<String>,
+}
+
+impl Engine {
+    /// Kucherenko's indices of a model of one output. Each takes as many evaluations as there are samples.
+    pub fn kucherenko(&self, model: &impl Model, groups: &Groups, sampling: &Sampling) -> Result<Kucherenko> {
+        self.indices_of_sets("Kucherenko's indices", model, &groups.with_inputs(model.inputs())?, sampling)
+    }
+
+    pub(super) fn indices_of_sets(
+        &self,
+        method: &str,
+        model: &impl Model,
+        sets: &[(String, Vec<usize>)],
+        sampling: &Sampling,
+    ) -> Result<Kucherenko> {
+        let (estimator, points) = (PickFreeze::new(self, model, sampling)?, sampling.samples);
+        let both = |(_, members): &(String, Vec<usize>)| {
+            Ok([
+                estimator.closed(members, points)?.summary(),
+                estimator.closed(&estimator.others(members), points)?.complement().summary(),
+            ])
+        };
+        let found: Vec<_> = estimator
+            .sampler
+            .announced(method, 2.0 * sets.len() as f64 * points as f64, || sets.iter().map(both).collect())?;
+        let all = || sets.iter().map(|(name, _)| name).zip(&found);
+        let [first, total] = [0, 1].map(|k| all().map(|(name, both)| (name, both[k].1)).collect::<Named<_>>());
+        let warnings = imprecision(method, first.iter().chain(total.iter())).into_iter().collect();
+        let intervals = Some(SobolIntervals { first, total });
+        let [first, total] = [0, 1].map(|k| all().map(|(name, both)| (name, both[k].0)).collect());
+        Ok(Kucherenko { first, total, intervals, warnings })
+    }
+}

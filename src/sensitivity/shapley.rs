@@ -1,0 +1,112 @@
+//! Shapley effects (Owen, 2014; Song, Nelson and Staum, 2016): what an input adds to Var E[Y | X_u] / Var Y, averaged
+//! over all orders in which the inputs can become known.
+
+use rayon::prelude::*;
+use serde::Serialize;
+use statrs::function::factorial::binomial;
+
+use super::imprecision;
+use super::pick_freeze::{BATCHES, PickFreeze, Share, correlation};
+use crate::engine::{Engine, Hold, Model};
+use crate::error::{Error, Result};
+use crate::math::threefry::{Purpose, Stream};
+use crate::named::Named;
+use crate::statistics::Sampling;
+use crate::surrogate::Pce;
+
+/// Up to this many inputs every subset is estimated; above, those along random orders.
+const ALL_SUBSETS: usize = 9;
+
+/// All subsets together get this many times the samples, and each at least that many points.
+const BUDGET: u64 = 24;
+const FEWEST_POINTS: u64 = 2048;
+
+/// Shares of the output's variance that add up to one, whatever the dependence.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Shapley {
+    /// Each input's effect.
+    pub index: Named<f64>,
+    /// 95% intervals; none where the effects are exact.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub intervals: Option<Named<[f64; 2]>>,
+    /// Why the effects are doubtful, if they are.
+    #[serde(skip)]
+    pub warnings: Vec<String>,
+}
+
+impl Pce {
+    /// The exact Shapley effects for independent inputs, which share each term's variance equally.
+    pub fn shapley(&self) -> Result<Shapley> {
+        if !self.inputs().is_independent() {
+            return Err(Error::Undefined { what: "an exact Shapley effect", reason: "the inputs are dependent" });
+        }
+        let mut effects = vec![0.0; self.inputs().dimension()];
+        for (term, share) in self.shares()? {
+            term.factors().for_each(|(input, _)| effects[input] += share / term.interaction() as f64);
+        }
+        Ok(Shapley { index: self.inputs().names().zip(effects).collect(), intervals: None, warnings: Vec::new() })
+    }
+}
+
+impl Engine {
+    /// Sampled Shapley effects of a model of one output. They take about 24 evaluations a sample.
+    pub fn shapley(&self, model: &impl Model, sampling: &Sampling) -> Result<Shapley> {
+        const METHOD: &str = "Shapley effects";
+        let (estimator, inputs, budget) =
+            (PickFreeze::new(self, model, sampling)?, model.inputs(), BUDGET * sampling.samples);
+        let (random, mut effects) = (inputs.random(), vec![Share::exactly(0.0); inputs.dimension()]);
+        estimator.sampler.announced(METHOD, budget as f64, || match random.len() {
+            ..=ALL_SUBSETS => over_subsets(&estimator, &random, budget, &mut effects),
+            _ => over_orders(&estimator, &random, budget, sampling.seed, &mut effects),
+        })?;
+        let intervals: Named<_> = inputs.names().zip(effects.iter().map(|effect| effect.summary().1)).collect();
+        let warnings = imprecision(METHOD, intervals.iter()).into_iter().collect();
+        Ok(Shapley {
+            index: inputs.names().zip(effects.iter().map(|effect| effect.summary().0)).collect(),
+            intervals: Some(intervals),
+            warnings,
+        })
+    }
+}
+
+fn over_subsets(estimator: &PickFreeze, random: &[usize], budget: u64, effects: &mut [Share]) -> Result<()> {
+    let (count, points) = (random.len(), (budget >> random.len().max(5)).max(FEWEST_POINTS));
+    // The chance that an input comes right after one given set of this size.
+    let chance = |size: usize| 1.0 / (count as f64 * binomial(count as u64 - 1, size as u64));
+    for subset in 1..1usize << count {
+        let members: Vec<usize> = (0..count).filter(|k| subset >> k & 1 == 1).map(|k| random[k]).collect();
+        let closed = estimator.closed(&members, points)?;
+        for input in random {
+            let weight = if members.contains(input) { chance(members.len() - 1) } else { -chance(members.len()) };
+            effects[*input].0.iter_mut().zip(&closed.0).for_each(|(effect, closed)| *effect += weight * closed);
+        }
+    }
+    Ok(())
+}
+
+/// Each batch has orders of its own. Along one order the same points serve every subset, so that their noise cancels.
+fn over_orders(estimator: &PickFreeze, random: &[usize], budget: u64, seed: u64, effects: &mut [Share]) -> Result<()> {
+    let (sampler, mut stream) = (estimator.sampler.on_cpu("Shapley effects"), Stream::new(seed, Purpose::Orders));
+    let orders = (budget / (BATCHES * FEWEST_POINTS * random.len() as u64)).max(1);
+    let of_batch = |(batch, key): (usize, _)| {
+        let (mut stream, mut sums) = (Stream::from_key(key), vec![0.0; effects.len()]);
+        for first in (0..orders).map(|order| (batch as u64 * orders + order) * FEWEST_POINTS) {
+            let order: Vec<usize> = stream.permutation(random.len()).into_iter().map(|k| random[k]).collect();
+            let (mut paired, mut before) = (sampler.ordered(&order)?, 0.0);
+            for input in order {
+                paired = paired.holding([(input, Hold::Paired)]);
+                let closed = correlation(estimator.moments(&paired, first, FEWEST_POINTS)?)?;
+                (sums[input], before) = (sums[input] + (closed - before) / orders as f64, closed);
+            }
+        }
+        Ok(sums)
+    };
+    let keys: Vec<_> = (0..BATCHES).map(|_| stream.key()).collect();
+    for (batch, sums) in
+        keys.into_par_iter().enumerate().map(of_batch).collect::<Result<Vec<_>>>()?.into_iter().enumerate()
+    {
+        effects.iter_mut().zip(sums).for_each(|(effect, sum)| effect.0[batch] = sum);
+    }
+    Ok(())
+}

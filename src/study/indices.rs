@@ -1,0 +1,142 @@
+//! The sensitivity indices that a study asks for.
+
+use serde::Serialize;
+
+use super::analyse::Subject;
+use super::{Method, Source, Study};
+use crate::engine::{Engine, Model};
+use crate::error::{Error, Result};
+use crate::sensitivity::{Ancova, ChunHanTak, Delta, Groups, Kucherenko, MaraTarantola, Shapley, Sobol, XuGertner};
+use crate::surrogate::Pce;
+
+/// One output's indices. Those that were not asked for, and those that are undefined, are `None`.
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each field's type says what it is")]
+pub struct Indices {
+    pub sobol: Option<Sobol>,
+    pub ancova: Option<Ancova>,
+    pub delta: Option<Delta>,
+    pub kucherenko: Option<Kucherenko>,
+    pub shapley: Option<Shapley>,
+    pub xu_gertner: Option<XuGertner>,
+    pub mara_tarantola: Option<MaraTarantola>,
+    pub chun_han_tak: Option<ChunHanTak>,
+}
+
+impl Study {
+    pub(super) fn indices(
+        &self,
+        engine: &Engine,
+        output: &str,
+        subject: &Subject,
+        warnings: &mut Vec<String>,
+    ) -> Result<Indices> {
+        match (subject.surrogate, &self.source) {
+            (Some(pce), _) => self.indices_of(engine, pce, subject, warnings),
+            (None, Source::Model { formulas }) => {
+                self.indices_of(engine, &formulas.clone().with_outputs([output])?, subject, warnings)
+            }
+            (None, _) => Ok(Indices::default()),
+        }
+    }
+
+    fn indices_of(
+        &self,
+        engine: &Engine,
+        model: &impl Model,
+        subject: &Subject,
+        warnings: &mut Vec<String>,
+    ) -> Result<Indices> {
+        let default = match subject.surrogate {
+            _ if self.inputs.is_independent() => Method::Sobol,
+            Some(_) if !self.surrogate.decorrelates(&self.inputs) => Method::Ancova,
+            _ => Method::Kucherenko,
+        };
+        let mut indices = Indices::default();
+        for method in self.analysis.methods.clone().unwrap_or_else(|| vec![default]) {
+            match self.add(method, engine, model, subject, &mut indices) {
+                Ok(own) => warnings.extend(own),
+                Err(undefined @ Error::Undefined { .. }) => {
+                    warnings.push(format!("{}: {undefined}", method.name()));
+                    indices.sobol = indices.sobol.take().or((method == Method::Sobol)
+                        .then(|| Sobol::undefined(&self.inputs, &self.analysis.groups))
+                        .transpose()?);
+                }
+                Err(error) => return Err(self.places.at_formula(error)),
+            }
+        }
+        Ok(indices)
+    }
+
+    /// Adds one method's indices, exact where an expansion gives them, and gives its warnings.
+    fn add(
+        &self,
+        method: Method,
+        engine: &Engine,
+        model: &impl Model,
+        subject: &Subject,
+        indices: &mut Indices,
+    ) -> Result<Vec<String>> {
+        let (groups, sampling, exact) =
+            (&self.analysis.groups, &self.sampling, subject.surrogate.filter(|_| self.inputs.is_independent()));
+        let no_components =
+            Error::Undefined { what: "ANCOVA", reason: "it needs a surrogate with components, such as a PCE" };
+        let by_coefficients = |pce: &Pce| {
+            pce.sobol_with_groups(groups).map(|Sobol { first, total, .. }| Kucherenko {
+                first,
+                total,
+                intervals: None,
+                warnings: Vec::new(),
+            })
+        };
+        let both_first = |pce: &Pce| {
+            pce.sobol().map(|sobol| MaraTarantola {
+                full: sobol.first.clone(),
+                independent: sobol.first,
+                warnings: Vec::new(),
+            })
+        };
+        Ok(match method {
+            Method::Sobol => indices.sobol.insert(self.sobol(engine, model, subject, groups)?).warnings.clone(),
+            Method::Delta => indices
+                .delta
+                .insert(engine.delta(model, groups, self.analysis.delta_scheme, sampling)?)
+                .warnings
+                .clone(),
+            Method::Kucherenko => indices
+                .kucherenko
+                .insert(exact.map_or_else(|| engine.kucherenko(model, groups, sampling), by_coefficients)?)
+                .warnings
+                .clone(),
+            Method::Shapley => indices
+                .shapley
+                .insert(exact.map_or_else(|| engine.shapley(model, sampling), Pce::shapley)?)
+                .warnings
+                .clone(),
+            Method::XuGertner => indices.xu_gertner.insert(engine.xu_gertner(model, sampling)?).warnings.clone(),
+            Method::MaraTarantola => indices
+                .mara_tarantola
+                .insert(exact.map_or_else(|| engine.mara_tarantola(model, sampling), both_first)?)
+                .warnings
+                .clone(),
+            Method::Ancova => {
+                indices.ancova = Some(engine.ancova(subject.surrogate.ok_or(no_components)?, groups, sampling)?);
+                Vec::new()
+            }
+            Method::ChunHanTak => {
+                indices.chun_han_tak = Some(engine.chun_han_tak(model, sampling)?);
+                Vec::new()
+            }
+        })
+    }
+
+    fn sobol(&self, engine: &Engine, model: &impl Model, subject: &Subject, groups: &Groups) -> Result<Sobol> {
+        match (subject.surrogate, &subject.bootstrap) {
+            (_, Some(bootstrap)) if self.inputs.is_independent() => bootstrap.sobol(groups),
+            (Some(pce), _) if self.inputs.is_independent() => pce.sobol_with_groups(groups),
+            (Some(pce), _) if self.surrogate.decorrelates(&self.inputs) => pce.block_sobol(groups),
+            _ => engine.block_sobol(model, groups, &self.sampling),
+        }
+    }
+}
