@@ -4,7 +4,10 @@ use std::f64::consts::PI;
 use std::time::Duration;
 
 use askey::ndarray::Axis;
-use askey::{Basis, Copula, CopulaFamily, Delta, DeltaScheme, Design, Engine, Groups, Inputs, Marginal, Pce, Sampling, Strength, Truncation};
+use askey::{
+    Basis, Copula, CopulaFamily, Delta, DeltaScheme, Design, Engine, Groups, Inputs, Marginal, Pce, Sampling, Strength,
+    Truncation,
+};
 use criterion::Criterion;
 
 /// Ishigami's exact δ.
@@ -12,15 +15,22 @@ const EXACT: [f64; 3] = [0.263, 0.425, 0.210];
 
 fn main() -> askey::Result<()> {
     let (engine, none, sampling) = (Engine::cpu(), Groups::default(), Sampling::default());
-    let cube = |names: &[&str], reach: f64| Inputs::independent(names.iter().copied().zip(vec![Marginal::uniform(-reach, reach)?; names.len()]));
+    let cube = |names: &[&str], reach: f64| {
+        Inputs::independent(names.iter().copied().zip(vec![Marginal::uniform(-reach, reach)?; names.len()]))
+    };
     let names = ["a", "b", "c", "d", "e", "f", "g", "h"];
     let copula = Copula::new(CopulaFamily::Gaussian, names.len(), Strength::Correlation(0.4.into()))?;
     let basis = Basis::new(&cube(&names, 1.0)?.with_copula(&names, copula)?, &Truncation::total_degree(4))?;
     let dense = Pce::new(basis.clone(), (1..=basis.terms().len()).map(|k| (k as f64).sin()).collect())?;
 
-    let (inputs, ishigami) = (cube(&names[..3], PI)?, |x: askey::ndarray::ArrayView1<f64>| x[0].sin() * (1.0 + 0.1 * x[2].powi(4)) + 7.0 * x[1].sin().powi(2));
+    let (inputs, ishigami) = (cube(&names[..3], PI)?, |x: askey::ndarray::ArrayView1<f64>| {
+        x[0].sin() * (1.0 + 0.1 * x[2].powi(4)) + 7.0 * x[1].sin().powi(2)
+    });
     let (table, design) = (engine.sample(&inputs, 100_000, 0)?, inputs.design(Design::Lhs, 150, 0)?);
-    let (outputs, pce) = (table.map_axis(Axis(1), ishigami), Pce::options().fit(&inputs, design.view(), design.map_axis(Axis(1), ishigami).view())?);
+    let (outputs, pce) = (
+        table.map_axis(Axis(1), ishigami),
+        Pce::options().fit(&inputs, design.view(), design.map_axis(Axis(1), ishigami).view())?,
+    );
     let from_table = || Delta::from_table(&names[..3], table.view(), outputs.view());
     let from_expansion = || engine.delta(&pce, &none, DeltaScheme::Cdf, &sampling);
     for (name, delta) in [("table", from_table()?), ("expansion", from_expansion()?)] {

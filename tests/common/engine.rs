@@ -204,22 +204,42 @@ pub fn atoms_keep_their_values_and_do_not_pass_a_threshold_that_they_lie_on(engi
 
 pub fn ancova_equals_the_covariances_of_the_components(engine: &Engine, epsilon: f64) {
     for family in [CopulaFamily::Gaussian, CopulaFamily::Clayton] {
-        let inputs = mixed_inputs(7).with_copula(&["x3", "x1", "x2"], Copula::new(family, 3, Strength::Kendall(0.4.into())).unwrap()).unwrap();
+        let inputs = mixed_inputs(7)
+            .with_copula(&["x3", "x1", "x2"], Copula::new(family, 3, Strength::Kendall(0.4.into())).unwrap())
+            .unwrap();
         let (basis, mut random) = (Basis::new(&inputs, &Truncation::total_degree(3)).unwrap(), Random(2));
         let pce = Pce::new(basis, (0..120).map(|_| random.normal()).collect()).unwrap();
-        let found = engine.ancova(&pce, &askey::Groups::new(&inputs, [("g", ["x1", "x4"])]).unwrap(), &Sampling::new(9001)).unwrap();
+        let found = engine
+            .ancova(&pce, &askey::Groups::new(&inputs, [("g", ["x1", "x4"])]).unwrap(), &Sampling::new(9001))
+            .unwrap();
         let matrix = plain_matrix(pce.basis(), Engine::cpu().sample(&inputs, 9001, 0).unwrap().view());
         let part = |is_part: &dyn Fn(Vec<usize>) -> bool| {
             let terms = pce.basis().terms().iter().zip(pce.coefficients());
-            let values = matrix.dot(&terms.map(|(term, c)| c * f64::from(is_part(term.factors().map(|(input, _)| input).collect()))).collect::<Array1<f64>>());
+            let values = matrix.dot(
+                &terms
+                    .map(|(term, c)| c * f64::from(is_part(term.factors().map(|(input, _)| input).collect())))
+                    .collect::<Array1<f64>>(),
+            );
             &values - values.mean().unwrap()
         };
         let (y, tolerance) = (part(&|_| true), (32.0 * epsilon).max(1e-7));
         for (name, members) in [("x2", &[1][..]), ("g", &[0, 3])] {
-            let (own, outside) = (part(&|held| held.iter().all(|k| members.contains(k))), part(&|held| !held.iter().any(|k| members.contains(k))));
-            let products = [own.dot(&y), own.dot(&own), own.dot(&(&y - &own - &outside)), own.dot(&outside), (&y - &outside).dot(&y)];
+            let (own, outside) = (
+                part(&|held| held.iter().all(|k| members.contains(k))),
+                part(&|held| !held.iter().any(|k| members.contains(k))),
+            );
+            let products = [
+                own.dot(&y),
+                own.dot(&own),
+                own.dot(&(&y - &own - &outside)),
+                own.dot(&outside),
+                (&y - &outside).dot(&y),
+            ];
             let indices = [&found.index, &found.uncorrelated, &found.interactive, &found.correlated, &found.total];
-            indices.into_iter().zip(products).for_each(|(index, product)| assert_near(*index.get(name).unwrap(), product / y.dot(&y), tolerance));
+            indices
+                .into_iter()
+                .zip(products)
+                .for_each(|(index, product)| assert_near(*index.get(name).unwrap(), product / y.dot(&y), tolerance));
         }
         assert_near(*found.second.get("x1,x3").unwrap(), part(&|held| held == [0, 2]).dot(&y) / y.dot(&y), tolerance);
     }

@@ -140,7 +140,12 @@ impl<'a> Job<'a> {
             mean_and_reach(&scores.chunks(VALUES).map(|scramble| mean(scramble, best, 0)).collect::<Vec<_>>());
         // All scrambles share the reference's error, whose standard deviation is at most ½ / √N.
         let shared_reach = shared.map_or(0.0, |_| (self.samples as f64).sqrt().recip());
-        Ok(Estimate { crossed: value, own: mean(&scores, best, 1), reach: libm::hypot(reach, shared_reach), coarseness: 1.0 / CELLS as f64 })
+        Ok(Estimate {
+            crossed: value,
+            own: mean(&scores, best, 1),
+            reach: libm::hypot(reach, shared_reach),
+            coarseness: 1.0 / CELLS as f64,
+        })
     }
 }
 
