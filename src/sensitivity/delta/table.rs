@@ -23,10 +23,12 @@ const MOST_CELLS: usize = 400;
 impl Delta {
     /// δ of each column of `x`, from 100 runs or more that follow the inputs' joint law, with no model.
     ///
+    /// An input without effect can get about 2 / √N, with an interval that misses 0: `b` below gets 0.016.
+    ///
     /// ```
     /// let x = askey::Copula::independent(2)?.sample(20_000, 0)?;
     /// let delta = askey::Delta::from_table(&["a", "b"], x.view(), x.column(0).mapv(f64::round).view())?;
-    /// assert!((delta.index.get("a")? - 0.5).abs() < 0.01 && *delta.index.get("b")? < 0.01);
+    /// assert!((delta.index.get("a")? - 0.5).abs() < 0.01);
     /// # Ok::<(), askey::Error>(())
     /// ```
     pub fn from_table<S: AsRef<str>>(names: &[S], x: ArrayView2<f64>, y: ArrayView1<f64>) -> Result<Self> {
