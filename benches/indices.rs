@@ -1,4 +1,4 @@
-//! ANCOVA and δ. `benches/peers/indices_speed.py` times the same jobs in other tools.
+//! ANCOVA, δ and sampled Sobol' indices. `benches/peers/indices_speed.py` times the same jobs in other tools.
 
 use std::f64::consts::PI;
 use std::time::Duration;
@@ -42,5 +42,27 @@ fn main() -> askey::Result<()> {
     criterion.bench_function("ancova", |bencher| bencher.iter(|| engine.ancova(&dense, &none, &sampling)));
     criterion.bench_function("delta_table", |bencher| bencher.iter(from_table));
     criterion.bench_function("delta_expansion", |bencher| bencher.iter(from_expansion));
+    let (borehole, base) = (borehole()?, Sampling::new(1 << 17));
+    for (name, scrambled) in [("sobol_random", false), ("sobol_scrambled", true)] {
+        let options = askey::Sobol::options().scrambled_points(scrambled);
+        criterion.bench_function(name, |bencher| bencher.iter(|| engine.sobol(&borehole, &options, &base)));
+    }
     Ok(())
+}
+
+fn borehole() -> askey::Result<askey::Formulas> {
+    let ranges = [
+        ("Tu", 63070.0, 115_600.0),
+        ("Hu", 990.0, 1110.0),
+        ("Tl", 63.1, 116.0),
+        ("Hl", 700.0, 820.0),
+        ("L", 1120.0, 1680.0),
+        ("Kw", 9855.0, 12045.0),
+    ];
+    let mut laws = vec![("rw", Marginal::normal(0.1, 0.016_181_2)?), ("r", Marginal::lognormal(7.71, 1.0056)?)];
+    for (name, lower, upper) in ranges {
+        laws.push((name, Marginal::uniform(lower, upper)?));
+    }
+    let flow = "2*pi*Tu*(Hu - Hl) / (ratio * (1 + 2*L*Tu/(ratio*rw^2*Kw) + Tu/Tl))";
+    askey::Formulas::new(&Inputs::independent(laws)?, [("ratio", "log(r/rw)"), ("flow", flow)])
 }

@@ -59,6 +59,9 @@ pub enum Error {
     #[error("`{name}` is {} in row {}; it must be a finite number", not_finite(*value), row + 1)]
     NotFinite { name: String, row: usize, value: f64 },
 
+    /// Several values are missing, NaN or infinite.
+    #[error("values are missing or not finite: {}", crate::text::several(places))]
+    Incomplete { places: Vec<String> },
     /// A run lies where its input's law has no probability.
     #[error(
         "`{name}` is {} in row {}, outside the input's support [{}, {}]; correct the run or widen the input's law",
@@ -222,6 +225,22 @@ pub(crate) fn weights(weights: &[f64]) -> Result<()> {
         return Err(Error::out_of_range("a weight", *weight, "a finite number from 0 up"));
     }
     positive("the sum of the weights", weights.iter().sum()).map(drop)
+}
+
+/// Passes a column of finite numbers, or names every row that has another.
+pub(crate) fn all_finite(name: &str, values: ndarray::ArrayView1<f64>) -> Result<()> {
+    let faulty = values.iter().enumerate().filter(|(_, value)| !value.is_finite());
+    let places: Vec<String> = faulty.map(|(row, value)| format!("{name} is {value} in row {}", row + 1)).collect();
+    if places.is_empty() { Ok(()) } else { Err(Error::Incomplete { places }) }
+}
+
+/// Passes a number of bootstrap resamples. Fewer than 20 hold no 95% quantile.
+pub(crate) fn resamples(count: usize) -> Result<()> {
+    if (20..=10_000).contains(&count) {
+        Ok(())
+    } else {
+        Err(Error::out_of_range("bootstrap", count as f64, "from 20 to 10000"))
+    }
 }
 
 /// Passes a count that equals the expected one.

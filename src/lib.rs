@@ -15,6 +15,7 @@ mod math;
 mod model;
 mod named;
 mod probability;
+mod progress;
 mod report;
 mod sensitivity;
 mod statistics;
@@ -25,19 +26,20 @@ mod text;
 pub use basis::{Basis, MultiIndex, Truncation};
 pub use engine::{Adapter, Backend, BackendKind, Engine, Kernel, Model, Surrogate, VectorWidth, adapters};
 pub use error::{Error, Result};
-pub use model::Formulas;
+pub use model::{Closure, Formulas};
 pub use named::Named;
 pub use ndarray;
 pub use probability::{Copula, CopulaFamily, Design, Inputs, Marginal, MaxEntropy, Pairwise, Parameter, Strength};
+pub use progress::Event;
 pub use report::printable;
 pub use sensitivity::{
-    Ancova, ChunHanTak, Delta, DeltaScheme, Groups, Kucherenko, MaraTarantola, Shapley, Sobol, SobolIntervals,
-    SubsetIndices, XuGertner,
+    Ancova, ChunHanTak, Delta, DeltaScheme, Groups, Kucherenko, MaraTarantola, Morris, MorrisOptions, Regression,
+    Shapley, Sobol, SobolDesign, SobolEstimator, SobolIntervals, SobolOptions, SubsetIndices, Taylor, XuGertner,
 };
 pub use statistics::{
     Association, Bandwidth, Candidate, CopulaFit, CopulaFitOptions, CopulaKind, CopulaMethod, Correlation, Density,
-    DensityPoint, Distribution, Exceedance, Kde, MarginalFit, Quantile, SampleReport, Sampling, Summary,
-    pseudo_observations,
+    DensityPoint, Distribution, Exceedance, Kde, MarginalFit, Quantile, RunningEstimate, SampleReport, Sampling,
+    Summary, pseudo_observations,
 };
 pub use study::{
     CopulaReport, Indices, InputReport, MomentIntervals, OutputReport, Study, StudyResult, Table, write_csv,

@@ -15,6 +15,11 @@ impl<T> Named<T> {
         self.0.get(name).ok_or_else(|| Error::unknown("name", name, self.0.keys()))
     }
 
+    /// Whether it has no value.
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     /// Each name and value, in order.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (&str, &T)> + Clone {
         self.0.iter().map(|(name, value)| (name.as_str(), value))

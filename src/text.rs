@@ -60,9 +60,14 @@ pub(crate) fn hint(name: &str, known: &[String]) -> String {
 
 /// Names in backticks, separated by commas.
 pub(crate) fn list<S: AsRef<str>>(names: &[S]) -> String {
-    let mut shown: Vec<String> = names.iter().take(LISTED_NAMES).map(|name| format!("`{}`", name.as_ref())).collect();
-    if names.len() > LISTED_NAMES {
-        shown.push(format!("and {} more", names.len() - LISTED_NAMES));
+    several(&names.iter().map(|name| format!("`{}`", name.as_ref())).collect::<Vec<_>>())
+}
+
+/// The first few items, separated by commas.
+pub(crate) fn several(items: &[String]) -> String {
+    let mut shown = items[..items.len().min(LISTED_NAMES)].to_vec();
+    if items.len() > LISTED_NAMES {
+        shown.push(format!("and {} more", items.len() - LISTED_NAMES));
     }
     shown.join(", ")
 }

@@ -2,7 +2,8 @@
 
 import numpy as np
 import openturns as ot
-from SALib.analyze import delta
+from SALib.analyze import delta, sobol
+from SALib.sample import sobol as sobol_points
 
 from problems import ishigami
 from timing import compare, own_seconds, run_benchmark
@@ -35,11 +36,26 @@ def delta_from_table() -> None:
     compare("delta_table", "SALib", work, repeat=1)
 
 
+def sampled_sobol() -> None:
+    bounds = [[0.1, 0.0161812], [7.71, 1.0056], [63070, 115600], [990, 1110], [63.1, 116], [700, 820]]
+    bounds += [[1120, 1680], [9855, 12045]]
+    problem = {"num_vars": 8, "names": list("abcdefgh"), "bounds": bounds, "dists": ["norm", "lognorm", *6 * ["unif"]]}
+
+    def work() -> None:
+        rw, r, tu, hu, tl, hl, length, kw = sobol_points.sample(problem, 2**17, calc_second_order=False, seed=0).T
+        ratio = np.log(r / rw)
+        flow = 2 * np.pi * tu * (hu - hl) / (ratio * (1 + 2 * length * tu / (ratio * rw**2 * kw) + tu / tl))
+        sobol.analyze(problem, flow, calc_second_order=False, seed=0)
+
+    compare("sobol_scrambled", "SALib", work, repeat=1)
+
+
 def main() -> None:
     print(*(line for line in run_benchmark("indices").splitlines() if "error" in line), sep="\n")
     print(f"delta_expansion: askey {own_seconds('delta_expansion'):.2f} s")
     ancova()
     delta_from_table()
+    sampled_sobol()
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::recurrence::Recurrence;
 use super::variable::Variable;
 use crate::error::{Error, Result, finite, positive, shape};
+use crate::math::jet::Jet;
 use crate::probability::{Map, Marginal};
 
 /// An input's standardised variable, and its orthonormal polynomials up to some degree.
@@ -44,6 +45,17 @@ impl Polynomials {
 
     pub(crate) fn degree(&self) -> usize {
         self.recurrence.degree()
+    }
+
+    /// The polynomials from degree 1 on, with their derivatives, at a value of the input.
+    pub(crate) fn jets(&self, x: Jet) -> Vec<Jet> {
+        let t = self.variable.differentiate(x);
+        let next = |(current, before): &mut (Jet, Jet), step: super::Step| {
+            (*current, *before) =
+                ((t * step.slope + Jet::constant(step.offset)) * *current + *before * step.previous, *current);
+            Some(*current)
+        };
+        self.recurrence.steps().scan((Jet::constant(1.0), Jet::constant(0.0)), next).collect()
     }
 
     /// Whether these are the first polynomials of `other`.

@@ -1,6 +1,7 @@
 //! The variable in which an input is expanded.
 
 use crate::error::{Error, Result};
+use crate::math::jet::Jet;
 use crate::math::{lanes, normal};
 use crate::probability::{Map, Marginal};
 
@@ -63,6 +64,23 @@ impl Variable {
     #[inline(always)]
     pub(crate) fn standardise_mapped(&self, mapped: f64) -> f64 {
         (mapped - self.shift) * (1.0 / self.scale)
+    }
+
+    /// The variable with its derivatives.
+    pub(super) fn differentiate(&self, x: Jet) -> Jet {
+        let mapped = match self.map {
+            Map::Identity => x,
+            Map::Log => x.ln(),
+            Map::Score => {
+                // z′ = f / φ(z) and z″ = z′ ((ln f)′ + z z′). A law has no (ln f)′, so that alone is a difference.
+                let (law, score) = (&self.marginal, self.marginal.score(x.value));
+                let slope = law.pdf(x.value) / normal::pdf(score);
+                let step = 1e-5 / slope;
+                let bend = (law.ln_pdf(x.value + step) - law.ln_pdf(x.value - step)) / (2.0 * step);
+                x.through(score, slope, slope * (bend + score * slope))
+            }
+        };
+        (mapped + Jet::constant(-self.shift)) * (1.0 / self.scale)
     }
 
     pub(crate) fn restore(&self, t: f64) -> f64 {

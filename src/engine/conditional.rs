@@ -5,20 +5,19 @@
 
 use std::time::{Duration, Instant};
 
-use ndarray::{Array2, Axis};
+use ndarray::{Array2, ArrayView2};
 
 use super::Engine;
-use super::points::{Model, Points};
+use super::model::{Model, checked};
+use super::points::Points;
 use super::sampler::{Block, Hold};
 use crate::error::{Error, Result, shape};
-use crate::probability::Inputs;
+use crate::math::threefry::{Key, Purpose};
+use crate::probability::{Inputs, Scrambles};
 use crate::text::rounded;
 
 /// Work that will take longer than this is announced.
 const LONG: Duration = Duration::from_secs(600);
-
-/// The points that are timed for that.
-const PROBE: usize = 4096;
 
 /// A model of one output, and a way of drawing its points.
 #[derive(Clone)]
@@ -29,10 +28,23 @@ pub(crate) struct Conditional<'a> {
 }
 
 impl<'a> Conditional<'a> {
-    /// With nothing held. The points are drawn on the CPU, and a surrogate is evaluated by the engine.
+    /// The most points that a method holds at once.
+    pub(crate) const BATCH: u64 = 1 << 15;
+
+    /// The points from which a method takes an output's centre and scale, or the time of an evaluation.
+    pub(crate) const PILOT: u64 = 4096;
+
+    /// With nothing held. A surrogate is evaluated by the engine, and any other model sees the CPU's points.
     pub(crate) fn new(engine: &Engine, model: &'a dyn Model, seed: u64) -> Self {
-        let points = engine.on_cpu("conditional sampling").install(|| Points::new(model.inputs(), seed));
-        Self { engine: engine.clone(), model, points }
+        let engine = if model.as_function().is_some() { engine.clone() } else { engine.on_cpu(super::MODEL_STEP) };
+        Self { points: engine.install(|| Points::new(model.inputs(), seed)), engine, model }
+    }
+
+    /// With independent scrambles of this many Sobol' points, each of which makes two consecutive points.
+    pub(crate) fn in_scrambles(mut self, length: u64, seed: u64) -> Result<Self> {
+        let scrambles = Scrambles::new(self.points.columns.len(), length, Key::new(seed, Purpose::Orders))?;
+        self.points.sampler.scrambles = Some(scrambles.into());
+        Ok(self)
     }
 
     pub(crate) fn inputs(&self) -> &'a Inputs {
@@ -41,7 +53,7 @@ impl<'a> Conditional<'a> {
 
     /// How far apart two values can be by rounding alone.
     pub(crate) fn resolution(&self) -> f64 {
-        self.model.resolution()
+        self.model.as_function().map_or(0.0, |function| function.resolution())
     }
 
     /// The same on the CPU alone, for many small samples.
@@ -80,12 +92,20 @@ impl<'a> Conditional<'a> {
 
     /// The points from `first` on, which is even, and the output at each.
     pub(crate) fn runs(&self, first: u64, count: usize) -> Result<(Array2<f64>, Vec<f64>)> {
-        let points = self.engine.cpu.points_from(&self.points, first, count);
-        let outputs = self.engine.install(|| {
-            super::points::checked(self.model, points.view(), self.model.evaluate_on(&self.engine, points.view())?)
-        })?;
-        shape("output", 1, outputs.ncols())?;
-        Ok((points, outputs.index_axis(Axis(1), 0).to_vec()))
+        let points = self.points(first, count)?;
+        self.values_at(points.view()).map(|values| (points, values))
+    }
+
+    pub(crate) fn points(&self, first: u64, count: usize) -> Result<Array2<f64>> {
+        self.engine.draw(&self.points, first, count)
+    }
+
+    pub(crate) fn values_at(&self, points: ArrayView2<f64>) -> Result<Vec<f64>> {
+        let outputs = match self.model.as_function() {
+            Some(function) => self.engine.evaluate_functions(&[function], points)?,
+            None => self.engine.install(|| checked(self.model, points))?,
+        };
+        shape("output", 1, outputs.ncols()).map(|()| outputs.column(0).to_vec())
     }
 
     pub(crate) fn values(&self, first: u64, count: usize) -> Result<Vec<f64>> {
@@ -99,16 +119,19 @@ impl<'a> Conditional<'a> {
         evaluations: f64,
         work: impl FnOnce() -> Result<T> + Send,
     ) -> Result<T> {
-        if let Some(notify) = &self.engine.notify {
+        let observer = self.engine.observer();
+        if self.model.is_costly() {
+            observer.notice(&format!("{what}: {} runs of the model are needed", crate::text::Number(evaluations)));
+        } else if observer.is_listening() && evaluations > Self::PILOT as f64 {
             // The first call may compile a shader.
             self.values(0, 2)?;
             let clock = Instant::now();
-            self.values(0, PROBE)?;
+            self.values(0, Self::PILOT as usize)?;
             let seconds = clock.elapsed().as_secs_f64() * evaluations
-                / (PROBE * self.engine.install(rayon::current_num_threads)) as f64;
+                / (Self::PILOT as usize * self.engine.install(rayon::current_num_threads)) as f64;
             if seconds > LONG.as_secs_f64() {
                 let (evaluations, hours) = (rounded(evaluations, 2), rounded(seconds / 3600.0, 2));
-                notify.0(&format!(
+                observer.notice(&format!(
                     "{what} needs {evaluations} evaluations, which will take about {hours} hours; lower `samples` to shorten that"
                 ));
             }

@@ -10,6 +10,7 @@ pub(crate) mod cpu;
 mod gpu;
 mod histogram;
 mod kernel;
+mod model;
 mod moments;
 mod pass;
 mod plan;
@@ -30,15 +31,16 @@ pub use cpu::VectorWidth;
 pub(crate) use histogram::Bin;
 pub use kernel::Kernel;
 pub(crate) use kernel::{KernelSum, Sums};
+pub use model::Model;
 pub use plan::Surrogate;
 pub(crate) use plan::{Function, Sealed};
-pub use points::Model;
 pub(crate) use sampler::Hold;
 pub(crate) use tally::{Exceeding, Tally};
 
 use crate::basis::Basis;
 use crate::error::{Error, Result};
 use crate::probability::Inputs;
+use crate::progress::{Event, Observer};
 use cpu::Cpu;
 use pass::{Pass, Pilot};
 use plan::Plan;
@@ -66,22 +68,14 @@ pub struct Engine {
     gpu: Option<Arc<gpu::Gpu>>,
     #[cfg_attr(not(feature = "gpu"), allow(dead_code, reason = "only a GPU can fail"))]
     falls_back: bool,
-    notify: Option<Notify>,
     report: Arc<Mutex<Backend>>,
-}
-
-/// Where an engine announces long work.
-#[derive(Clone)]
-struct Notify(Arc<dyn Fn(&str) + Send + Sync>);
-
-impl std::fmt::Debug for Notify {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str("Notify")
-    }
 }
 
 /// What a GPU engine reports when a copula other than the Gaussian is drawn on the CPU.
 const COPULA_STEP: &str = "sampling the copula";
+
+/// What it reports for a model that is no surrogate.
+const MODEL_STEP: &str = "sampling the model";
 
 /// Runs a kernel on the GPU if there is one, and else on the CPU. Both back ends give it the same name.
 macro_rules! on_either {
@@ -104,7 +98,6 @@ impl Engine {
             #[cfg(feature = "gpu")]
             gpu: None,
             falls_back: false,
-            notify: None,
             report,
         }
     }
@@ -160,9 +153,15 @@ impl Engine {
         Self { falls_back, ..self }
     }
 
-    /// Calls `notify` before a sensitivity analysis that will take more than ten minutes, with an estimate of the time.
-    pub fn with_notices(self, notify: impl Fn(&str) + Send + Sync + 'static) -> Self {
-        Self { notify: Some(Notify(Arc::new(notify))), ..self }
+    /// Tells `listener` of the progress of runs, fits and sampling, of the runs that a program is about to make, and of
+    /// an analysis that will take more than ten minutes. It is called from several threads.
+    pub fn with_observer(mut self, listener: impl Fn(Event) + Send + Sync + 'static) -> Self {
+        self.cpu.observer = Observer::new(listener);
+        self
+    }
+
+    pub(crate) fn observer(&self) -> &Observer {
+        &self.cpu.observer
     }
 
     /// The back end, and what it has left to the CPU so far.
@@ -177,11 +176,15 @@ impl Engine {
 
     /// The values of several surrogates of the same inputs, one column each. They share the polynomials' values.
     pub fn evaluate_many(&self, surrogates: &[&impl Surrogate], points: ArrayView2<f64>) -> Result<Array2<f64>> {
-        let plan = Plan::new(surrogates)?;
+        self.evaluate_functions(&surrogates.iter().map(|surrogate| surrogate.function()).collect::<Vec<_>>(), points)
+    }
+
+    fn evaluate_functions(&self, functions: &[Function], points: ArrayView2<f64>) -> Result<Array2<f64>> {
+        let plan = Plan::of_functions(functions)?;
         plan.inputs.check_columns(points)?;
         let decorrelate =
             |physical: &Inputs| self.on_cpu("Rosenblatt's transform").install(|| physical.decorrelate(points));
-        let decorrelated = surrogates[0].function().physical.map(decorrelate).transpose()?;
+        let decorrelated = functions[0].physical.map(decorrelate).transpose()?;
         let points = decorrelated.as_ref().map_or(points.view(), |points| points.view());
         on_either!(self, "evaluation", evaluate(&plan, points))
     }
@@ -196,11 +199,17 @@ impl Engine {
     /// The first `size` points that [`propagate`](Self::propagate) draws from this seed, one row a point.
     pub fn sample(&self, inputs: &Inputs, size: usize, seed: u64) -> Result<Array2<f64>> {
         inputs.check_design_size(size)?;
-        let points = self.install(|| Points::new(inputs, seed));
-        if points.sampler.needs_cpu() {
-            return self.on_cpu(COPULA_STEP).cpu.points(&points, size);
-        }
-        on_either!(self, "sampling", points(&points, size))
+        self.draw(&self.install(|| Points::new(inputs, seed)), 0, size)
+    }
+
+    fn draw(&self, points: &Points, first: u64, size: usize) -> Result<Array2<f64>> {
+        let step = match &points.sampler {
+            sampler if sampler.needs_cpu() => COPULA_STEP,
+            sampler if sampler.scrambles.is_some() => "drawing Sobol' points",
+            sampler if sampler.holds.iter().any(|hold| *hold != Hold::Free) => "conditional sampling",
+            _ => return on_either!(self, "sampling", points(points, first, size)),
+        };
+        self.on_cpu(step).cpu.points(points, first, size)
     }
 
     /// The fused pass: sample, expand, bin and reduce.
@@ -263,7 +272,7 @@ impl Engine {
         seed: u64,
         thresholds: &[f64],
     ) -> Result<Vec<Tally>> {
-        self.on_cpu("sampling the model").cpu.tally_model(model, samples, seed, thresholds)
+        self.on_cpu(MODEL_STEP).cpu.tally_model(model, samples, seed, thresholds)
     }
 
     /// Bins and reduces a sample of at least one finite value.
@@ -271,6 +280,14 @@ impl Engine {
         let pilot = Pilot::new(values.iter().step_by(values.len().div_ceil(pass::PILOT)).copied().collect());
         let empty = pilot.tally(thresholds, 0.0);
         on_either!(self, "binning", tally_values(values, &empty))
+    }
+
+    /// Adds further values to a tally.
+    pub(crate) fn extend_tally(&self, tally: &mut Tally, values: &[f64]) -> Result<()> {
+        let more = on_either!(self, "binning", tally_values(values, &tally.emptied()))?;
+        tally.add_counts(&more);
+        tally.moments = tally.moments.merged(more.moments);
+        Ok(())
     }
 
     pub(crate) fn kernel_sum(&self, sum: &KernelSum) -> Result<Vec<Sums>> {
@@ -285,6 +302,11 @@ impl Engine {
     /// This engine's CPU, for a step that has no shader or that a GPU would only slow down. A GPU engine reports the step.
     pub(crate) fn on_cpu(&self, step: &str) -> Self {
         self.report().leave_to_cpu(step, None);
+        self.in_double_precision()
+    }
+
+    /// This engine's CPU, for work that is too small to count as bulk work.
+    pub(crate) fn in_double_precision(&self) -> Self {
         Self { cpu: self.cpu.clone(), ..Self::cpu() }
     }
 

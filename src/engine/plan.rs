@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::probability::{Inputs, Map};
 
 /// A fitted model that the [`Engine`](super::Engine) can evaluate. Only this crate implements it.
-pub trait Surrogate: Sealed {}
+pub trait Surrogate: super::Model + Sealed {}
 
 pub trait Sealed {
     fn function(&self) -> Function<'_>;
@@ -21,6 +21,18 @@ pub struct Function<'a> {
     pub(crate) coefficients: &'a [f64],
     /// The dependent inputs, if the basis is in their decorrelated variables.
     pub(crate) physical: Option<&'a Inputs>,
+}
+
+/// Even an exact fit leaves terms of up to this share of its spread that are only rounding.
+const FITTED_DIGITS: f64 = 1e-10;
+
+impl Function<'_> {
+    /// The distance below which two values differ by rounding alone.
+    pub(super) fn resolution(&self) -> f64 {
+        let varying = self.basis.terms().iter().zip(self.coefficients).filter(|(term, _)| term.interaction() > 0);
+        let spread = crate::math::sums::norm(varying.map(|(_, coefficient)| *coefficient));
+        if spread > 0.0 { crate::math::sums::power_of_two_near(FITTED_DIGITS * spread) } else { 0.0 }
+    }
 }
 
 /// An input that some term holds. Its polynomial of degree n is row `first_row + n - 1` of the table.

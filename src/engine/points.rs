@@ -1,52 +1,10 @@
 //! Drawing the inputs' own values, for a caller or for a model.
 
-use ndarray::{Array2, ArrayView2};
+use ndarray::Array2;
 
-use super::Engine;
 use super::sampler::{Sampler, Wanted};
 use super::warp::Warp;
-use crate::error::{Error, Result, shape};
 use crate::probability::{Inputs, Map, Shape};
-
-/// Anything that can be evaluated in batches: formulas, a surrogate, or a model of your own.
-pub trait Model: Sync {
-    /// The inputs, in the order of a point's columns.
-    fn inputs(&self) -> &Inputs;
-
-    /// The outputs at some thousand points: one row a point, one column an output. The engine calls it on several
-    /// threads at once.
-    fn evaluate(&self, points: ArrayView2<f64>) -> Result<Array2<f64>>;
-
-    /// The same for a model that can use an engine, as a surrogate does.
-    fn evaluate_on(&self, _engine: &Engine, points: ArrayView2<f64>) -> Result<Array2<f64>> {
-        self.evaluate(points)
-    }
-
-    /// The distance below which two outputs differ by rounding alone, if the model has one.
-    fn resolution(&self) -> f64 {
-        0.0
-    }
-}
-
-/// Passes a model's outputs if there is a row of finite ones for each point.
-pub(super) fn checked(model: &dyn Model, points: ArrayView2<f64>, outputs: Array2<f64>) -> Result<Array2<f64>> {
-    shape("rows of outputs, one for each point", points.nrows(), outputs.nrows())?;
-    match outputs
-        .iter()
-        .position(|value| !value.is_finite())
-        .map(|entry| (entry / outputs.ncols(), entry % outputs.ncols()))
-    {
-        Some((row, output)) => {
-            let point = model.inputs().describe(points.row(row).iter().copied());
-            Err(Error::ModelNotFinite {
-                output: format!("output {}", output + 1),
-                value: outputs[(row, output)],
-                point,
-            })
-        }
-        None => Ok(outputs),
-    }
-}
 
 /// Draws each input that varies in a coordinate of its own, and knows the way back.
 #[derive(Debug, Clone)]

@@ -11,7 +11,7 @@ use super::plan::Plan;
 use super::quantile_table::QuantileTable;
 use super::warp::Warp;
 use crate::math::threefry::{Key, Purpose};
-use crate::probability::{Copula, Inputs, Marginal, Shape};
+use crate::probability::{Copula, Inputs, Marginal, Scrambles, Shape};
 
 /// √12, the width of a uniform law of variance 1.
 pub(super) const UNIFORM_WIDTH: f64 = 3.464_101_615_137_754_6;
@@ -59,6 +59,8 @@ pub(super) struct Sampler {
     pub words: Vec<usize>,
     /// One for each word.
     pub holds: Vec<Hold>,
+    /// The words of Sobol' points in place of random ones. Only the CPU draws them.
+    pub scrambles: Option<Arc<Scrambles>>,
     pub blocks: Vec<Block>,
     /// One for each variable that is wanted.
     pub draws: Vec<Draw>,
@@ -117,6 +119,7 @@ impl Sampler {
                 .map(|(members, copula)| Block { slots: members.iter().map(slot).collect(), copula: (*copula).clone() })
                 .collect(),
             holds: vec![Hold::Free; words.len()],
+            scrambles: None,
             words,
         }
     }

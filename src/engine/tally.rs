@@ -70,6 +70,16 @@ impl Tally {
         Self { frame, moments: Moments::EMPTY, histogram: Histogram::new(), exceeding, atoms, resolution }
     }
 
+    /// An empty tally of the same frame and thresholds.
+    pub(super) fn emptied(&self) -> Self {
+        Self::new(
+            self.frame,
+            self.exceeding.iter().map(|one| (one.threshold, one.cut)),
+            self.atoms.clone(),
+            self.resolution,
+        )
+    }
+
     /// Adds another tally's counts, which merge in any order. Moments do not, so the caller merges those.
     pub(super) fn add_counts(&mut self, other: &Self) {
         self.histogram.merge(&other.histogram);

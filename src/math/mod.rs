@@ -1,6 +1,7 @@
 //! Numerical building blocks that know nothing of the rest of the crate.
 
 pub(crate) mod incomplete;
+pub(crate) mod jet;
 pub(crate) mod lanes;
 pub(crate) mod legendre;
 pub(crate) mod logs;

@@ -24,6 +24,12 @@ pub(crate) fn range(values: impl Iterator<Item = f64>) -> (f64, f64) {
     values.fold((f64::INFINITY, f64::NEG_INFINITY), |(least, greatest), value| (least.min(value), greatest.max(value)))
 }
 
+/// Whether the values differ by no more than rounding.
+pub(crate) fn are_equal(values: impl Iterator<Item = f64>) -> bool {
+    let (least, greatest) = range(values);
+    greatest - least <= super::ROUND_OFF_UNITS * f64::EPSILON * least.abs().max(greatest.abs())
+}
+
 /// For each place up to one past the last, the sum of the values before it, and that of the values from it on.
 pub(crate) fn from_both_ends(values: &[f64]) -> (Vec<f64>, Vec<f64>) {
     let (mut before, mut from) = (vec![0.0; values.len() + 1], vec![0.0; values.len() + 1]);

@@ -8,6 +8,7 @@ use super::formula::{BLOCK, Block, Formula};
 use super::order::dependency_order;
 use crate::engine::Model;
 use crate::error::{Error, Result};
+use crate::math::jet::Jet;
 use crate::probability::Inputs;
 
 /// A thread takes at least this many blocks, so that the engine's chunks, which are shared out already, stay whole.
@@ -155,5 +156,14 @@ impl Model for Formulas {
 
     fn evaluate(&self, points: ArrayView2<f64>) -> Result<Array2<f64>> {
         self.evaluate(points)
+    }
+
+    fn derivatives(&self, point: &[f64], direction: &[f64]) -> Option<[f64; 2]> {
+        let mut values: Vec<Jet> = point.iter().zip(direction).map(|(x, step)| Jet::line(*x, *step)).collect();
+        values.resize(self.names.len(), Jet::constant(0.0));
+        self.order.iter().for_each(|result| {
+            values[self.inputs.dimension() + result] = self.formulas[*result].differentiate(&values)
+        });
+        Some(values[self.inputs.dimension() + self.outputs[0]]).map(|jet| [jet.slope, jet.curvature])
     }
 }

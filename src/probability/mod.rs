@@ -1,6 +1,7 @@
 //! The inputs' laws, their dependence, and designs of runs drawn from them.
 
 mod copula;
+mod covariance;
 mod design;
 mod inputs;
 mod marginal;
@@ -10,6 +11,7 @@ mod transform;
 pub(crate) use copula::MAX_BINS;
 pub use copula::{Copula, CopulaFamily, Pairwise, Strength};
 pub use design::Design;
+pub(crate) use design::Scrambles;
 pub use inputs::Inputs;
 pub(crate) use marginal::{Family, Map, Shape, gamma_shape};
 pub use marginal::{Marginal, MaxEntropy};

@@ -25,7 +25,19 @@ pub(super) fn tables(indices: &Indices) -> Vec<Vec<Vec<String>>> {
             ("total", total, intervals.as_ref().map(|all| &all.total)),
         ]
     }
-    let Indices { sobol, ancova, delta, kucherenko, shapley, xu_gertner, mara_tarantola, chun_han_tak } = indices;
+    let Indices {
+        sobol,
+        ancova,
+        delta,
+        kucherenko,
+        shapley,
+        xu_gertner,
+        mara_tarantola,
+        chun_han_tak,
+        regression,
+        morris,
+        taylor,
+    } = indices;
     let sobol = sobol.as_ref().filter(|sobol| sobol.total.iter().all(|(_, index)| index.is_finite()));
     let all = [
         sobol.map(|own| table("Sobol' index", &both(&own.first, &own.total, &own.intervals), 1)),
@@ -57,6 +69,13 @@ pub(super) fn tables(indices: &Indices) -> Vec<Vec<Vec<String>>> {
             table("Mara-Tarantola", &[("full", &own.full, None), ("independent", &own.independent, None)], 0)
         }),
         chun_han_tak.as_ref().map(|own| table("Chun-Han-Tak", &[("index", &own.index, None)], 0)),
+        regression.as_ref().map(|own| {
+            table("Regression", &[("SRC", &own.src, None), ("PCC", &own.pcc, None), ("PRCC", &own.prcc, None)], 0)
+        }),
+        morris.as_ref().map(|own| {
+            table("Morris", &[("mu*", &own.mu_star, None), ("mu", &own.mu, None), ("sigma", &own.sigma, None)], 0)
+        }),
+        taylor.as_ref().map(|own| table("Taylor", &[("importance", &own.importance, None)], 0)),
     ];
     all.into_iter().flatten().collect()
 }

@@ -6,14 +6,13 @@ use serde::Serialize;
 use super::NO_VARIANCE;
 use crate::engine::{Conditional, Engine, Hold, Model};
 use crate::error::{Error, Result};
-use crate::math::{ROUND_OFF_UNITS, sums};
+use crate::math::sums;
 use crate::named::Named;
 use crate::probability::Marginal;
 use crate::statistics::Sampling;
 
-/// A quantile function comes from at most this many values, and that many points are held at once.
+/// A quantile function comes from at most this many values.
 const MOST_VALUES: u64 = 1 << 20;
-const POINTS: u64 = 1 << 15;
 
 /// A mean within this many standard errors of zero may be zero.
 const ZERO: f64 = 4.0;
@@ -37,7 +36,7 @@ impl Engine {
             sampler.announced("Chun, Han and Tak's indices", size as f64 * inputs.dimension() as f64, || {
                 let base = quantiles(&sampler, size)?;
                 let (mean, std) = (sums::mean(base.iter().copied()), sums::std(base.iter().copied()));
-                if std <= ROUND_OFF_UNITS * f64::EPSILON * mean.abs() {
+                if sums::are_equal(base.iter().copied()) {
                     return Err(NO_VARIANCE);
                 } else if mean.abs() <= ZERO * std / (size as f64).sqrt() {
                     return Err(Error::Undefined {
@@ -68,9 +67,9 @@ fn central_probability(marginal: &Marginal) -> f64 {
 }
 
 fn quantiles(sampler: &Conditional, size: u64) -> Result<Vec<f64>> {
-    let chunks = (0..size.div_ceil(POINTS))
-        .into_par_iter()
-        .map(|chunk| sampler.values(chunk * POINTS, POINTS.min(size - chunk * POINTS) as usize));
+    let chunks = (0..size.div_ceil(Conditional::BATCH)).into_par_iter().map(|chunk| {
+        sampler.values(chunk * Conditional::BATCH, Conditional::BATCH.min(size - chunk * Conditional::BATCH) as usize)
+    });
     let mut values = chunks.collect::<Result<Vec<_>>>()?.concat();
     values.par_sort_unstable_by(f64::total_cmp);
     Ok(values)

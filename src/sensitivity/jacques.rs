@@ -1,23 +1,22 @@
 //! Sobol' indices of whole independent blocks (Jacques, Lavergne and Devictor, 2006).
 
 use super::{Groups, Sobol};
-use crate::engine::{Engine, Model};
 use crate::error::Result;
 use crate::named::Named;
 use crate::probability::Inputs;
-use crate::statistics::Sampling;
 use crate::surrogate::Pce;
 use crate::text::list;
 
 /// Named sets of inputs that are independent of the rest.
-struct Blocks {
+#[derive(Debug, Clone)]
+pub(super) struct Blocks {
     /// Each copula's members under the name `a,b`, each other input, and the groups that split no copula.
-    sets: Vec<(String, Vec<usize>)>,
-    warning: Option<String>,
+    pub sets: Vec<(String, Vec<usize>)>,
+    pub warning: Option<String>,
 }
 
 impl Blocks {
-    fn new(inputs: &Inputs, groups: &Groups) -> Result<Self> {
+    pub(super) fn new(inputs: &Inputs, groups: &Groups) -> Result<Self> {
         let mut sets = groups.with_inputs(inputs)?;
         let is_whole = |members: &[usize]| {
             inputs.blocks().all(|(block, _)| block.iter().all(|k| members.contains(k) == members.contains(&block[0])))
@@ -36,25 +35,9 @@ impl Blocks {
     }
 }
 
-impl Engine {
-    /// Sampled first and total Sobol' indices of a model of one output. Each copula's inputs count as one group, under
-    /// the name `a,b`.
-    pub fn block_sobol(&self, model: &impl Model, groups: &Groups, sampling: &Sampling) -> Result<Sobol> {
-        let blocks = Blocks::new(model.inputs(), groups)?;
-        let found = self.indices_of_sets("Sobol' indices", model, &blocks.sets, sampling)?;
-        let warnings = blocks.warning.into_iter().chain(found.warnings).collect();
-        Ok(Sobol {
-            first: found.first,
-            total: found.total,
-            second: Named::default(),
-            intervals: found.intervals,
-            warnings,
-        })
-    }
-}
-
 impl Pce {
-    /// The same from the coefficients, which needs independent or decorrelated variables.
+    /// First and total Sobol' indices in which each copula's inputs count as one group, under the name `a,b`. They come
+    /// from the coefficients, which needs independent or decorrelated variables.
     pub fn block_sobol(&self, groups: &Groups) -> Result<Sobol> {
         let blocks = Blocks::new(self.inputs(), groups)?;
         let found = blocks

@@ -28,16 +28,7 @@ pub struct Kucherenko {
 impl Engine {
     /// Kucherenko's indices of a model of one output. Each takes as many evaluations as there are samples.
     pub fn kucherenko(&self, model: &impl Model, groups: &Groups, sampling: &Sampling) -> Result<Kucherenko> {
-        self.indices_of_sets("Kucherenko's indices", model, &groups.with_inputs(model.inputs())?, sampling)
-    }
-
-    pub(super) fn indices_of_sets(
-        &self,
-        method: &str,
-        model: &impl Model,
-        sets: &[(String, Vec<usize>)],
-        sampling: &Sampling,
-    ) -> Result<Kucherenko> {
+        let (method, sets) = ("Kucherenko's indices", groups.with_inputs(model.inputs())?);
         let (estimator, points) = (PickFreeze::new(self, model, sampling)?, sampling.samples);
         let both = |(_, members): &(String, Vec<usize>)| {
             Ok([
@@ -51,7 +42,7 @@ impl Engine {
         let all = || sets.iter().map(|(name, _)| name).zip(&found);
         let [first, total] = [0, 1].map(|k| all().map(|(name, both)| (name, both[k].1)).collect::<Named<_>>());
         let warnings = imprecision(method, first.iter().chain(total.iter())).into_iter().collect();
-        let intervals = Some(SobolIntervals { first, total });
+        let intervals = Some(SobolIntervals { first, total, second: Named::default() });
         let [first, total] = [0, 1].map(|k| all().map(|(name, both)| (name, both[k].0)).collect());
         Ok(Kucherenko { first, total, intervals, warnings })
     }

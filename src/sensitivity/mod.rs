@@ -7,9 +7,14 @@ mod groups;
 mod jacques;
 mod kucherenko;
 mod mara_tarantola;
+mod morris;
 mod pick_freeze;
+mod plane;
+mod regression;
+mod sampled;
 mod shapley;
 mod sobol;
+mod taylor;
 mod xu_gertner;
 
 pub use ancova::Ancova;
@@ -18,14 +23,25 @@ pub use delta::{Delta, DeltaScheme};
 pub use groups::Groups;
 pub use kucherenko::Kucherenko;
 pub use mara_tarantola::MaraTarantola;
+pub use morris::{Morris, MorrisOptions};
+pub use regression::Regression;
+pub use sampled::{SobolDesign, SobolEstimator, SobolOptions};
 pub use shapley::Shapley;
 pub use sobol::{Sobol, SobolIntervals, SubsetIndices};
+pub use taylor::Taylor;
 pub use xu_gertner::XuGertner;
 
-use crate::error::Error;
+use ndarray::{ArrayView1, ArrayView2};
+
+use crate::error::{Error, Result, all_finite, shape};
 use crate::math::{Tails, student, sums};
 
 const NO_VARIANCE: Error = Error::Undefined { what: "an index", reason: "the output is constant" };
+
+const BARELY_VARIES: Error = Error::Undefined {
+    what: "an index",
+    reason: "the output is constant in nearly all of the sample, or its variance overflows",
+};
 
 /// An interval wider than this no longer ranks inputs.
 const WIDE: f64 = 0.1;
@@ -45,4 +61,26 @@ fn imprecision<'a>(method: &str, mut intervals: impl Iterator<Item = (&'a str, &
     Some(format!(
         "{method}: the interval of `{name}` is too wide to rank the inputs; raise `samples`, unless the output has a wild tail"
     ))
+}
+
+/// Checks a table's shape, that its values are finite, and that its output varies.
+fn check_table(names: &[&str], x: ArrayView2<f64>, y: ArrayView1<f64>, fewest_rows: usize) -> Result<()> {
+    shape("names, one for each column", x.ncols(), names.len()).and(shape(
+        "outputs, one for each run",
+        x.nrows(),
+        y.len(),
+    ))?;
+    if let Some(place) = (0..names.len()).find(|place| names[..*place].contains(&names[*place])) {
+        return Err(Error::Duplicate { kind: "name", name: names[place].to_owned() });
+    }
+    if y.len() < fewest_rows {
+        return Err(Error::out_of_range(
+            "the number of runs",
+            y.len() as f64,
+            format!("at least {fewest_rows} for this method"),
+        ));
+    }
+    names.iter().zip(x.columns()).try_for_each(|(name, values)| all_finite(&format!("`{name}`"), values))?;
+    all_finite("the output", y)?;
+    if sums::are_equal(y.iter().copied()) { Err(NO_VARIANCE) } else { Ok(()) }
 }

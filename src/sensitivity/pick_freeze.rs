@@ -7,15 +7,12 @@ use rayon::prelude::*;
 
 use super::{NO_VARIANCE, mean_and_reach};
 use crate::engine::{Conditional, Engine, Hold, Model};
-use crate::error::{Error, Result};
-use crate::math::{ROUND_OFF_UNITS, sums};
+use crate::error::Result;
+use crate::math::sums;
 use crate::statistics::Sampling;
 
 /// A share comes from this many independent batches, whose scatter gives its interval.
 pub(super) const BATCHES: u64 = 32;
-
-/// The most points that are held at once, and those of the pilot.
-const POINTS: u64 = 1 << 15;
 
 /// One estimate for each batch. Their mean is the estimate of the whole.
 #[derive(Debug, Clone)]
@@ -48,9 +45,9 @@ impl<'a> PickFreeze<'a> {
     pub(super) fn new(engine: &Engine, model: &'a dyn Model, sampling: &Sampling) -> Result<Self> {
         sampling.check()?;
         let sampler = Conditional::new(engine, model, sampling.seed);
-        let pilot = sampler.values(0, sampling.samples.min(POINTS) as usize)?.into_iter();
-        let ((least, greatest), centre) = (sums::range(pilot.clone()), sums::mean(pilot.clone()));
-        if greatest - least <= ROUND_OFF_UNITS * f64::EPSILON * centre.abs() {
+        let pilot = sampler.values(0, sampling.samples.min(Conditional::BATCH) as usize)?.into_iter();
+        let centre = sums::mean(pilot.clone());
+        if sums::are_equal(pilot.clone()) {
             return Err(NO_VARIANCE);
         }
         Ok(Self { sampler, centre, scale: sums::std(pilot) })
@@ -92,8 +89,9 @@ impl<'a> PickFreeze<'a> {
     /// The means of y, y² and y y′ over the pairs among these points.
     pub(super) fn moments(&self, paired: &Conditional, first: u64, count: u64) -> Result<[f64; 3]> {
         let mut sums = [0.0; 3];
-        for start in (0..count).step_by(POINTS as usize) {
-            for pair in paired.values(first + start, POINTS.min(count - start) as usize)?.as_chunks::<2>().0 {
+        for start in (0..count).step_by(Conditional::BATCH as usize) {
+            for pair in paired.values(first + start, Conditional::BATCH.min(count - start) as usize)?.as_chunks::<2>().0
+            {
                 let [a, b] = pair.map(|y| (y - self.centre) / self.scale);
                 sums = [sums[0] + a + b, sums[1] + a * a + b * b, sums[2] + 2.0 * a * b];
             }
@@ -104,6 +102,5 @@ impl<'a> PickFreeze<'a> {
 
 pub(super) fn correlation([mean, square, product]: [f64; 3]) -> Result<f64> {
     let correlation = (product - mean * mean) / (square - mean * mean);
-    let reason = "the output is constant in nearly all of the sample, or its variance overflows";
-    if correlation.is_finite() { Ok(correlation) } else { Err(Error::Undefined { what: "an index", reason }) }
+    if correlation.is_finite() { Ok(correlation) } else { Err(super::BARELY_VARIES) }
 }

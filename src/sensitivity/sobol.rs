@@ -42,6 +42,9 @@ pub struct SobolIntervals {
     pub first: Named<[f64; 2]>,
     /// Of the total indices.
     pub total: Named<[f64; 2]>,
+    /// Of sampled second-order indices.
+    #[serde(skip_serializing_if = "Named::is_empty")]
+    pub second: Named<[f64; 2]>,
 }
 
 /// The shares of the variance that belong to one set of inputs.
@@ -76,7 +79,7 @@ impl Sobol {
         let listed = self.second.get(&format!("{a},{b}")).or_else(|_| self.second.get(&format!("{b},{a}")));
         let unknown = Error::Undefined {
             what: "a second-order index",
-            reason: "it is known only from the coefficients for independent inputs",
+            reason: "it needs independent inputs, and where it is sampled the option `second_order`",
         };
         listed.copied().or(if self.first.iter().len() > ALL_PAIRS && self.intervals.is_none() {
             Ok(0.0)
@@ -192,6 +195,9 @@ impl Bootstrap {
                 .map(|((name, _), [low, high])| (name, [low.max(0.0), high.min(1.0)]))
                 .collect()
         };
-        Ok(Sobol { intervals: Some(SobolIntervals { first: named(), total: named() }), ..sobol })
+        Ok(Sobol {
+            intervals: Some(SobolIntervals { first: named(), total: named(), second: Named::default() }),
+            ..sobol
+        })
     }
 }

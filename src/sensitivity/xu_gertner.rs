@@ -1,23 +1,15 @@
 //! Xu and Gertner's split of the variance by linear regression (2008).
 
-use faer::linalg::solvers::DenseSolveCore;
-use faer::{Mat, Side};
 use ndarray::{Array1, Array2, Axis};
 use serde::Serialize;
 
 use super::NO_VARIANCE;
+use super::plane::Plane;
 use crate::engine::{Conditional, Engine, Model};
-use crate::error::{Error, Result};
-use crate::math::{ROUND_OFF_UNITS, sums};
+use crate::error::Result;
+use crate::math::sums;
 use crate::named::Named;
 use crate::statistics::Sampling;
-use crate::text::rounded;
-
-/// Below this R² a straight line says little of the model.
-const LEAST_R2: f64 = 0.7;
-
-/// The most points that are held at once.
-const POINTS: u64 = 1 << 15;
 
 /// Shares of the output's variance that straight lines explain, for each input.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -45,15 +37,8 @@ impl Engine {
         let all = sampler.announced("Xu and Gertner's indices", sampling.samples as f64, || {
             correlations(&sampler, &random, sampling.samples)
         })?;
-        let (count, reason) = (random.len(), "an input is constant in the sample, or a linear function of the others");
-        let factor = Mat::from_fn(count, count, |a, b| all[(a, b)])
-            .llt(Side::Lower)
-            .ok()
-            .filter(|_| all.iter().all(|r| r.is_finite()));
-        let inverse = factor.ok_or(Error::Undefined { what: "the regression", reason })?.inverse();
-        let slopes: Vec<f64> =
-            (0..count).map(|a| (0..count).map(|b| inverse[(a, b)] * all[(b, count)]).sum()).collect();
-        let (index, own) = (|k: usize| all[(k, count)].powi(2), |k: usize| slopes[k].powi(2) / inverse[(k, k)]);
+        let plane = Plane::new(&random.iter().map(|input| inputs.name(*input)).collect::<Vec<_>>(), all.view())?;
+        let (index, own) = (|k: usize| all[(k, random.len())].powi(2), |k: usize| plane.own[k]);
         let named = |value: &dyn Fn(usize) -> f64| {
             inputs
                 .names()
@@ -61,19 +46,12 @@ impl Engine {
                 .map(|(input, name)| (name, random.binary_search(&input).map_or(0.0, value)))
                 .collect()
         };
-        let r2: f64 = (0..count).map(|k| slopes[k] * all[(k, count)]).sum();
-        let warning = (r2 < LEAST_R2).then(|| {
-            format!(
-                "Xu and Gertner's indices mean little, since a linear regression has an R² of only {}",
-                rounded(r2, 2)
-            )
-        });
         Ok(XuGertner {
             index: named(&index),
             uncorrelated: named(&own),
             correlated: named(&|k| index(k) - own(k)),
-            r2,
-            warnings: warning.into_iter().collect(),
+            r2: plane.r2,
+            warnings: plane.warning("Xu and Gertner's indices").into_iter().collect(),
         })
     }
 }
@@ -82,8 +60,8 @@ impl Engine {
 fn correlations(sampler: &Conditional, inputs: &[usize], samples: u64) -> Result<Array2<f64>> {
     let (size, mut frames) = (inputs.len() + 1, Vec::new());
     let (mut sums, mut products) = (Array1::<f64>::zeros(size), Array2::<f64>::zeros((size, size)));
-    for first in (0..samples).step_by(POINTS as usize) {
-        let (points, y) = sampler.runs(first, POINTS.min(samples - first) as usize)?;
+    for first in (0..samples).step_by(Conditional::BATCH as usize) {
+        let (points, y) = sampler.runs(first, Conditional::BATCH.min(samples - first) as usize)?;
         let mut columns = Array2::from_shape_fn((size, y.len()), |(k, row)| {
             inputs.get(k).map_or(y[row], |input| points[(row, *input)])
         });
@@ -94,7 +72,7 @@ fn correlations(sampler: &Conditional, inputs: &[usize], samples: u64) -> Result
                 .map(|values| (sums::mean(values.iter().copied()), sums::std(values.iter().copied())))
                 .collect();
         }
-        if frames[size - 1].1 <= ROUND_OFF_UNITS * f64::EPSILON * frames[size - 1].0.abs() {
+        if first == 0 && sums::are_equal(y.iter().copied()) {
             return Err(NO_VARIANCE);
         }
         columns

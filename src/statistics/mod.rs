@@ -2,6 +2,7 @@
 
 mod binned;
 mod binomial;
+mod convergence;
 mod correlation;
 mod density;
 mod inference;
@@ -9,8 +10,9 @@ mod sample;
 mod sampling;
 mod summary;
 
-pub(crate) use correlation::pearson;
+pub use convergence::RunningEstimate;
 pub use correlation::{Association, Correlation, pseudo_observations};
+pub(crate) use correlation::{kendall_tau, pearson, scaled_ranks};
 pub use density::{Bandwidth, Density, DensityPoint, Kde};
 pub use inference::{Candidate, CopulaFit, CopulaFitOptions, CopulaKind, CopulaMethod, Distribution, MarginalFit};
 pub use sample::SampleReport;

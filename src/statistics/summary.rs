@@ -6,6 +6,7 @@ use super::binned::Binned;
 use super::binomial;
 use crate::engine::{Engine, Exceeding, Tally};
 use crate::error::{Error, Result, probability};
+use crate::math::{Tails, student};
 use crate::text::Number;
 
 /// Rounding is worth a warning once it passes both the sampling error and this share of the value.
@@ -47,6 +48,10 @@ pub struct Exceedance {
     pub probability: f64,
     /// Clopper and Pearson's 95% interval, which exists also when no sample is above.
     pub interval: [f64; 2],
+    /// The estimate's coefficient of variation; none when no sample is above.
+    pub cv: Option<f64>,
+    /// The samples that would bring that to 10%; likewise.
+    pub samples_needed: Option<u64>,
     /// Why the estimate is doubtful, if it is.
     #[serde(skip)]
     pub warning: Option<String>,
@@ -70,6 +75,28 @@ impl Summary {
     /// The sample's standard deviation, with divisor N − 1.
     pub fn std(&self) -> f64 {
         self.tally.frame.scale * (self.tally.moments.sums[0] / (self.samples().max(2) - 1) as f64).sqrt()
+    }
+
+    /// The mean's 95% interval, by Student's law.
+    pub fn mean_interval(&self) -> [f64; 2] {
+        let reach = self.student_factor() * self.std() / (self.samples() as f64).sqrt();
+        [self.mean() - reach, self.mean() + reach]
+    }
+
+    /// The standard deviation's 95% interval. It allows for the kurtosis, and so needs no normal law (Bonett, 2006).
+    pub fn std_interval(&self) -> [f64; 2] {
+        let (size, kurtosis) = (self.samples().max(2) as f64, self.kurtosis().unwrap_or(1.0));
+        let reach = 0.5 * self.student_factor() * ((kurtosis - (size - 3.0) / size) / (size - 1.0)).sqrt();
+        [-reach, reach].map(|reach| self.std() * libm::exp(reach))
+    }
+
+    fn student_factor(&self) -> f64 {
+        student::quantile((self.samples().clamp(2, 1 << 20) - 1) as f64, Tails::from_above(0.025))
+    }
+
+    /// The share of the sample at or below a value, from the histogram.
+    pub fn cdf(&self, value: f64) -> f64 {
+        self.binned.rank_of(self.tally.frame.enter(value)) / self.samples() as f64
     }
 
     /// The third standardised moment.
@@ -130,8 +157,7 @@ impl Summary {
 
     /// Whether the values differ by no more than rounding.
     pub(super) fn is_constant(&self) -> bool {
-        let [least, greatest] = self.range();
-        greatest - least <= crate::math::ROUND_OFF_UNITS * f64::EPSILON * self.mean().abs()
+        crate::math::sums::are_equal(self.range().into_iter())
     }
 
     /// The probability above each threshold that was asked for, in that order.
@@ -143,6 +169,7 @@ impl Summary {
         let (samples, rounding) = (self.samples() as f64, self.tally.resolution);
         let ([lower, upper], probability) =
             (binomial::probability_interval(above, self.samples()), above as f64 / samples);
+        let odds = (above > 0).then(|| (samples - above as f64) / above as f64);
         let rank = |value: f64| self.binned.rank_of(self.tally.frame.enter(value));
         let blurred = 0.5 * (rank(cut + rounding) - rank(cut - rounding)) / samples;
         let warning =
@@ -152,6 +179,8 @@ impl Summary {
         Exceedance {
             threshold,
             probability,
+            cv: odds.map(|odds| (odds / samples).sqrt()),
+            samples_needed: odds.map(|odds| (100.0 * odds).ceil().max(1.0) as u64),
             interval: [(lower - blurred).max(0.0), (upper + blurred).min(1.0)],
             warning,
         }

@@ -1,13 +1,18 @@
 //! Collects one output's results.
 
+use ndarray::{ArrayView1, ArrayView2};
+
 use super::{MomentIntervals, OutputReport, Study};
-use crate::engine::Engine;
+use crate::engine::{Engine, Model};
 use crate::error::{Error, Result};
-use crate::statistics::{Sampling, Summary};
+use crate::statistics::{RunningEstimate, Sampling, Summary};
 use crate::surrogate::{Bootstrap, Fit, Pce};
 
 /// The common points on which the refits' sampled moments are compared.
 const COMMON_SAMPLES: u64 = 50_000;
+
+/// The running estimates go up to this many samples, and then jump to the whole.
+const RUNNING_SAMPLES: u64 = 1 << 16;
 
 /// An exact kurtosis this many times the sample's comes mostly from places that not even the sample reaches.
 const FAR_TAILS: f64 = 2.0;
@@ -18,17 +23,19 @@ pub(super) struct Subject<'a> {
     pub surrogate: Option<&'a Pce>,
     pub bootstrap: Option<Bootstrap>,
     pub summary: &'a Summary,
+    /// The runs, if they come from a table.
+    pub table: Option<(ArrayView2<'a, f64>, ArrayView1<'a, f64>)>,
 }
 
 impl Study {
     pub(super) fn analyse(
         &self,
         engine: &Engine,
-        name: &str,
+        model: &impl Model,
         subject: &Subject,
         warnings: &mut Vec<String>,
     ) -> Result<OutputReport> {
-        let Subject { surrogate, bootstrap, summary } = subject;
+        let Subject { surrogate, bootstrap, summary, .. } = subject;
         let quantiles =
             self.analysis.quantiles.iter().map(|level| summary.quantile(*level)).collect::<Result<Vec<_>>>()?;
         let (exceedance, density) = (summary.exceedances(), if_defined(summary.density(&self.analysis.kde))?);
@@ -53,12 +60,21 @@ impl Study {
             intervals: bootstrap
                 .as_ref()
                 .map(|bootstrap| self.moment_intervals(engine, bootstrap, reported))
-                .transpose()?,
+                .transpose()?
+                .or_else(|| sampled_intervals(*surrogate, summary)),
+            convergence: self.convergence(engine, model, summary)?,
             quantiles,
             exceedance,
             density,
-            indices: self.indices(engine, name, subject, warnings)?,
+            indices: self.indices(engine, model, subject, warnings)?,
         })
+    }
+
+    fn convergence(&self, engine: &Engine, model: &impl Model, summary: &Summary) -> Result<Vec<RunningEstimate>> {
+        let mut sampling = self.sampling.clone();
+        sampling.samples = sampling.samples.min(RUNNING_SAMPLES);
+        let whole = (sampling.samples < summary.samples()).then(|| summary.into());
+        Ok(engine.convergence(model, &sampling)?.into_iter().chain(whole).collect())
     }
 
     /// Intervals around the moments that are reported, as wide as the refits' spread.
@@ -94,6 +110,17 @@ fn moments(surrogate: Option<&Pce>, summary: &Summary) -> [Option<f64>; 4] {
         shape.map(|(skewness, _)| skewness).or(summary.skewness().ok()),
         shape.map(|(_, kurtosis)| kurtosis).or(summary.kurtosis().ok()),
     ]
+}
+
+/// The sampling error of a mean and a standard deviation that are not exact.
+fn sampled_intervals(surrogate: Option<&Pce>, summary: &Summary) -> Option<MomentIntervals> {
+    let (mean, std) = (Some(summary.mean_interval()), Some(summary.std_interval()));
+    surrogate.is_none_or(|pce| pce.mean().is_err()).then_some(MomentIntervals {
+        mean,
+        std,
+        skewness: None,
+        kurtosis: None,
+    })
 }
 
 /// Nothing for what a constant output lacks, which has a warning of its own.

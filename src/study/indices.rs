@@ -3,10 +3,12 @@
 use serde::Serialize;
 
 use super::analyse::Subject;
-use super::{Method, Source, Study};
+use super::{Method, Study};
 use crate::engine::{Engine, Model};
 use crate::error::{Error, Result};
-use crate::sensitivity::{Ancova, ChunHanTak, Delta, Groups, Kucherenko, MaraTarantola, Shapley, Sobol, XuGertner};
+use crate::sensitivity::{
+    Ancova, ChunHanTak, Delta, Groups, Kucherenko, MaraTarantola, Morris, Regression, Shapley, Sobol, Taylor, XuGertner,
+};
 use crate::surrogate::Pce;
 
 /// One output's indices. Those that were not asked for, and those that are undefined, are `None`.
@@ -22,26 +24,13 @@ pub struct Indices {
     pub xu_gertner: Option<XuGertner>,
     pub mara_tarantola: Option<MaraTarantola>,
     pub chun_han_tak: Option<ChunHanTak>,
+    pub regression: Option<Regression>,
+    pub morris: Option<Morris>,
+    pub taylor: Option<Taylor>,
 }
 
 impl Study {
     pub(super) fn indices(
-        &self,
-        engine: &Engine,
-        output: &str,
-        subject: &Subject,
-        warnings: &mut Vec<String>,
-    ) -> Result<Indices> {
-        match (subject.surrogate, &self.source) {
-            (Some(pce), _) => self.indices_of(engine, pce, subject, warnings),
-            (None, Source::Model { formulas }) => {
-                self.indices_of(engine, &formulas.clone().with_outputs([output])?, subject, warnings)
-            }
-            (None, _) => Ok(Indices::default()),
-        }
-    }
-
-    fn indices_of(
         &self,
         engine: &Engine,
         model: &impl Model,
@@ -57,7 +46,7 @@ impl Study {
         for method in self.analysis.methods.clone().unwrap_or_else(|| vec![default]) {
             match self.add(method, engine, model, subject, &mut indices) {
                 Ok(own) => warnings.extend(own),
-                Err(undefined @ Error::Undefined { .. }) => {
+                Err(undefined @ (Error::Undefined { .. } | Error::RankDeficient { .. })) => {
                     warnings.push(format!("{}: {undefined}", method.name()));
                     indices.sobol = indices.sobol.take().or((method == Method::Sobol)
                         .then(|| Sobol::undefined(&self.inputs, &self.analysis.groups))
@@ -120,6 +109,19 @@ impl Study {
                 .insert(exact.map_or_else(|| engine.mara_tarantola(model, sampling), both_first)?)
                 .warnings
                 .clone(),
+            Method::Regression => {
+                let found = match subject.table {
+                    Some((x, y)) => Regression::from_runs(&self.inputs, x, y),
+                    None => engine.regression(model, sampling),
+                };
+                indices.regression.insert(found?).warnings.clone()
+            }
+            Method::Morris => indices
+                .morris
+                .insert(engine.morris(model, &self.analysis.morris.clone().seed(sampling.seed))?)
+                .warnings
+                .clone(),
+            Method::Taylor => indices.taylor.insert(engine.taylor(model)?).warnings.clone(),
             Method::Ancova => {
                 indices.ancova = Some(engine.ancova(subject.surrogate.ok_or(no_components)?, groups, sampling)?);
                 Vec::new()
@@ -136,7 +138,7 @@ impl Study {
             (_, Some(bootstrap)) if self.inputs.is_independent() => bootstrap.sobol(groups),
             (Some(pce), _) if self.inputs.is_independent() => pce.sobol_with_groups(groups),
             (Some(pce), _) if self.surrogate.decorrelates(&self.inputs) => pce.block_sobol(groups),
-            _ => engine.block_sobol(model, groups, &self.sampling),
+            _ => engine.sobol(model, &self.analysis.sobol, &self.sampling),
         }
     }
 }

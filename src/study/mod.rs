@@ -21,7 +21,7 @@ use crate::error::{Error, Result};
 use crate::files;
 use crate::model::Formulas;
 use crate::probability::{Design, Inputs};
-use crate::sensitivity::{DeltaScheme, Groups};
+use crate::sensitivity::{DeltaScheme, Groups, MorrisOptions, SobolOptions};
 use crate::statistics::{Kde, Sampling};
 use crate::surrogate::PceOptions;
 use inputs::Inference;
@@ -105,6 +105,8 @@ struct Analysis {
     methods: Option<Vec<Method>>,
     delta_scheme: DeltaScheme,
     groups: Groups,
+    sobol: SobolOptions,
+    morris: MorrisOptions,
     /// The number of resamples.
     bootstrap: Option<usize>,
 }
@@ -120,6 +122,9 @@ enum Method {
     XuGertner,
     MaraTarantola,
     ChunHanTak,
+    Regression,
+    Morris,
+    Taylor,
 }
 
 const METHODS: &[(&str, Method)] = &[
@@ -131,6 +136,9 @@ const METHODS: &[(&str, Method)] = &[
     ("xu-gertner", Method::XuGertner),
     ("mara-tarantola", Method::MaraTarantola),
     ("chun-han-tak", Method::ChunHanTak),
+    ("regression", Method::Regression),
+    ("morris", Method::Morris),
+    ("taylor", Method::Taylor),
 ];
 
 impl Method {

@@ -9,7 +9,7 @@ use crate::engine::Backend;
 use crate::error::Result;
 use crate::files;
 use crate::named::Named;
-use crate::statistics::{Density, Exceedance, Quantile};
+use crate::statistics::{Density, Exceedance, Quantile, RunningEstimate};
 use crate::surrogate::{Fit, Surrogates};
 
 const FORMAT: &str = "askey-result";
@@ -56,9 +56,11 @@ pub struct OutputReport {
     pub skewness: Option<f64>,
     /// The kurtosis, which is 3 for a normal law.
     pub kurtosis: Option<f64>,
-    /// Bootstrap intervals of those four, if asked for.
+    /// Bootstrap intervals of those four if asked for, and else the sampling error of those that are not exact.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub intervals: Option<MomentIntervals>,
+    /// The sample's estimates as it grows.
+    pub convergence: Vec<RunningEstimate>,
     /// The quantiles asked for.
     pub quantiles: Vec<Quantile>,
     /// The probability above each threshold.

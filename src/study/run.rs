@@ -16,8 +16,9 @@ impl Study {
             let summaries = engine
                 .propagate_model(formulas.as_ref(), &self.sampling)
                 .map_err(|error| self.places.at_formula(error))?;
-            let subjects =
-                summaries.iter().map(|summary| (Subject { surrogate: None, bootstrap: None, summary }, Vec::new()));
+            let subjects = summaries
+                .iter()
+                .map(|summary| (Subject { surrogate: None, bootstrap: None, summary, table: None }, Vec::new()));
             return self.report(&engine, subjects, None, warnings);
         }
         let (runs, apart) = engine.install(|| self.runs(&mut warnings))?;
@@ -32,7 +33,15 @@ impl Study {
                 own.push(format!("there are no bootstrap intervals: {error}"));
                 None
             });
-            (Subject { surrogate: Some(pce), bootstrap, summary }, own)
+            (
+                Subject {
+                    surrogate: Some(pce),
+                    bootstrap,
+                    summary,
+                    table: matches!(self.source, Source::Data { .. }).then(|| (runs.x.view(), y)),
+                },
+                own,
+            )
         });
         self.report(&engine, subjects, Some(surrogates.clone()), warnings)
     }
@@ -47,7 +56,12 @@ impl Study {
     ) -> Result<StudyResult> {
         let mut outputs = Vec::new();
         for (name, (subject, mut own)) in self.outputs.iter().zip(subjects) {
-            let report = self.analyse(engine, name, &subject, &mut own);
+            let report = match (subject.surrogate, &self.source) {
+                (None, Source::Model { formulas }) => {
+                    self.analyse(engine, &formulas.clone().with_outputs([name])?, &subject, &mut own)
+                }
+                (pce, _) => self.analyse(engine, pce.ok_or_else(|| Error::missing("a model"))?, &subject, &mut own),
+            };
             outputs.push((name, report.map_err(|error| self.places.at(&["analysis"], error.about("output", name)))?));
             warnings.extend(own.into_iter().map(|warning| format!("output `{name}`: {warning}")));
         }

@@ -24,7 +24,7 @@ impl Response {
         }
         let values = y.iter().copied();
         let ((least, greatest), mean) = (sums::range(values.clone()), sums::mean(values.clone()));
-        if greatest - least <= ROUND_OFF_UNITS * f64::EPSILON * mean.abs() {
+        if sums::are_equal(values.clone()) {
             return Ok(Self { mean, std: 0.0, values: vec![0.0; y.len()] });
         }
         let std = sums::std(values.clone());

@@ -77,7 +77,7 @@ fn every_index_has_its_closed_form_for_a_linear_gaussian_model() {
                 0.008,
             );
         }
-        let blocks = engine.block_sobol(&model, &none, &sampling).unwrap();
+        let blocks = engine.sobol(&model, &askey::Sobol::options(), &sampling).unwrap();
         assert_near(blocks.total("x1,x2").unwrap(), 1.0 - first[2], 0.012);
         assert!(
             blocks.first("x1").is_err() && blocks.warnings[0].contains("`shapley`") && regression.warnings.is_empty()
@@ -210,6 +210,19 @@ fn delta_from_a_table_is_right_and_covered() {
 }
 
 #[test]
+fn delta_from_a_table_gives_an_idle_input_next_to_nothing() {
+    let idle = |seed| {
+        let x = Copula::independent(2).unwrap().sample(20_000, seed).unwrap();
+        let delta = Delta::from_table(&["a", "b"], x.view(), x.column(0).mapv(f64::round).view()).unwrap();
+        (*delta.index.get("b").unwrap(), delta.intervals.get("b").unwrap()[0])
+    };
+    let found: Vec<_> = (0..400).map(idle).collect();
+    // At the stated rate of 1 in 100, more than 10 of 400 are seen once in 400 tries.
+    let nonzero = found.iter().filter(|one| **one != (0.0, 0.0)).count();
+    assert!(nonzero <= 10, "{nonzero}");
+}
+
+#[test]
 fn a_study_picks_the_index_that_applies_and_explains_those_that_do_not() {
     let laws = "[inputs]\na = { distribution = \"normal\", mean = 0, std = 1 }\nb = { distribution = \"normal\", mean = 0, std = 1 }\n";
     let study = |rest: &str| {
@@ -268,8 +281,11 @@ fn long_work_is_announced_before_it_starts() {
     }
     let model = Stopping(normals(3, 0.5), Arc::default());
     let notice = Arc::clone(&model.1);
-    let engine =
-        Engine::cpu().with_threads(1).unwrap().with_notices(move |text| *notice.lock().unwrap() = text.to_owned());
+    let engine = Engine::cpu().with_threads(1).unwrap().with_observer(move |event| {
+        if let askey::Event::Notice(text) = event {
+            *notice.lock().unwrap() = text.to_owned()
+        }
+    });
     assert!(matches!(engine.shapley(&model, &Sampling::new(1_000_000_000_000)), Err(Error::ModelNotFinite { .. })));
     assert!(model.1.lock().unwrap().contains("2.4e13 evaluations"));
 }

@@ -6,6 +6,7 @@ mod common;
 #[path = "../common/engine.rs"]
 mod facts;
 
+mod classical;
 #[cfg(feature = "cli")]
 mod command_line;
 mod copulas;

@@ -9,7 +9,11 @@ use crate::{Failure, tell};
 
 pub fn run(options: Run) -> Result<(), Failure> {
     let study = options.samples.into_iter().try_fold(options.study.read()?, Study::with_samples)?;
-    let engine = options.backend.engine(options.threads)?.with_notices(|notice| tell("note", notice));
+    let engine = options.backend.engine(options.threads)?.with_observer(|event| {
+        if let askey::Event::Notice(notice) = event {
+            tell("note", notice)
+        }
+    });
     options.out.iter().try_for_each(StudyResult::prepare_folder)?;
     let result = study.run(&engine)?;
     // The result is printed even if it cannot be saved, and saved even if it cannot be printed.

@@ -50,6 +50,7 @@ struct Row([f64; TILE]);
 pub(super) struct Cpu {
     pool: Option<Arc<rayon::ThreadPool>>,
     vectors: Vectors,
+    pub observer: crate::progress::Observer,
 }
 
 impl Cpu {

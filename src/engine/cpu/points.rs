@@ -6,17 +6,18 @@ use rayon::prelude::*;
 
 use super::sample::Drawer;
 use super::{CHUNK, Cpu, Row, TILE, reduce};
+use crate::engine::model::{Model, checked};
 use crate::engine::pass::{PILOT, Pilot};
-use crate::engine::points::{Model, Points, checked};
+use crate::engine::points::Points;
 use crate::engine::tally::Tally;
 use crate::error::{Error, Result, shape};
 
 impl Cpu {
-    pub(in crate::engine) fn points(&self, points: &Points, size: usize) -> Result<Array2<f64>> {
-        Ok(self.points_from(points, 0, size))
+    pub(in crate::engine) fn points(&self, points: &Points, first: u64, size: usize) -> Result<Array2<f64>> {
+        Ok(self.points_from(points, first, size))
     }
 
-    pub(in crate::engine) fn points_from(&self, points: &Points, first: u64, size: usize) -> Array2<f64> {
+    fn points_from(&self, points: &Points, first: u64, size: usize) -> Array2<f64> {
         let mut all = points.blank(size);
         let chunks = all.as_slice_mut().unwrap_or_default().par_chunks_mut(CHUNK * points.inputs.dimension());
         self.install(|| {
@@ -52,7 +53,7 @@ impl Cpu {
         let points = Points::new(model.inputs(), seed);
         let run = |first: u64, count: usize| {
             let rows = self.points_from(&points, first, count);
-            checked(model, rows.view(), model.evaluate(rows.view())?)
+            checked(model, rows.view())
         };
         self.install(|| {
             let pilots: Vec<Pilot> = run(0, samples.min(PILOT as u64) as usize)?

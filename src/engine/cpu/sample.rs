@@ -32,7 +32,9 @@ impl<'a> Drawer<'a> {
             || {
                 let (mut words, mut group) = ([[0; TILE]; 4], usize::MAX);
                 for (slot, (word, Row(row))) in self.sampler.words.iter().zip(&mut self.slots).enumerate() {
-                    if word / 4 != group {
+                    if let Some(scrambles) = &self.sampler.scrambles {
+                        scrambles.fill(first, *word, &mut words[word % 4]);
+                    } else if word / 4 != group {
                         group = word / 4;
                         generate(self.sampler.key, first, group as u32, &mut words);
                     }

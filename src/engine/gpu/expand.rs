@@ -84,11 +84,17 @@ impl<'a> Program<'a> {
     }
 
     /// The values of `size` points, whose source buffers `source` gives.
-    fn read(&self, size: usize, frames: &[Frame], source: impl Fn(Range<usize>) -> Buffer) -> Result<Array2<f64>> {
+    fn read(
+        &self,
+        first: u64,
+        size: usize,
+        frames: &[Frame],
+        source: impl Fn(Range<usize>) -> Buffer,
+    ) -> Result<Array2<f64>> {
         let mut result = Array2::zeros((size, frames.len()));
         self.pacer(1, frames.len().max(self.plan.factors.len())).run(size as u64, |points| {
             let rows = points.start as usize..points.end as usize;
-            let (batch, values) = self.start(&points, &source(rows.clone()));
+            let (batch, values) = self.start(&(first + points.start..first + points.end), &source(rows.clone()));
             let mut block = result.slice_axis_mut(Axis(0), rows.clone().into());
             batch.finish(&[&values], |_, words| {
                 for ((column, words), frame) in
@@ -128,16 +134,16 @@ impl Gpu {
             self.upload(&narrow::variables(inputs.clone(), points.slice_axis(Axis(0), rows.into())))
         };
         let frames = plan.natural_frames();
-        self.guarded(|| Program::new(self, plan, None, &frames, &ranges)?.read(points.nrows(), &frames, source))
+        self.guarded(|| Program::new(self, plan, None, &frames, &ranges)?.read(0, points.nrows(), &frames, source))
     }
 
-    pub(in crate::engine) fn points(&self, points: &Points, size: usize) -> Result<Array2<f64>> {
+    pub(in crate::engine) fn points(&self, points: &Points, first: u64, size: usize) -> Result<Array2<f64>> {
         let (plan, sampler) = (Plan::of_variables(&points.inputs), &points.sampler);
         let (frames, mut all) = (plan.natural_frames(), points.blank(size));
         let drawn = self.guarded(|| {
             let tables = self.upload(&codegen::tables(sampler));
             Program::new(self, &plan, Some(sampler), &frames, &sampler.ranges())?
-                .read(size, &frames, |_| tables.clone())
+                .read(first, size, &frames, |_| tables.clone())
         })?;
         for (draw, mut values) in drawn.columns().into_iter().map(|column| column.to_vec()).enumerate() {
             points.restore(draw, &mut values);

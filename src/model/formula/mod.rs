@@ -1,5 +1,6 @@
 //! One formula, as a program for a stack machine that works on blocks of points.
 
+mod derivatives;
 mod functions;
 mod parser;
 mod tokens;

@@ -8,6 +8,8 @@ use std::str::FromStr;
 
 use ndarray::Array2;
 
+pub(crate) use self::sobol::Scrambles;
+
 use super::Inputs;
 use crate::error::{Error, Result, lookup};
 use crate::math::Tails;

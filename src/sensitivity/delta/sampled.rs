@@ -7,7 +7,7 @@ use super::cells::{Cells, smooth, where_positive};
 use super::{Delta, DeltaScheme, Estimate};
 use crate::engine::{Conditional, Engine, Hold, Model};
 use crate::error::{Error, Result};
-use crate::math::ROUND_OFF_UNITS;
+use crate::math::sums;
 use crate::math::threefry::{Purpose, Stream};
 use crate::probability::Design;
 use crate::sensitivity::{Groups, NO_VARIANCE, mean_and_reach};
@@ -24,9 +24,6 @@ const FEWEST_POINTS: u64 = 1024;
 /// The cells of the output. A δ near 1 is short by about one over this.
 const CELLS: usize = 1024;
 
-/// The most points that are held at once, and those from which the cells come.
-const POINTS: u64 = 1 << 15;
-
 /// The kernel that measures is this many times narrower than the one that finds the set.
 const NARROWER: usize = 16;
 
@@ -34,6 +31,7 @@ const NARROWER: usize = 16;
 struct Reference {
     cells: Cells,
     halves: [Vec<f64>; 2],
+    is_constant: bool,
 }
 
 /// What one sample gives for each radius: the estimate, and the same if each half measured its own set.
@@ -52,9 +50,7 @@ impl Engine {
         let (sets, job) = (groups.with_inputs(model.inputs())?, Job::new(self, model, scheme, sampling)?);
         let estimates = job.sampler.announced("δ", sets.len() as f64 * job.evaluations(), || {
             let reference = Reference::new(&job.sampler, 0, job.samples)?;
-            let (least, greatest) =
-                crate::math::sums::range(job.sampler.values(0, job.samples.min(POINTS) as usize)?.into_iter());
-            if greatest - least <= ROUND_OFF_UNITS * f64::EPSILON * least.abs() {
+            if reference.is_constant {
                 return Err(NO_VARIANCE);
             }
             sets.into_iter().map(|(name, members)| Ok((name, job.estimate(&members, &[], Some(&reference))?))).collect()
@@ -118,7 +114,7 @@ impl<'a> Job<'a> {
                 .copied()
                 .zip(designs[value / VALUES].row(value % VALUES).into_iter().map(|share| Hold::Fixed(*share)));
             // Every sample has points of its own, after those of the shared reference.
-            let first = 4 * (self.samples + POINTS) * (value as u64 + 1);
+            let first = 4 * (self.samples + Conditional::BATCH) * (value as u64 + 1);
             let own = shared.is_none().then(|| {
                 Reference::new(
                     &ordered.holding(holds.clone().take(held.len() - members)),
@@ -159,8 +155,8 @@ fn values(sampler: &Conditional, first: u64, count: u64) -> Result<Vec<f64>> {
 /// The share of each cell, in the even points and in the odd ones.
 fn halves(sampler: &Conditional, cells: &Cells, first: u64, points: u64) -> Result<[Vec<f64>; 2]> {
     let (mut halves, pairs) = ([(); 2].map(|()| vec![0.0; cells.len()]), points / 2);
-    for start in (0..2 * pairs).step_by(POINTS as usize) {
-        let values = values(sampler, first + start, POINTS.min(2 * pairs - start))?;
+    for start in (0..2 * pairs).step_by(Conditional::BATCH as usize) {
+        let values = values(sampler, first + start, Conditional::BATCH.min(2 * pairs - start))?;
         values.into_iter().enumerate().for_each(|(point, value)| halves[point % 2][cells.of(value)] += 1.0);
     }
     Ok(halves.map(|counts| counts.into_iter().map(|count| count / pairs as f64).collect()))
@@ -168,9 +164,11 @@ fn halves(sampler: &Conditional, cells: &Cells, first: u64, points: u64) -> Resu
 
 impl Reference {
     fn new(sampler: &Conditional, first: u64, points: u64) -> Result<Self> {
-        let pilot = points.min(POINTS) / 2 * 2;
-        let cells = Cells::new(values(sampler, first, pilot)?, CELLS.min(pilot as usize / 16));
-        Ok(Self { halves: halves(sampler, &cells, first + pilot, points)?, cells })
+        let pilot = points.min(Conditional::BATCH) / 2 * 2;
+        let values = values(sampler, first, pilot)?;
+        let is_constant = sums::are_equal(values.iter().copied());
+        let cells = Cells::new(values, CELLS.min(pilot as usize / 16));
+        Ok(Self { halves: halves(sampler, &cells, first + pilot, points)?, cells, is_constant })
     }
 
     fn scores(&self, conditional: &[Vec<f64>; 2], scheme: DeltaScheme) -> Scores {

@@ -6,10 +6,9 @@ use rayon::prelude::*;
 
 use super::cells::{Cells, smooth, where_positive};
 use super::{Delta, Estimate};
-use crate::error::{Error, Result, shape};
+use crate::error::Result;
 use crate::math::normal::Z_95;
 use crate::math::threefry::{Purpose, Stream};
-use crate::sensitivity::NO_VARIANCE;
 
 /// Fewer rows say nothing of a density in two dimensions.
 const FEWEST_ROWS: usize = 100;
@@ -20,48 +19,30 @@ const FOLDS: usize = 8;
 /// Each variable has half the root of the rows as its cells, up to this many.
 const MOST_CELLS: usize = 400;
 
+/// Noise alone passes this many half-widths of the interval, three standard errors, in under one table of 100.
+const NOISE: f64 = 1.5;
+
 impl Delta {
     /// δ of each column of `x`, from 100 runs or more that follow the inputs' joint law, with no model.
     ///
-    /// An input without effect can get about 2 / √N, with an interval that misses 0: `b` below gets 0.016.
+    /// A δ below about 2 / √N cannot be told from noise. It is reported as 0, and its interval says how large it may be.
     ///
     /// ```
     /// let x = askey::Copula::independent(2)?.sample(20_000, 0)?;
     /// let delta = askey::Delta::from_table(&["a", "b"], x.view(), x.column(0).mapv(f64::round).view())?;
-    /// assert!((delta.index.get("a")? - 0.5).abs() < 0.01);
+    /// assert!((delta.index.get("a")? - 0.5).abs() < 0.01 && *delta.index.get("b")? < 0.01);
     /// # Ok::<(), askey::Error>(())
     /// ```
     pub fn from_table<S: AsRef<str>>(names: &[S], x: ArrayView2<f64>, y: ArrayView1<f64>) -> Result<Self> {
-        shape("names, one for each column", x.ncols(), names.len()).and(shape(
-            "outputs, one for each run",
-            x.nrows(),
-            y.len(),
-        ))?;
-        if y.len() < FEWEST_ROWS {
-            return Err(Error::out_of_range(
-                "the number of runs",
-                y.len() as f64,
-                format!("at least {FEWEST_ROWS} for δ"),
-            ));
-        }
-        let names: Vec<String> = names.iter().map(|name| name.as_ref().to_owned()).collect();
-        let columns: Vec<(&str, ArrayView1<f64>)> =
-            names.iter().map(String::as_str).zip(x.columns()).chain([("output", y.view())]).collect();
-        if let Some((name, values, row)) = columns
-            .iter()
-            .find_map(|(name, values)| Some((name, values, values.iter().position(|value| !value.is_finite())?)))
-        {
-            return Err(Error::NotFinite { name: (*name).to_owned(), row, value: values[row] });
-        }
-        if y.iter().all(|value| *value == y[0]) {
-            return Err(NO_VARIANCE);
-        }
-        let axes: Vec<Variable> = columns.par_iter().map(|(_, values)| Variable::new(values.view())).collect();
+        let names: Vec<&str> = names.iter().map(S::as_ref).collect();
+        crate::sensitivity::check_table(&names, x, y, FEWEST_ROWS)?;
+        let columns: Vec<ArrayView1<f64>> = x.columns().into_iter().chain([y.view()]).collect();
+        let axes: Vec<Variable> = columns.par_iter().map(|values| Variable::new(values.view())).collect();
         let folds: Vec<usize> =
             Stream::new(0, Purpose::Folds).permutation(y.len()).into_iter().map(|place| place % FOLDS).collect();
         let estimates: Vec<Estimate> =
             axes[..x.ncols()].par_iter().map(|input| estimate(input, &axes[x.ncols()], &folds)).collect();
-        Ok(Self::new(names.into_iter().zip(estimates).collect()))
+        Ok(Self::new(names.into_iter().map(String::from).zip(estimates).collect()))
     }
 }
 
@@ -124,5 +105,9 @@ fn estimate(input: &Variable, output: &Variable, folds: &[usize]) -> Estimate {
     // A row is in the set or not, so its variance is at most ¼. The folds share their sets, which can double that.
     let reach = Z_95 * (0.5 / folds.len() as f64).sqrt();
     let coarseness = 2.0 / input.cells.len().max(output.cells.len()) as f64;
-    Estimate { crossed: value, own: measure(&guide(&whole), &whole), reach, coarseness }
+    let own = measure(&guide(&whole), &whole);
+    if value < NOISE * reach {
+        return Estimate { crossed: 0.0, own, reach: reach + value.max(0.0), coarseness };
+    }
+    Estimate { crossed: value, own, reach, coarseness }
 }

@@ -18,7 +18,7 @@ fn ties<T>(sorted: &[T], same: impl FnMut(&T, &T) -> bool) -> [f64; 3] {
 }
 
 /// τ-b of two columns of at least three rows that are not constant, and its normal score under independence.
-pub(super) fn tau(x: ArrayView1<f64>, y: ArrayView1<f64>) -> (f64, f64) {
+pub(crate) fn tau(x: ArrayView1<f64>, y: ArrayView1<f64>) -> (f64, f64) {
     let mut pairs: Vec<(u64, u64)> = x.iter().zip(y).map(|(x, y)| (sort_key(*x), sort_key(*y))).collect();
     pairs.par_sort_unstable_by_key(|pair| pair.0);
     pairs.chunk_by_mut(|a, b| a.0 == b.0).filter(|equal| equal.len() > 1).for_each(<[_]>::sort_unstable);

@@ -5,7 +5,8 @@ mod ranks;
 
 use ndarray::{Array2, ArrayView2};
 
-pub(super) use ranks::scaled_ranks;
+pub(crate) use kendall::tau as kendall_tau;
+pub(crate) use ranks::scaled_ranks;
 
 use crate::error::{Error, Result};
 use crate::math::{normal, student, sums};

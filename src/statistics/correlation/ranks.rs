@@ -22,7 +22,7 @@ pub(super) fn ranks(values: ArrayView1<f64>) -> Vec<f64> {
 }
 
 /// Each column's ranks over N + 1.
-pub(in crate::statistics) fn scaled_ranks(data: ArrayView2<f64>) -> Array2<f64> {
+pub(crate) fn scaled_ranks(data: ArrayView2<f64>) -> Array2<f64> {
     let columns: Vec<Vec<f64>> = data.columns().into_iter().map(ranks).collect();
     Array2::from_shape_fn(data.dim(), |(row, column)| columns[column][row] / (data.nrows() + 1) as f64)
 }

@@ -3,7 +3,7 @@
 use super::node::{Node, Section};
 use crate::error::{Error, Result, lookup, probability};
 use crate::probability::Inputs;
-use crate::sensitivity::Groups;
+use crate::sensitivity::{Groups, Morris, MorrisOptions, Sobol, SobolOptions};
 use crate::statistics::{Bandwidth, Kde, Sampling};
 use crate::study::{Analysis, METHODS};
 use crate::surrogate::PceOptions;
@@ -21,6 +21,11 @@ pub(super) const KEYS: &[&str] = &[
     "delta_scheme",
     "groups",
     "bootstrap",
+    "sobol_estimator",
+    "sobol_points",
+    "second_order",
+    "trajectories",
+    "levels",
 ];
 
 pub(super) fn read(section: &Section, inputs: &Inputs, surrogate: &PceOptions) -> Result<Analysis> {
@@ -30,10 +35,13 @@ pub(super) fn read(section: &Section, inputs: &Inputs, surrogate: &PceOptions) -
         0 => Ok(0),
         resamples => node.check(surrogate.check_bootstrap(resamples)).map(|()| resamples),
     };
+    let groups = section.read("groups", |node| read_groups(node, inputs))?.unwrap_or_default();
     Ok(Analysis {
+        sobol: read_sobol(section, inputs)?.groups(groups.clone()),
+        morris: read_morris(section, inputs)?.groups(groups.clone()),
         quantiles: section.read("quantiles", |node| node.list(quantile))?.unwrap_or_else(|| vec![0.05, 0.5, 0.95]),
         kde: read_kde(section)?,
-        groups: section.read("groups", |node| read_groups(node, inputs))?.unwrap_or_default(),
+        groups,
         bootstrap: section.read("bootstrap", resamples)?.filter(|resamples| *resamples > 0),
         methods: section.read("indices", |node| node.list(method))?,
         delta_scheme: section.read("delta_scheme", Node::choice)?.unwrap_or_default(),
@@ -51,6 +59,41 @@ pub(super) fn read_sampling(section: &Section) -> Result<Sampling> {
         node.check(sampling.check())?;
     }
     Ok(sampling)
+}
+
+/// Up to this many inputs, sampled Sobol' indices include the pairs unless the study says otherwise.
+const FEW_INPUTS: usize = 20;
+
+fn read_sobol(section: &Section, inputs: &Inputs) -> Result<SobolOptions> {
+    let mut options = Sobol::options().second_order(inputs.random().len() <= FEW_INPUTS);
+    for node in &section.entries {
+        options = match node.key {
+            "sobol_estimator" => options.estimator(node.choice()?),
+            "sobol_points" => options.scrambled_points(node.check(lookup(
+                "kind of points",
+                node.text()?,
+                &[("random", false), ("sobol", true)],
+            ))?),
+            "second_order" => options.second_order(node.flag()?),
+            "bootstrap" if node.count::<usize>()? > 0 => options.bootstrap(node.count()?),
+            _ => continue,
+        };
+        node.check(options.check())?;
+    }
+    Ok(options)
+}
+
+fn read_morris(section: &Section, inputs: &Inputs) -> Result<MorrisOptions> {
+    let mut options = Morris::options();
+    for node in &section.entries {
+        options = match node.key {
+            "trajectories" => options.trajectories(node.count()?),
+            "levels" => options.levels(node.count()?),
+            _ => continue,
+        };
+        node.check(options.runs(inputs))?;
+    }
+    Ok(options)
 }
 
 fn read_kde(section: &Section) -> Result<Kde> {

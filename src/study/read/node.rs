@@ -144,6 +144,10 @@ impl<'a> Node<'a> {
         self.value.as_str().ok_or_else(|| self.mismatch("text in quotes"))
     }
 
+    pub(super) fn flag(self) -> Result<bool> {
+        self.value.as_bool().ok_or_else(|| self.mismatch("true or false"))
+    }
+
     /// One of a set of names.
     pub(super) fn choice<T: FromStr<Err = Error>>(self) -> Result<T> {
         self.check(self.text()?.parse())

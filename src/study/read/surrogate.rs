@@ -42,11 +42,7 @@ fn check_nothing_to_fit(root: &Section) -> Result<()> {
     let inner = |outer: &str, is_idle: &dyn Fn(&str) -> bool| {
         root.get(outer)?.section().ok()?.entries.into_iter().find(|node| is_idle(node.key))
     };
-    let idle = root
-        .get("data")
-        .or(root.get("validation"))
-        .or(inner("surrogate", &|key| key != "type"))
-        .or(inner("analysis", &|key| key == "bootstrap"));
+    let idle = root.get("data").or(root.get("validation")).or(inner("surrogate", &|key| key != "type"));
     idle.map_or(Ok(()), |node| {
         Err(node.locate(Error::conflict(format!(
             "`{}` needs a surrogate, and `type = \"none\"` samples the model itself",

@@ -7,9 +7,6 @@ use super::{Pce, PceOptions};
 use crate::error::{Error, Result};
 use crate::math::threefry::{Purpose, Stream};
 
-/// Fewer resamples hold no 95% quantile.
-const RESAMPLES: std::ops::RangeInclusive<usize> = 20..=10_000;
-
 /// An expansion, and its refits to resamples of its runs. Each refit repeats the choice of terms.
 ///
 /// ```
@@ -71,11 +68,7 @@ impl PceOptions {
         if self.solver.has_grid() {
             return Err(Error::conflict("a quadrature needs all its runs, so it cannot be bootstrapped"));
         }
-        if RESAMPLES.contains(&resamples) {
-            Ok(())
-        } else {
-            Err(Error::out_of_range("bootstrap", resamples as f64, "from 20 to 10000"))
-        }
+        crate::error::resamples(resamples)
     }
 }
 

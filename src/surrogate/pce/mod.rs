@@ -3,6 +3,7 @@
 mod bayesian;
 mod bootstrap;
 mod degree;
+mod gradient;
 mod ols;
 mod options;
 mod projection;
@@ -24,9 +25,6 @@ use crate::engine::{Engine, Function, Model, Sealed, Surrogate};
 use crate::error::{Error, Result, finite, shape};
 use crate::math::sums;
 use crate::probability::Inputs;
-
-/// Even an exact fit leaves terms of up to this share of its spread that are only rounding.
-const FITTED_DIGITS: f64 = 1e-10;
 
 /// A polynomial chaos expansion: a sum of orthonormal polynomials of the inputs, for one output.
 ///
@@ -133,15 +131,15 @@ impl Model for Pce {
     }
 
     fn evaluate(&self, points: ArrayView2<f64>) -> Result<Array2<f64>> {
-        self.evaluate_on(&Engine::cpu(), points)
+        Engine::cpu().evaluate_many(&[self], points)
     }
 
-    fn evaluate_on(&self, engine: &Engine, points: ArrayView2<f64>) -> Result<Array2<f64>> {
-        engine.evaluate_many(&[self], points)
+    fn derivatives(&self, point: &[f64], direction: &[f64]) -> Option<[f64; 2]> {
+        self.along(point, direction)
     }
 
-    fn resolution(&self) -> f64 {
-        sums::power_of_two_near(FITTED_DIGITS * self.spread().max(f64::MIN_POSITIVE))
+    fn as_function(&self) -> Option<Function<'_>> {
+        Some(self.function())
     }
 }
 

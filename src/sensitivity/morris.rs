@@ -1,0 +1,163 @@
+//! Morris' screening by elementary effects (1991), with Campolongo, Cariboni and Saltelli's μ* (2007).
+//!
+//! An input's levels are the centres of cells of equal probability, so that none lies on a bound or at infinity. A step
+//! goes just under half the cells up, and wraps around. So all levels are equally likely, and an output that repeats over
+//! half the range still shows.
+
+use ndarray::Array2;
+use serde::Serialize;
+
+use super::{Groups, NO_VARIANCE};
+use crate::engine::{Conditional, Engine, Model};
+use crate::error::{Error, Result};
+use crate::math::sums;
+use crate::math::threefry::{Purpose, Stream};
+use crate::named::Named;
+use crate::probability::{Design, Inputs};
+
+/// Statistics of the elementary effects: the change of the output for a unit of the input's probability.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Morris {
+    /// Their mean.
+    pub mu: Named<f64>,
+    /// The mean of their size, which ranks the inputs.
+    pub mu_star: Named<f64>,
+    /// Their standard deviation, which shows curvature and interactions.
+    pub sigma: Named<f64>,
+    /// Why the effects are doubtful, if they are.
+    #[serde(skip)]
+    pub warnings: Vec<String>,
+}
+
+/// How to screen. Start from [`Morris::options`].
+#[derive(Debug, Clone, PartialEq)]
+pub struct MorrisOptions {
+    trajectories: usize,
+    levels: usize,
+    groups: Groups,
+    seed: u64,
+}
+
+impl Morris {
+    /// 100 trajectories on 8 levels, with seed 0.
+    pub fn options() -> MorrisOptions {
+        MorrisOptions { trajectories: 100, levels: 8, groups: Groups::default(), seed: 0 }
+    }
+}
+
+/// An effect: its set, the rows before and after the step, and the step's signed length.
+struct Move {
+    set: usize,
+    rows: [usize; 2],
+    length: f64,
+}
+
+impl MorrisOptions {
+    /// The number of trajectories, from 2 up. Each takes one run, and one for each input or group.
+    pub fn trajectories(self, trajectories: usize) -> Self {
+        Self { trajectories, ..self }
+    }
+
+    /// The number of an input's levels, from 2 to 1024.
+    pub fn levels(self, levels: usize) -> Self {
+        Self { levels, ..self }
+    }
+
+    /// Groups whose members step together. A group's step is the mean length of theirs, with the sign of their sum.
+    pub fn groups(self, groups: Groups) -> Self {
+        Self { groups, ..self }
+    }
+
+    /// The seed.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// The number of runs.
+    pub fn runs(&self, inputs: &Inputs) -> Result<usize> {
+        if self.trajectories < 2 {
+            return Err(Error::out_of_range("trajectories", self.trajectories as f64, "at least 2"));
+        } else if !(2..=1024).contains(&self.levels) {
+            return Err(Error::out_of_range("levels", self.levels as f64, "from 2 to 1024"));
+        }
+        let runs = self.trajectories.saturating_mul(1 + inputs.random().len() + self.groups.columns(inputs)?.len());
+        inputs.check_design_size(runs).map(|()| runs)
+    }
+
+    /// The trajectories start at a space-filling Latin hypercube, and move the inputs in random orders.
+    fn design(&self, inputs: &Inputs) -> Result<(Array2<f64>, Vec<Move>)> {
+        let (random, groups, mut stream) =
+            (inputs.random(), self.groups.columns(inputs)?, Stream::new(self.seed, Purpose::Orders));
+        let starts = Design::Lhs.unit_points(self.trajectories, inputs.dimension(), &mut stream)?;
+        let next = |level: usize| (level + ((self.levels - 1) / 2).max(1)) % self.levels;
+        let length = |level: usize| (next(level) as f64 - level as f64) / self.levels as f64;
+        let (mut rows, mut moves): (Vec<Vec<usize>>, _) = (Vec::new(), Vec::new());
+        for start in starts.rows() {
+            let (start, first): (Vec<usize>, _) = (
+                start.iter().map(|share| ((share * self.levels as f64) as usize).min(self.levels - 1)).collect(),
+                rows.len(),
+            );
+            rows.push(start.clone());
+            let singles = stream
+                .permutation(random.len())
+                .into_iter()
+                .enumerate()
+                .map(|(step, k)| (random[k], first + step, vec![random[k]]));
+            let varying = |members: &[usize]| members.iter().copied().filter(|input| random.contains(input)).collect();
+            let together = groups
+                .iter()
+                .enumerate()
+                .map(|(group, (_, members))| (inputs.dimension() + group, first, varying(members)));
+            for (set, before, members) in singles.chain(together).filter(|(.., members)| !members.is_empty()) {
+                let (mut row, lengths) = (rows[before].clone(), members.iter().map(|input| length(start[*input])));
+                members.iter().for_each(|input| row[*input] = next(start[*input]));
+                let length = sums::mean(lengths.clone().map(f64::abs)).copysign(lengths.sum());
+                moves.push(Move { set, rows: [before, rows.len()], length });
+                rows.push(row);
+            }
+        }
+        let values = Array2::from_shape_fn((inputs.dimension(), self.levels), |(input, level)| {
+            inputs.marginal(input).quantile((level as f64 + 0.5) / self.levels as f64)
+        });
+        Ok((
+            Array2::from_shape_fn((rows.len(), inputs.dimension()), |(row, input)| values[(input, rows[row][input])]),
+            moves,
+        ))
+    }
+}
+
+impl Engine {
+    /// Screens a model of one output.
+    ///
+    /// ```
+    /// use askey::{Closure, Engine, Inputs, Marginal, Morris};
+    ///
+    /// let inputs = Inputs::independent([("a", Marginal::uniform(0.0, 2.0)?)])?;
+    /// let morris = Engine::cpu().morris(&Closure::new(&inputs, |x| -3.0 * x[0]), &Morris::options().trajectories(10))?;
+    /// assert!((morris.mu_star.get("a")? - 6.0).abs() < 1e-12);
+    /// # Ok::<(), askey::Error>(())
+    /// ```
+    pub fn morris(&self, model: &impl Model, options: &MorrisOptions) -> Result<Morris> {
+        let (inputs, runs) = (model.inputs(), options.runs(model.inputs())?);
+        let (sampler, (points, moves)) = (Conditional::new(self, model, options.seed), options.design(inputs)?);
+        let y = sampler.announced("Morris' screening", runs as f64, || sampler.values_at(points.view()))?;
+        if sums::are_equal(y.iter().copied()) {
+            return Err(NO_VARIANCE);
+        }
+        let sets = options.groups.with_inputs(inputs)?;
+        let mut effects = vec![Vec::new(); sets.len()];
+        moves.iter().for_each(|Move { set, rows, length }| effects[*set].push((y[rows[1]] - y[rows[0]]) / length));
+        let named = |statistic: fn(&[f64]) -> f64| {
+            sets.iter().zip(&effects).map(|((name, _), own)| (name, statistic(own) + 0.0)).collect()
+        };
+        let warning =
+            "Morris' screening moves each input alone, so it ignores the copulas and may visit unlikely points";
+        Ok(Morris {
+            mu: named(|effects| sums::mean(effects.iter().copied())),
+            mu_star: named(|effects| sums::mean(effects.iter().map(|effect| effect.abs()))),
+            sigma: named(|effects| sums::std(effects.iter().copied())),
+            warnings: (!inputs.is_independent()).then(|| warning.to_owned()).into_iter().collect(),
+        })
+    }
+}

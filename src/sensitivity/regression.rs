@@ -1,0 +1,115 @@
+//! Correlation and regression coefficients, on the values and on their ranks.
+
+use ndarray::{Array2, ArrayView1, ArrayView2, Axis};
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::plane::Plane;
+use crate::engine::{Conditional, Engine, Model};
+use crate::error::{Error, Result};
+use crate::math::sums;
+use crate::named::Named;
+use crate::statistics::{Sampling, kendall_tau, pearson, scaled_ranks};
+
+/// Ranks need the whole sample, so a model's is cut to this many numbers.
+const MOST_VALUES: u64 = 1 << 23;
+
+/// How closely each input and the output move together. All are signed.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Regression {
+    /// The linear correlation.
+    pub pearson: Named<f64>,
+    /// That of the ranks.
+    pub spearman: Named<f64>,
+    /// Kendall's τ-b.
+    pub kendall: Named<f64>,
+    /// The standardised regression coefficient.
+    pub src: Named<f64>,
+    /// That of the ranks.
+    pub srrc: Named<f64>,
+    /// The partial correlation, given the other inputs.
+    pub pcc: Named<f64>,
+    /// That of the ranks.
+    pub prcc: Named<f64>,
+    /// The share of the variance that the regression explains.
+    pub r2: f64,
+    /// That of the ranks.
+    pub rank_r2: f64,
+    /// Why the coefficients are doubtful, if they are.
+    #[serde(skip)]
+    pub warnings: Vec<String>,
+}
+
+impl Regression {
+    /// The coefficients of each column of `x`. A constant or collinear column is an error that names it.
+    ///
+    /// ```
+    /// let x = askey::Copula::independent(2)?.sample(1000, 0)?;
+    /// let regression = askey::Regression::from_table(&["a", "b"], x.view(), (&x.column(0) - &x.column(1)).view())?;
+    /// assert!((regression.pcc.get("b")? + 1.0).abs() < 1e-9);
+    /// # Ok::<(), askey::Error>(())
+    /// ```
+    pub fn from_table<S: AsRef<str>>(names: &[S], x: ArrayView2<f64>, y: ArrayView1<f64>) -> Result<Self> {
+        let (names, count): (Vec<&str>, _) = (names.iter().map(S::as_ref).collect(), names.len());
+        super::check_table(&names, x, y, count + 2)?;
+        if let Some(input) = (0..count).find(|input| sums::are_equal(x.column(*input).into_iter().copied())) {
+            return Err(Error::RankDeficient {
+                cause: format!("`{}` is constant, so it has no correlation; leave it out", names[input]),
+            });
+        }
+        let table = Array2::from_shape_fn(
+            (count + 1, y.len()),
+            |(column, row)| if column < count { x[(row, column)] } else { y[row] },
+        )
+        .reversed_axes();
+        let (linear, ranked) = rayon::join(|| pearson(table.view()), || pearson(scaled_ranks(table.view()).view()));
+        let (plane, of_ranks) = (
+            Plane::new(&names, linear.view())?,
+            Plane::new(&names, ranked.view()).map_err(|error| error.about("regression on", "ranks"))?,
+        );
+        let taus: Vec<f64> =
+            (0..count).into_par_iter().map(|input| kendall_tau(table.column(input), table.column(count)).0).collect();
+        let named = |value: &dyn Fn(usize) -> f64| names.iter().copied().zip((0..count).map(value)).collect();
+        let few = (y.len() < 3 * count)
+            .then(|| format!("{} runs are few for a regression on {count} inputs, so its R² flatters it", y.len()));
+        Ok(Self {
+            pearson: named(&|input| linear[(input, count)].clamp(-1.0, 1.0)),
+            spearman: named(&|input| ranked[(input, count)].clamp(-1.0, 1.0)),
+            kendall: named(&|input| taus[input]),
+            src: named(&|input| plane.slopes[input]),
+            srrc: named(&|input| of_ranks.slopes[input]),
+            pcc: named(&|input| plane.partial_correlation(input)),
+            prcc: named(&|input| of_ranks.partial_correlation(input)),
+            r2: plane.r2,
+            rank_r2: of_ranks.r2,
+            warnings: [
+                plane.warning("Pearson's coefficients, SRC and PCC"),
+                of_ranks.warning("the coefficients of ranks"),
+                few,
+            ]
+            .into_iter()
+            .flatten()
+            .collect(),
+        })
+    }
+
+    /// The same for the inputs that vary. A constant has no coefficients.
+    pub(crate) fn from_runs(inputs: &crate::Inputs, x: ArrayView2<f64>, y: ArrayView1<f64>) -> Result<Self> {
+        let names: Vec<&str> = inputs.random().into_iter().map(|input| inputs.name(input)).collect();
+        Self::from_table(&names, x.select(Axis(1), &inputs.random()).view(), y)
+    }
+}
+
+impl Engine {
+    /// The coefficients of a model of one output, from a sample of at most 2²³ numbers. Constants are left out.
+    pub fn regression(&self, model: &impl Model, sampling: &Sampling) -> Result<Regression> {
+        sampling.check()?;
+        let (sampler, inputs) = (Conditional::new(self, model, sampling.seed), model.inputs());
+        let size = sampling.samples.min(MOST_VALUES / (inputs.dimension() as u64 + 1));
+        sampler.announced("the regression", size as f64, || {
+            let (x, y) = sampler.runs(0, size as usize)?;
+            self.on_cpu("ranking").install(|| Regression::from_runs(inputs, x.view(), ndarray::aview1(&y)))
+        })
+    }
+}

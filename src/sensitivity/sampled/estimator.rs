@@ -1,0 +1,163 @@
+//! The sums that the runs of base points leave, and the indices and intervals that follow from them.
+
+use std::str::FromStr;
+
+use crate::error::{Error, Result, lookup};
+use crate::math::threefry::{Purpose, Stream};
+use crate::math::{Tails, student, sums};
+
+/// The formula of a sampled Sobol' index. The outputs are centred first. B and C share the input, and A and C all others.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SobolEstimator {
+    /// E[B (C − A)] / V, and Jansen's total index. It is the most precise for small indices.
+    #[default]
+    Saltelli,
+    /// 1 − ½ E(B − C)² / V, and ½ E(A − C)² / V.
+    Jansen,
+    /// The covariance of the pair over its pooled variance, around its pooled mean.
+    Janon,
+    /// The correlation of the pair.
+    Martinez,
+}
+
+impl FromStr for SobolEstimator {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        lookup(
+            "estimator",
+            name,
+            &[
+                ("saltelli", Self::Saltelli),
+                ("jansen", Self::Jansen),
+                ("janon", Self::Janon),
+                ("martinez", Self::Martinez),
+            ],
+        )
+    }
+}
+
+/// The number of base points; each column's sum; each column's sum of squares; each product's sum.
+pub(super) type Sums = Vec<f64>;
+
+/// The runs of one base point: A, B, each set's C, and each paired set's D.
+#[derive(Debug, Clone)]
+pub(super) struct Layout {
+    sets: usize,
+    pub paired: Vec<usize>,
+    /// Pairs of columns: A and B; B and each C; A and each C; for each pair of sets, the first's D and the second's C.
+    products: Vec<[usize; 2]>,
+}
+
+impl Layout {
+    pub(super) fn new(sets: usize, paired: Vec<usize>) -> Self {
+        let with_each = |column: usize| (0..sets).map(move |set| [column, 2 + set]);
+        let second =
+            (0..paired.len()).flat_map(|place| paired[place + 1..].iter().map(move |set| [2 + sets + place, 2 + set]));
+        Self {
+            products: [[0, 1]].into_iter().chain(with_each(1)).chain(with_each(0)).chain(second).collect(),
+            sets,
+            paired,
+        }
+    }
+
+    pub(super) fn columns(&self) -> usize {
+        2 + self.sets + self.paired.len()
+    }
+
+    pub(super) fn zeros(&self) -> Sums {
+        vec![0.0; 1 + 2 * self.columns() + self.products.len()]
+    }
+
+    /// Adds the outputs of whole base points.
+    pub(super) fn add(&self, sums: &mut Sums, outputs: &[f64], (centre, scale): (f64, f64)) {
+        let (columns, mut framed) = (self.columns(), vec![0.0; self.columns()]);
+        sums[0] += (outputs.len() / columns) as f64;
+        let (plain, rest) = sums[1..].split_at_mut(columns);
+        let (squares, products) = rest.split_at_mut(columns);
+        for runs in outputs.chunks_exact(columns) {
+            for (((value, y), sum), square) in framed.iter_mut().zip(runs).zip(&mut *plain).zip(&mut *squares) {
+                *value = (y - centre) * (1.0 / scale);
+                *sum += *value;
+                *square += *value * *value;
+            }
+            products.iter_mut().zip(&self.products).for_each(|(sum, [a, b])| *sum += framed[*a] * framed[*b]);
+        }
+    }
+
+    /// The first-order indices, the total ones and the pairs'.
+    fn indices(&self, estimator: SobolEstimator, sums: &[f64]) -> Vec<f64> {
+        let (columns, at) = (self.columns(), |place: usize| sums[place] / sums[0]);
+        let (mean, square, product) =
+            (|column| at(1 + column), |column| at(1 + columns + column), |k| at(1 + 2 * columns + k));
+        let centre = 0.5 * (mean(0) + mean(1));
+        let variance = 0.5 * (square(0) + square(1)) - centre * centre;
+        let centred = |k: usize| product(k) - centre * (mean(self.products[k][0]) + mean(self.products[k][1]));
+        let closed = |k: usize, estimator| {
+            let [a, b] = self.products[k];
+            let (pooled_mean, pooled_square) = (0.5 * (mean(a) + mean(b)), 0.5 * (square(a) + square(b)));
+            match estimator {
+                SobolEstimator::Saltelli => (centred(k) - centred(0)) / variance,
+                SobolEstimator::Jansen => 1.0 - (pooled_square - product(k)) / variance,
+                SobolEstimator::Janon => (product(k) - pooled_mean.powi(2)) / (pooled_square - pooled_mean.powi(2)),
+                SobolEstimator::Martinez => {
+                    (product(k) - mean(a) * mean(b))
+                        / ((square(a) - mean(a).powi(2)) * (square(b) - mean(b).powi(2))).sqrt()
+                }
+            }
+        };
+        let for_total = if estimator == SobolEstimator::Saltelli { SobolEstimator::Jansen } else { estimator };
+        let first = |set: usize| closed(1 + set, estimator);
+        let total = |set: usize| 1.0 - closed(1 + self.sets + set, for_total);
+        let second = |k: usize| {
+            closed(k, estimator)
+                - first(self.paired[self.products[k][0] - 2 - self.sets])
+                - first(self.products[k][1] - 2)
+        };
+        (0..self.sets)
+            .map(first)
+            .chain((0..self.sets).map(total))
+            .chain((1 + 2 * self.sets..self.products.len()).map(second))
+            .collect()
+    }
+
+    /// Each index with its 95% interval, from independent batches: by resampling them, or by the jackknife, which is
+    /// the delta method with its derivatives taken numerically.
+    pub(super) fn estimates(
+        &self,
+        estimator: SobolEstimator,
+        batches: &[Sums],
+        bootstrap: Option<usize>,
+        seed: u64,
+    ) -> Result<Vec<(f64, [f64; 2])>> {
+        let plus = |sums: Sums, factor: f64, other: &Sums| -> Sums {
+            sums.iter().zip(other).map(|(sum, other)| sum + factor * other).collect()
+        };
+        let (whole, count) = (batches.iter().fold(self.zeros(), |sums, batch| plus(sums, 1.0, batch)), batches.len());
+        let mut stream = Stream::new(seed, Purpose::Bootstrap);
+        let mut resample = || (0..count).fold(self.zeros(), |sums, _| plus(sums, 1.0, &batches[stream.below(count)]));
+        let replicas: Vec<Vec<f64>> = match bootstrap {
+            Some(resamples) => (0..resamples).map(|_| self.indices(estimator, &resample())).collect(),
+            None => batches.iter().map(|batch| self.indices(estimator, &plus(whole.clone(), -1.0, batch))).collect(),
+        };
+        let indices = self.indices(estimator, &whole);
+        if !replicas.iter().flatten().chain(&indices).all(|index| index.is_finite()) {
+            return Err(crate::sensitivity::BARELY_VARIES);
+        }
+        let factor = student::quantile(count as f64 - 1.0, Tails::from_above(0.025)) * (count as f64 - 1.0)
+            / (count as f64).sqrt();
+        let estimate = |(place, index): (usize, f64)| {
+            let mut values: Vec<f64> = replicas.iter().map(|replica| replica[place]).collect();
+            values.sort_unstable_by(f64::total_cmp);
+            let (reach, outside) =
+                (factor * sums::std(values.iter().copied()), ((values.len() + 1) / 40).saturating_sub(1));
+            (
+                index,
+                bootstrap
+                    .map_or([index - reach, index + reach], |_| [values[outside], values[values.len() - 1 - outside]]),
+            )
+        };
+        Ok(indices.into_iter().enumerate().map(estimate).collect())
+    }
+}

@@ -1,0 +1,70 @@
+//! How a Monte Carlo estimate settles as its sample grows.
+
+use serde::Serialize;
+
+use super::{Sampling, Summary};
+use crate::engine::{Conditional, Engine, Model};
+use crate::error::Result;
+
+/// The first estimate has this many samples.
+const FIRST: u64 = 64;
+
+/// The estimates from the first points of a sample, with 95% intervals for the sampling error.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct RunningEstimate {
+    /// The number of points.
+    pub samples: u64,
+    /// Their mean.
+    pub mean: f64,
+    /// Its interval.
+    pub mean_interval: [f64; 2],
+    /// Their standard deviation.
+    pub std: f64,
+    /// Its interval.
+    pub std_interval: [f64; 2],
+    /// Their share above each threshold.
+    pub exceedance: Vec<f64>,
+}
+
+impl From<&Summary> for RunningEstimate {
+    fn from(summary: &Summary) -> Self {
+        Self {
+            samples: summary.samples(),
+            mean: summary.mean(),
+            mean_interval: summary.mean_interval(),
+            std: summary.std(),
+            std_interval: summary.std_interval(),
+            exceedance: summary
+                .tally
+                .exceeding
+                .iter()
+                .map(|above| above.count as f64 / summary.samples() as f64)
+                .collect(),
+        }
+    }
+}
+
+impl Engine {
+    /// The estimates of a model of one output after 64, 128, 256 and so on of the points, and after all of them.
+    pub fn convergence(&self, model: &impl Model, sampling: &Sampling) -> Result<Vec<RunningEstimate>> {
+        sampling.check()?;
+        let (sampler, mut estimates, host) =
+            (Conditional::new(self, model, sampling.seed), Vec::new(), self.in_double_precision());
+        let mut tally =
+            host.tally_values(&sampler.values(0, sampling.samples.min(FIRST) as usize)?, &sampling.thresholds)?;
+        loop {
+            let done = tally.moments.count;
+            if done.is_power_of_two() || done == sampling.samples {
+                estimates.push(RunningEstimate::from(&Summary::new(self, tally.clone())));
+            }
+            if done == sampling.samples {
+                return Ok(estimates);
+            }
+            host.extend_tally(
+                &mut tally,
+                &sampler.values(done, done.min(Conditional::BATCH).min(sampling.samples - done) as usize)?,
+            )?;
+        }
+    }
+}
