@@ -50,7 +50,7 @@ fn main() -> askey::Result<()> {
     Ok(())
 }
 
-fn borehole() -> askey::Result<askey::Formulas> {
+fn borehole() -> askey::Result<askey::Graph> {
     let ranges = [
         ("Tu", 63070.0, 115_600.0),
         ("Hu", 990.0, 1110.0),
@@ -64,5 +64,5 @@ fn borehole() -> askey::Result<askey::Formulas> {
         laws.push((name, Marginal::uniform(lower, upper)?));
     }
     let flow = "2*pi*Tu*(Hu - Hl) / (ratio * (1 + 2*L*Tu/(ratio*rw^2*Kw) + Tu/Tl))";
-    askey::Formulas::new(&Inputs::independent(laws)?, [("ratio", "log(r/rw)"), ("flow", flow)])
+    askey::Graph::new(&Inputs::independent(laws)?, [("ratio", "log(r/rw)"), ("flow", flow)])
 }

@@ -77,6 +77,12 @@ pub enum Error {
     #[error("`{output}` is {value} at {point}; the model must be finite wherever its inputs can fall")]
     ModelNotFinite { output: String, value: f64, point: String },
 
+    /// A run of an external program failed. Its folder is kept.
+    #[error("the run at {point} failed: {reason}; its files are in {}", folder.display())]
+    RunFailed { point: String, reason: String, folder: PathBuf },
+    /// [`stop_programs`](crate::stop_programs) was called.
+    #[error("interrupted; the finished runs are on record, and the same command goes on from there")]
+    Interrupted,
     /// Results of a model need each other.
     #[error("these results need each other in a circle: {}", names.join(" -> "))]
     Cycle { names: Vec<String> },
@@ -129,9 +135,9 @@ pub enum Error {
     #[error("{kind} `{name}`: {error}")]
     About { kind: &'static str, name: String, error: Box<Error> },
 
-    /// Another error, with its place in a file. Lines count from 1.
+    /// Another error, with its place in a file. Lines and columns count from 1.
     #[error("{}{}: {error}", path.display(), line.map_or_else(String::new, |line| format!(", line {line}")))]
-    InFile { path: PathBuf, line: Option<usize>, error: Box<Error> },
+    InFile { path: PathBuf, line: Option<usize>, column: Option<usize>, error: Box<Error> },
 }
 
 impl Error {
@@ -145,7 +151,10 @@ impl Error {
 
     /// Whether the user's input is at fault, rather than the machine.
     pub fn is_bad_input(&self) -> bool {
-        !matches!(self.cause(), Self::Write { .. } | Self::System { .. } | Self::NoGpu { .. } | Self::Gpu { .. })
+        !matches!(
+            self.cause(),
+            Self::Interrupted | Self::Write { .. } | Self::System { .. } | Self::NoGpu { .. } | Self::Gpu { .. }
+        )
     }
 
     /// The row of the caller's array that the error concerns.
@@ -160,6 +169,7 @@ impl Error {
     pub(crate) fn subject(&self) -> Option<&str> {
         match self {
             Self::About { name, error, .. } => error.subject().or(Some(name)),
+            Self::InFile { error, .. } => error.subject(),
             Self::Duplicate { name, .. } | Self::ModelNotFinite { output: name, .. } => Some(name),
             Self::Cycle { names } => names.first().map(String::as_str),
             _ => None,
@@ -169,17 +179,29 @@ impl Error {
     /// Adds a subject, which goes after the place if the error has one.
     pub(crate) fn about(self, kind: &'static str, name: &str) -> Self {
         match self {
-            Self::InFile { path, line, error } => Self::InFile { path, line, error: Box::new(error.about(kind, name)) },
+            Self::InFile { path, line, column, error } => {
+                Self::InFile { path, line, column, error: Box::new(error.about(kind, name)) }
+            }
             error => Self::About { kind, name: name.to_owned(), error: Box::new(error) },
         }
     }
 
     /// Adds a place, unless the error has one already or is not about what the file says.
     pub(crate) fn in_file(self, path: &Path, line: Option<usize>) -> Self {
+        self.in_file_at(path, line.map(|line| (line, None)))
+    }
+
+    /// The same with a line and perhaps a column.
+    pub(crate) fn in_file_at(self, path: &Path, place: Option<(usize, Option<usize>)>) -> Self {
         if matches!(self, Self::InFile { .. }) || !self.is_bad_input() {
             return self;
         }
-        Self::InFile { path: path.to_owned(), line, error: Box::new(self) }
+        Self::InFile {
+            path: path.to_owned(),
+            line: place.map(|place| place.0),
+            column: place.and_then(|place| place.1),
+            error: Box::new(self),
+        }
     }
 
     pub(crate) fn out_of_range(name: &str, value: f64, requirement: impl Into<String>) -> Self {
@@ -189,6 +211,14 @@ impl Error {
     pub(crate) fn unknown<S: AsRef<str>>(kind: &'static str, name: &str, known: impl IntoIterator<Item = S>) -> Self {
         let known = known.into_iter().map(|name| name.as_ref().to_owned()).collect();
         Self::Unknown { kind, name: name.to_owned(), known }
+    }
+
+    pub(crate) fn reading(path: &Path, reason: &impl ToString) -> Self {
+        Self::Read { path: path.to_owned(), reason: reason.to_string() }
+    }
+
+    pub(crate) fn writing(path: &Path, reason: &impl ToString) -> Self {
+        Self::Write { path: path.to_owned(), reason: reason.to_string() }
     }
 
     pub(crate) fn missing(what: impl Into<String>) -> Self {

@@ -1,25 +1,52 @@
 //! Reading text as people save it, and writing files whole.
 
-use std::io::Write;
+use std::io::{Read, Write};
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
 
 use crate::error::{Error, Result};
 
+/// The most bytes in a stored format.
+const MOST_BYTES: u64 = 1 << 30;
+
 /// A file's text, from UTF-8, UTF-16 or Windows-1252, without a byte-order mark.
 pub(crate) fn read_text(path: &Path) -> Result<String> {
-    let fail = |reason: String| Error::Read { path: path.to_owned(), reason };
-    let text = decode(std::fs::read(path).map_err(|error| fail(error.to_string()))?);
+    text_of(path, read_at_most(path, MOST_BYTES)?)
+}
+
+/// A file's bytes, unless it has more than these.
+pub(crate) fn read_at_most(path: &Path, most: u64) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let read = std::fs::File::open(path).and_then(|file| match file.metadata()?.len() {
+        length if length > most => Ok(length),
+        length => {
+            bytes.try_reserve_exact(length as usize)?;
+            file.take(most + 1).read_to_end(&mut bytes).map(|count| count as u64)
+        }
+    });
+    if read.map_err(|error| Error::reading(path, &error))? > most { Err(too_long(path, most)) } else { Ok(bytes) }
+}
+
+pub(crate) fn too_long(path: &Path, most: u64) -> Error {
+    Error::TooLarge { what: "the file".to_owned(), reason: format!("the limit is {} MiB", most >> 20) }
+        .in_file(path, None)
+}
+
+/// The same for bytes that have been read from that file.
+pub(crate) fn text_of(path: &Path, bytes: Vec<u8>) -> Result<String> {
+    let text = decode(bytes);
     // DOS programs end a file with Ctrl-Z.
-    let mut text = text.filter(|text| !text.contains('\0')).ok_or_else(|| fail("it is not a text file".to_owned()))?;
+    let mut text =
+        text.filter(|text| !text.contains('\0')).ok_or_else(|| Error::reading(path, &"it is not a text file"))?;
     text.truncate(text.trim_end_matches('\x1a').len());
     Ok(text)
 }
 
-fn decode(bytes: Vec<u8>) -> Option<String> {
+pub(crate) fn decode(bytes: Vec<u8>) -> Option<String> {
     // UTF-16 without a mark shows by the zero in every other byte of Latin text.
     let start = &bytes[..bytes.len().min(256)];
     let zeros = |first: usize| 4 * start.iter().skip(first).step_by(2).filter(|byte| **byte == 0).count() > start.len();
@@ -43,18 +70,53 @@ pub(crate) fn write(path: &Path, text: &str) -> Result<()> {
         draft.as_file().sync_all()?;
         draft.persist(path).map(drop).map_err(|error| error.error)
     };
-    write().map_err(|error| Error::Write { path: path.to_owned(), reason: error.to_string() })
+    write().map_err(|error| Error::writing(path, &error))
 }
 
 /// Makes a folder, and checks that files can be written in it.
 pub(crate) fn prepare_folder(path: &Path) -> Result<()> {
     let probe = std::fs::create_dir_all(path).and_then(|()| tempfile::tempfile_in(path));
-    probe.map(drop).map_err(|error| Error::Write { path: path.to_owned(), reason: error.to_string() })
+    probe.map(drop).map_err(|error| Error::writing(path, &error))
 }
 
 /// Strict JSON, in which a number that is not finite is `null`.
 pub(crate) fn json(value: &impl Serialize) -> String {
     serde_json::to_string_pretty(value).expect("the crate's records have only text for keys") + "\n"
+}
+
+/// The same on one line.
+pub(crate) fn compact_json(value: &impl Serialize) -> String {
+    serde_json::to_string(value).expect("the crate's records have only text for keys")
+}
+
+/// Puts a folder's entries, and its own, on the disk where the system allows that.
+pub(crate) fn sync_folders(folder: &Path) {
+    folder.ancestors().take(3).for_each(|folder| _ = std::fs::File::open(folder).and_then(|folder| folder.sync_all()));
+}
+
+/// The SHA-256 of some parts, each after its length, in hexadecimal digits.
+pub(crate) fn digest<'a>(parts: impl IntoIterator<Item = &'a [u8]>) -> String {
+    hexadecimal(
+        parts
+            .into_iter()
+            .fold(Sha256::new(), |hash, part| hash.chain_update((part.len() as u64).to_le_bytes()).chain_update(part)),
+    )
+}
+
+/// The SHA-256 of a file of any size.
+pub(crate) fn digest_of_file(path: &Path) -> Result<String> {
+    let read = || -> std::io::Result<String> {
+        let (mut file, mut hash, mut buffer) = (std::fs::File::open(path)?, Sha256::new(), vec![0; 1 << 16]);
+        while let count @ 1.. = file.read(&mut buffer)? {
+            hash.update(&buffer[..count]);
+        }
+        Ok(hexadecimal(hash))
+    };
+    read().map_err(|error| Error::reading(path, &error))
+}
+
+fn hexadecimal(hash: Sha256) -> String {
+    hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 /// Reads a stored format, after checking its name and version.

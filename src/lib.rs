@@ -26,23 +26,25 @@ mod text;
 pub use basis::{Basis, MultiIndex, Truncation};
 pub use engine::{Adapter, Backend, BackendKind, Engine, Kernel, Model, Surrogate, VectorWidth, adapters};
 pub use error::{Error, Result};
-pub use model::{Closure, Formulas};
+pub use model::{Closure, Command, Graph, Launcher, Runs, Step, Structure, stop_programs};
 pub use named::Named;
 pub use ndarray;
 pub use probability::{Copula, CopulaFamily, Design, Inputs, Marginal, MaxEntropy, Pairwise, Parameter, Strength};
 pub use progress::Event;
 pub use report::printable;
 pub use sensitivity::{
-    Ancova, ChunHanTak, Delta, DeltaScheme, Groups, Kucherenko, MaraTarantola, Morris, MorrisOptions, Regression,
-    Shapley, Sobol, SobolDesign, SobolEstimator, SobolIntervals, SobolOptions, SubsetIndices, Taylor, XuGertner,
+    Ancova, ChunHanTak, Delta, DeltaScheme, Groups, Kucherenko, MaraTarantola, Morris, MorrisOptions, Nested,
+    NestedOptions, Regression, Shapley, Sobol, SobolDesign, SobolEstimator, SobolIntervals, SobolOptions,
+    SubsetIndices, Taylor, XuGertner,
 };
 pub use statistics::{
     Association, Bandwidth, Candidate, CopulaFit, CopulaFitOptions, CopulaKind, CopulaMethod, Correlation, Density,
-    DensityPoint, Distribution, Exceedance, Kde, MarginalFit, Quantile, RunningEstimate, SampleReport, Sampling,
-    Summary, pseudo_observations,
+    DensityPoint, Distribution, Exceedance, Kde, MarginalFit, Quantile, RunningEstimate, SamplePart, SampleReport,
+    Sampling, Summary, pseudo_observations,
 };
 pub use study::{
-    CopulaReport, Indices, InputReport, MomentIntervals, OutputReport, Study, StudyResult, Table, write_csv,
+    CopulaReport, Cost, Indices, InputReport, MomentIntervals, OutputReport, Shard, Study, StudyResult, Table,
+    TableStudy, TableWriter,
 };
 pub use surrogate::{Bootstrap, Fit, Pce, PceOptions, Solver, Surrogates, Variables, Weights};
 #[cfg(feature = "gpu")]

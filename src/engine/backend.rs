@@ -5,7 +5,7 @@ use std::fmt;
 use serde::Serialize;
 
 /// The two back ends.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum BackendKind {
@@ -22,7 +22,7 @@ impl fmt::Display for BackendKind {
 }
 
 /// Where an engine's work ran.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Backend {
     /// The back end.

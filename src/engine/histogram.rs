@@ -4,6 +4,8 @@
 //! two is cut into 512 bins, and a bin is at most 1/512 as wide as its distance from zero. `shaders/bin.wgsl` is the
 //! twin of this file.
 
+use std::collections::BTreeMap;
+
 /// The bits of an f32 that a bin ignores.
 pub(super) const DROPPED_BITS: u32 = 14;
 
@@ -21,7 +23,8 @@ pub(crate) struct Bin {
 }
 
 /// Only the powers of two that hold a value take memory.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(from = "BTreeMap<u32, u64>", into = "BTreeMap<u32, u64>")]
 pub(super) struct Histogram {
     pages: Box<[Option<Box<[u64; PAGE]>>; BINS / PAGE]>,
 }
@@ -72,5 +75,19 @@ impl Histogram {
         negative
             .map(move |(key, count)| Bin { lower: -edge(key - sign + 1), upper: -inner(key - sign), count })
             .chain(positive.map(move |(key, count)| Bin { lower: inner(key), upper: edge(key + 1), count }))
+    }
+}
+
+impl From<Histogram> for BTreeMap<u32, u64> {
+    fn from(histogram: Histogram) -> Self {
+        histogram.counts().collect()
+    }
+}
+
+impl From<BTreeMap<u32, u64>> for Histogram {
+    fn from(counts: BTreeMap<u32, u64>) -> Self {
+        let mut histogram = Self::new();
+        counts.range(..BINS as u32).for_each(|(key, count)| histogram.add(*key, *count));
+        histogram
     }
 }

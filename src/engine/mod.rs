@@ -12,6 +12,7 @@ mod histogram;
 mod kernel;
 mod model;
 mod moments;
+mod part;
 mod pass;
 mod plan;
 mod points;
@@ -21,6 +22,7 @@ mod tally;
 mod tree;
 mod warp;
 
+use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use ndarray::{Array1, Array2, ArrayView2, Axis};
@@ -32,6 +34,7 @@ pub(crate) use histogram::Bin;
 pub use kernel::Kernel;
 pub(crate) use kernel::{KernelSum, Sums};
 pub use model::Model;
+pub(crate) use part::{Subtree, join, subtrees};
 pub use plan::Surrogate;
 pub(crate) use plan::{Function, Sealed};
 pub(crate) use sampler::Hold;
@@ -42,7 +45,7 @@ use crate::error::{Error, Result};
 use crate::probability::Inputs;
 use crate::progress::{Event, Observer};
 use cpu::Cpu;
-use pass::{Pass, Pilot};
+use pass::{Meter, Pass, Pilot};
 use plan::Plan;
 use points::Points;
 use sampler::Sampler;
@@ -212,25 +215,29 @@ impl Engine {
         self.on_cpu(step).cpu.points(points, first, size)
     }
 
-    /// The fused pass: sample, expand, bin and reduce.
+    /// The fused pass, on some ranges of a sample's points: sample, expand, bin and reduce.
     pub(crate) fn tally(
         &self,
         surrogates: &[&impl Surrogate],
         samples: u64,
+        ranges: &[Range<u64>],
         seed: u64,
         thresholds: &[f64],
-    ) -> Result<Vec<Tally>> {
+    ) -> Result<Vec<Subtree>> {
         let plan = Plan::new(surrogates)?;
-        let sampler = self.sampler(&plan, seed);
+        let (sampler, meter) = (self.sampler(&plan, seed), Meter::new(self.observer(), ranges));
         let pass = Pass {
             pilots: self.cpu.pilots(&plan, &sampler, samples)?,
             plan,
             sampler,
-            samples,
             thresholds,
+            meter,
             cpu: &self.cpu,
         };
-        on_either!(self, "sampling", tally(&pass))
+        let subtree = |points: &Range<u64>| {
+            Ok(Subtree { points: points.clone(), tallies: on_either!(self, "sampling", tally(&pass, points.clone()))? })
+        };
+        ranges.iter().map(subtree).collect()
     }
 
     /// The covariances of pairs of expansions on one basis, which are of size 1 at most and have no constant.
@@ -242,18 +249,29 @@ impl Engine {
         samples: u64,
         seed: u64,
     ) -> Result<Vec<f64>> {
-        let functions: Vec<_> =
-            coefficients.iter().map(|coefficients| Function { basis, coefficients, physical: None }).collect();
-        let plan = Plan::of_functions(&functions)?;
+        let plan = Plan::of_functions(&Function::all(basis, coefficients))?;
         let job = covariance::Products { sampler: self.sampler(&plan, seed), plan, samples, pairs, cpu: &self.cpu };
-        let sums: Vec<[f64; 3]> = on_either!(self, "the covariances", products(&job))?;
-        let covariances: Vec<f64> =
-            sums.into_iter().map(|[a, b, product]| (product - a * b / samples as f64) / (samples - 1) as f64).collect();
-        if covariances.iter().all(|covariance| covariance.is_finite()) {
-            Ok(covariances)
-        } else {
-            Err(Error::Overflow { what: "a covariance".to_owned() })
+        covariance::centred(on_either!(self, "the covariances", products(&job))?, samples)
+    }
+
+    /// The same at the caller's points.
+    pub(crate) fn covariances_at(
+        &self,
+        basis: &Basis,
+        coefficients: &[Vec<f64>],
+        pairs: &[[u32; 2]],
+        points: ArrayView2<f64>,
+    ) -> Result<Vec<f64>> {
+        let (functions, mut sums) = (Function::all(basis, coefficients), vec![[0.0; 3]; pairs.len()]);
+        for points in points.axis_chunks_iter(Axis(0), (covariance::HELD_VALUES / functions.len()).max(1)) {
+            let values = self.evaluate_functions(&functions, points)?.t().as_standard_layout().into_owned();
+            for (sums, [a, b]) in
+                sums.iter_mut().zip(pairs.iter().map(|pair| pair.map(|output| values.row(output as usize))))
+            {
+                covariance::add(sums, [a.sum(), b.sum(), a.dot(&b)]);
+            }
         }
+        covariance::centred(sums, points.nrows() as u64)
     }
 
     fn sampler(&self, plan: &Plan, seed: u64) -> Sampler {
@@ -269,10 +287,11 @@ impl Engine {
         &self,
         model: &impl Model,
         samples: u64,
+        ranges: &[Range<u64>],
         seed: u64,
         thresholds: &[f64],
-    ) -> Result<Vec<Tally>> {
-        self.on_cpu(MODEL_STEP).cpu.tally_model(model, samples, seed, thresholds)
+    ) -> Result<Vec<Subtree>> {
+        self.on_cpu(MODEL_STEP).cpu.tally_model(model, samples, ranges, seed, thresholds)
     }
 
     /// Bins and reduces a sample of at least one finite value.
@@ -284,10 +303,7 @@ impl Engine {
 
     /// Adds further values to a tally.
     pub(crate) fn extend_tally(&self, tally: &mut Tally, values: &[f64]) -> Result<()> {
-        let more = on_either!(self, "binning", tally_values(values, &tally.emptied()))?;
-        tally.add_counts(&more);
-        tally.moments = tally.moments.merged(more.moments);
-        Ok(())
+        on_either!(self, "binning", tally_values(values, &tally.emptied())).map(|more| tally.append(&more))
     }
 
     pub(crate) fn kernel_sum(&self, sum: &KernelSum) -> Result<Vec<Sums>> {

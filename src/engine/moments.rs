@@ -1,7 +1,7 @@
 //! Centred moments that merge.
 
 /// The count, mean, extremes and central sums Σ (u − mean)ᵏ, k = 2, 3, 4, of a sample.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Moments {
     pub count: u64,
     pub mean: f64,

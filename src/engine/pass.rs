@@ -1,9 +1,13 @@
 //! The fused pass as a job.
 
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use super::cpu::Cpu;
 use super::plan::Plan;
 use super::sampler::Sampler;
 use super::tally::{Frame, Tally};
+use crate::progress::Observer;
 
 /// The size of the pilot sample, from which a pass takes its frames. It finds the median to 2% of the spread.
 pub(super) const PILOT: usize = 4096;
@@ -54,13 +58,13 @@ impl Pilot {
     }
 }
 
-/// Push points 0 to `samples` − 1 through a plan, and tally each output in its frame.
+/// Push points through a plan, and tally each output in its frame.
 #[derive(Debug)]
 pub(super) struct Pass<'a> {
     pub plan: Plan,
     pub sampler: Sampler,
     pub pilots: Vec<Pilot>,
-    pub samples: u64,
+    pub meter: Meter,
     pub thresholds: &'a [f64],
     /// Draws the points for a GPU that cannot.
     #[cfg_attr(not(feature = "gpu"), expect(dead_code))]
@@ -74,5 +78,35 @@ impl Pass<'_> {
         outputs
             .map(|(output, pilot)| pilot.tally(self.thresholds, ROUNDING_UNITS * epsilon * output.spread()))
             .collect()
+    }
+}
+
+/// Counts a pass's points for its observer.
+#[derive(Debug, Default)]
+pub(super) struct Meter {
+    observer: Observer,
+    done: AtomicU64,
+    total: u64,
+}
+
+impl Meter {
+    /// The observer hears of every this many points.
+    const STEP: u64 = 1 << 22;
+
+    pub(super) fn new(observer: &Observer, ranges: &[Range<u64>]) -> Self {
+        Self {
+            observer: observer.clone(),
+            done: 0.into(),
+            total: ranges.iter().map(|points| points.end - points.start).sum(),
+        }
+    }
+
+    pub(super) fn add(&self, points: u64) {
+        let before = self.done.fetch_add(points, Ordering::Relaxed);
+        if self.total > Self::STEP
+            && (before / Self::STEP != (before + points) / Self::STEP || before + points == self.total)
+        {
+            self.observer.progress("samples", self.total.min(before + points), self.total);
+        }
     }
 }

@@ -26,7 +26,12 @@ pub struct Function<'a> {
 /// Even an exact fit leaves terms of up to this share of its spread that are only rounding.
 const FITTED_DIGITS: f64 = 1e-10;
 
-impl Function<'_> {
+impl<'a> Function<'a> {
+    /// Expansions on one basis.
+    pub(super) fn all(basis: &'a Basis, coefficients: &'a [Vec<f64>]) -> Vec<Self> {
+        coefficients.iter().map(|coefficients| Self { basis, coefficients, physical: None }).collect()
+    }
+
     /// The distance below which two values differ by rounding alone.
     pub(super) fn resolution(&self) -> f64 {
         let varying = self.basis.terms().iter().zip(self.coefficients).filter(|(term, _)| term.interaction() > 0);

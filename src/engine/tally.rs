@@ -1,12 +1,14 @@
 //! What is kept of one output's sample.
 
+use serde::{Deserialize, Serialize};
+
 use super::histogram::{self, Bin, Histogram};
 use super::moments::Moments;
 use crate::error::{Error, Result};
 use crate::math::sums;
 
 /// The map u = (y − centre) / scale, which brings an output within reach of the histogram and of f32.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Frame {
     pub centre: f64,
     /// A power of two.
@@ -42,7 +44,7 @@ impl Frame {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Exceeding {
     pub threshold: f64,
     /// The threshold, or a little more where rounding would lift values that lie on it.
@@ -51,7 +53,7 @@ pub(crate) struct Exceeding {
     pub count: u64,
 }
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Tally {
     pub frame: Frame,
     /// Of the framed values.
@@ -86,7 +88,22 @@ impl Tally {
         self.exceeding.iter_mut().zip(&other.exceeding).for_each(|(own, other)| own.count += other.count);
     }
 
-    pub(super) fn checked(self) -> Result<Self> {
+    /// Adds the tally of the points that follow.
+    pub(super) fn append(&mut self, other: &Self) {
+        self.add_counts(other);
+        (self.moments, self.resolution) = (self.moments.merged(other.moments), self.resolution.max(other.resolution));
+    }
+
+    /// Whether it could be a tally of this many points.
+    pub(super) fn is_sound(&self, points: u64) -> bool {
+        let binned = self.histogram.bins().try_fold(0u64, |sum, bin| sum.checked_add(bin.count));
+        (self.moments.count, binned) == (points, Some(points))
+            && self.moments.least <= self.moments.greatest
+            && self.frame.scale > 0.0
+            && self.exceeding.iter().all(|above| above.count <= points)
+    }
+
+    pub(crate) fn checked(self) -> Result<Self> {
         let is_finite = self.moments.sums.iter().all(|sum| sum.is_finite());
         if is_finite { Ok(self) } else { Err(Error::Overflow { what: "the output's fourth moment".to_owned() }) }
     }

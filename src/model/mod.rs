@@ -1,10 +1,11 @@
 //! The models whose runs a surrogate is fitted to.
 
 mod closure;
+mod command;
 mod formula;
-mod formulas;
-mod order;
+mod graph;
 
 pub use closure::Closure;
+pub use command::{Command, Launcher, stop_programs};
 pub(crate) use formula::constant;
-pub use formulas::Formulas;
+pub use graph::{Graph, Runs, Step, Structure};

@@ -1,6 +1,8 @@
 //! Results for people to read.
 
 mod columns;
+mod cost;
+mod excerpt;
 mod indices;
 mod summary;
 

@@ -6,7 +6,7 @@ use super::columns::{printable, write_columns};
 use crate::statistics::{Candidate, Quantile, SampleReport};
 use crate::study::{OutputReport, StudyResult};
 use crate::surrogate::Fit;
-use crate::text::{Number, rounded};
+use crate::text::{Number, rounded, several};
 
 /// The steps in which a density is listed.
 const GRID_ROWS: usize = 20;
@@ -18,6 +18,25 @@ impl fmt::Display for StudyResult {
         }
         let (backend, samples, seed) = (&self.backend, self.samples, self.seed);
         writeln!(f, "{samples} samples on the {} ({}), seed {seed}", backend.kind, printable(&backend.name))?;
+        if let Some(record) = &self.record {
+            writeln!(f, "the runs are kept in {}", printable(&record.display().to_string()))?;
+        }
+        if let Some(model) = self.model.as_ref().filter(|model| model.levels.len() > 2) {
+            writeln!(f, "\nmodel")?;
+            let levels = model
+                .levels
+                .iter()
+                .enumerate()
+                .skip(1)
+                .map(|(level, names)| vec![format!("level {level}"), several(names)]);
+            let pairs: Vec<String> = model.dependent.iter().map(|[a, b]| format!("{a} and {b}")).collect();
+            write_columns(
+                f,
+                &levels
+                    .chain((!pairs.is_empty()).then(|| vec!["dependent".to_owned(), several(&pairs)]))
+                    .collect::<Vec<_>>(),
+            )?;
+        }
         let laws = self.inputs.iter().filter_map(|(name, input)| inferred_row(name.to_owned(), &input.candidates));
         let copulas =
             self.copulas.iter().filter_map(|copula| inferred_row(copula.inputs.join(", "), &copula.candidates));

@@ -38,6 +38,23 @@ impl Engine {
     /// the exact Sobol' indices.
     pub fn ancova(&self, pce: &Pce, groups: &Groups, sampling: &Sampling) -> Result<Ancova> {
         sampling.check()?;
+        let exact = |parts: &[Vec<f64>], [a, b]: [u32; 2]| {
+            parts[a as usize].iter().zip(&parts[b as usize]).map(|(a, b)| a * b).sum()
+        };
+        Ancova::new(pce, groups, |parts, pairs| match pce.inputs().is_independent() {
+            true => Ok(pairs.iter().map(|pair| exact(parts, *pair)).collect()),
+            false => self.covariances(pce.basis(), parts, pairs, sampling.samples, sampling.seed),
+        })
+    }
+}
+
+impl Ancova {
+    /// `covariances` gets sums of components as coefficients, and the pairs of them that are wanted.
+    pub(super) fn new(
+        pce: &Pce,
+        groups: &Groups,
+        covariances: impl FnOnce(&[Vec<f64>], &[[u32; 2]]) -> Result<Vec<f64>>,
+    ) -> Result<Self> {
         let (inputs, terms) = (pce.inputs(), pce.basis().terms());
         if pce.basis().inputs() != inputs {
             return Err(Error::Undefined { what: "ANCOVA", reason: "it needs components in the physical variables" });
@@ -71,11 +88,7 @@ impl Engine {
             wanted.push([parts.len() as u32, 0]);
             parts.push(sum_of(&|term| term.interaction() == 2 && pair_of(term) == Some(*pair)));
         }
-        let exact = |[a, b]: &[u32; 2]| parts[*a as usize].iter().zip(&parts[*b as usize]).map(|(a, b)| a * b).sum();
-        let covariances = match inputs.is_independent() {
-            true => wanted.iter().map(exact).collect(),
-            false => self.covariances(pce.basis(), &parts, &wanted, sampling.samples, sampling.seed)?,
-        };
+        let covariances = covariances(&parts, &wanted)?;
         let variance = Some(covariances[0]).filter(|variance| *variance > 0.0).ok_or(NO_VARIANCE)?;
         let (of_sets, of_pairs) = covariances[1..].split_at(4 * sets.len());
         let named = |pick: fn(&[f64]) -> f64| {

@@ -29,6 +29,10 @@ impl Groups {
         groups.columns(inputs).map(|_| groups)
     }
 
+    pub(crate) fn len(&self) -> usize {
+        self.0.len()
+    }
+
     /// Each input by itself, and then the groups.
     pub(super) fn with_inputs(&self, inputs: &Inputs) -> Result<Vec<(String, Vec<usize>)>> {
         Ok(inputs

@@ -56,7 +56,7 @@ impl Engine {
         let (estimator, inputs, budget) =
             (PickFreeze::new(self, model, sampling)?, model.inputs(), BUDGET * sampling.samples);
         let (random, mut effects) = (inputs.random(), vec![Share::exactly(0.0); inputs.dimension()]);
-        estimator.sampler.announced(METHOD, budget as f64, || match random.len() {
+        estimator.sampler.announced(METHOD, evaluations(sampling.samples, random.len()), || match random.len() {
             ..=ALL_SUBSETS => over_subsets(&estimator, &random, budget, &mut effects),
             _ => over_orders(&estimator, &random, budget, sampling.seed, &mut effects),
         })?;
@@ -68,6 +68,12 @@ impl Engine {
             warnings,
         })
     }
+}
+
+/// About the evaluations that the effects of this many inputs take.
+pub(crate) fn evaluations(samples: u64, inputs: usize) -> f64 {
+    let subsets = if inputs <= ALL_SUBSETS { 1 << inputs } else { BATCHES * inputs as u64 };
+    (BUDGET * samples).max(subsets * FEWEST_POINTS) as f64
 }
 
 fn over_subsets(estimator: &PickFreeze, random: &[usize], budget: u64, effects: &mut [Share]) -> Result<()> {

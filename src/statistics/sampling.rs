@@ -69,17 +69,13 @@ impl Engine {
 
     /// The same for several surrogates of the same inputs, at the same points.
     pub fn propagate_many(&self, surrogates: &[&impl Surrogate], sampling: &Sampling) -> Result<Vec<Summary>> {
-        sampling.check()?;
-        let tallies = self.tally(surrogates, sampling.samples, sampling.seed, &sampling.thresholds)?;
-        Ok(tallies.into_iter().map(|tally| Summary::new(self, tally)).collect())
+        self.join(&[self.propagate_part(surrogates, sampling, 1, 1)?])
     }
 
     /// Samples a model itself, with no surrogate, and summarises each output. It runs on the CPU in f64, at the points
     /// that a surrogate would see, and in constant memory.
     pub fn propagate_model(&self, model: &impl Model, sampling: &Sampling) -> Result<Vec<Summary>> {
-        sampling.check()?;
-        let tallies = self.tally_model(model, sampling.samples, sampling.seed, &sampling.thresholds)?;
-        Ok(tallies.into_iter().map(|tally| Summary::new(self, tally)).collect())
+        self.join(&[self.propagate_model_part(model, sampling, 1, 1)?])
     }
 
     /// Summarises a sample of the caller's own.

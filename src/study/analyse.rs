@@ -17,14 +17,17 @@ const RUNNING_SAMPLES: u64 = 1 << 16;
 /// An exact kurtosis this many times the sample's comes mostly from places that not even the sample reaches.
 const FAR_TAILS: f64 = 2.0;
 
+/// The runs' inputs, and one output.
+pub(super) type RunsOf<'a> = (ArrayView2<'a, f64>, ArrayView1<'a, f64>);
+
 /// What is known of one output.
 pub(super) struct Subject<'a> {
     /// None where the model itself was sampled.
     pub surrogate: Option<&'a Pce>,
     pub bootstrap: Option<Bootstrap>,
     pub summary: &'a Summary,
-    /// The runs, if they come from a table.
-    pub table: Option<(ArrayView2<'a, f64>, ArrayView1<'a, f64>)>,
+    pub name: &'a str,
+    pub runs: Option<RunsOf<'a>>,
 }
 
 impl Study {
@@ -68,6 +71,21 @@ impl Study {
             density,
             indices: self.indices(engine, model, subject, warnings)?,
         })
+    }
+
+    /// The refits that the study asks for, or a warning.
+    pub(super) fn bootstrap(
+        &self,
+        engine: &Engine,
+        surrogate: Option<&Pce>,
+        runs: Option<RunsOf>,
+        warnings: &mut Vec<String>,
+    ) -> Option<Bootstrap> {
+        let (count, pce) = self.analysis.bootstrap.zip(surrogate)?;
+        let runs = runs.ok_or_else(|| Error::conflict("a saved surrogate has no runs to resample"));
+        let refits =
+            runs.and_then(|(x, y)| engine.install(|| self.surrogate.bootstrap(pce, x, y, count, self.sampling.seed)));
+        refits.inspect_err(|error| warnings.push(format!("there are no bootstrap intervals: {error}"))).ok()
     }
 
     fn convergence(&self, engine: &Engine, model: &impl Model, summary: &Summary) -> Result<Vec<RunningEstimate>> {

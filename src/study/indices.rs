@@ -7,7 +7,8 @@ use super::{Method, Study};
 use crate::engine::{Engine, Model};
 use crate::error::{Error, Result};
 use crate::sensitivity::{
-    Ancova, ChunHanTak, Delta, Groups, Kucherenko, MaraTarantola, Morris, Regression, Shapley, Sobol, Taylor, XuGertner,
+    Ancova, ChunHanTak, Delta, Groups, Kucherenko, MaraTarantola, Morris, Nested, NestedOptions, Regression, Shapley,
+    Sobol, Taylor, XuGertner,
 };
 use crate::surrogate::Pce;
 
@@ -37,14 +38,18 @@ impl Study {
         subject: &Subject,
         warnings: &mut Vec<String>,
     ) -> Result<Indices> {
-        let default = match subject.surrogate {
-            _ if self.inputs.is_independent() => Method::Sobol,
-            Some(_) if !self.surrogate.decorrelates(&self.inputs) => Method::Ancova,
-            _ => Method::Kucherenko,
+        let (mut indices, about) = (Indices::default(), |error| self.places.at_step(error));
+        let explain = |options: &NestedOptions| {
+            options.fit(engine, &self.model(engine)?.with_outputs([subject.name])?, &self.sampling)
         };
-        let mut indices = Indices::default();
-        for method in self.analysis.methods.clone().unwrap_or_else(|| vec![default]) {
-            match self.add(method, engine, model, subject, &mut indices) {
+        let nested = self.analysis.nested.as_ref().map(explain).transpose().map_err(about)?;
+        warnings.extend(nested.iter().flat_map(Nested::warnings).cloned());
+        for method in self.methods() {
+            let added = match &nested {
+                Some(nested) => self.add_nested(method, engine, nested, &mut indices),
+                None => self.add(method, engine, model, subject, &mut indices),
+            };
+            match added {
                 Ok(own) => warnings.extend(own),
                 Err(undefined @ (Error::Undefined { .. } | Error::RankDeficient { .. })) => {
                     warnings.push(format!("{}: {undefined}", method.name()));
@@ -52,10 +57,38 @@ impl Study {
                         .then(|| Sobol::undefined(&self.inputs, &self.analysis.groups))
                         .transpose()?);
                 }
-                Err(error) => return Err(self.places.at_formula(error)),
+                Err(error) => return Err(about(error)),
             }
         }
         Ok(indices)
+    }
+
+    /// The methods asked for, or the one that suits the inputs and the surrogate.
+    pub(super) fn methods(&self) -> Vec<Method> {
+        let default = match self.inputs.is_independent() {
+            _ if self.analysis.nested.is_some() => Method::Ancova,
+            true => Method::Sobol,
+            false if self.has_components() => Method::Ancova,
+            false => Method::Kucherenko,
+        };
+        self.analysis.methods.clone().unwrap_or_else(|| vec![default])
+    }
+
+    fn add_nested(
+        &self,
+        method: Method,
+        engine: &Engine,
+        nested: &Nested,
+        indices: &mut Indices,
+    ) -> Result<Vec<String>> {
+        Ok(match method {
+            Method::Delta => indices.delta.insert(nested.delta(engine)?).warnings.clone(),
+            Method::Regression => indices.regression.insert(nested.regression(engine)?).warnings.clone(),
+            _ => {
+                indices.ancova = Some(nested.ancova(engine, &self.analysis.groups)?);
+                Vec::new()
+            }
+        })
     }
 
     /// Adds one method's indices, exact where an expansion gives them, and gives its warnings.
@@ -110,7 +143,7 @@ impl Study {
                 .warnings
                 .clone(),
             Method::Regression => {
-                let found = match subject.table {
+                let found = match subject.runs.filter(|_| self.graph().is_none()) {
                     Some((x, y)) => Regression::from_runs(&self.inputs, x, y),
                     None => engine.regression(model, sampling),
                 };

@@ -1,30 +1,40 @@
 //! The study file: a thin reading of TOML into library calls.
 
 mod analyse;
+mod cost;
 mod indices;
 mod inputs;
 mod read;
 mod result;
 mod run;
 mod runs;
+mod shard;
+mod starter;
 mod table;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+pub use cost::Cost;
 pub use indices::Indices;
 pub use inputs::{CopulaReport, InputReport};
 pub use result::{MomentIntervals, OutputReport, StudyResult};
-pub use table::{Table, write_csv};
+pub use shard::Shard;
+pub use starter::TableStudy;
+pub use table::{Table, TableWriter};
 
 use crate::error::{Error, Result};
 use crate::files;
-use crate::model::Formulas;
+use crate::model::Graph;
 use crate::probability::{Design, Inputs};
-use crate::sensitivity::{DeltaScheme, Groups, MorrisOptions, SobolOptions};
+use crate::sensitivity::{DeltaScheme, Groups, MorrisOptions, NestedOptions, SobolOptions};
 use crate::statistics::{Kde, Sampling};
-use crate::surrogate::PceOptions;
+use crate::surrogate::{PceOptions, Surrogates};
 use inputs::Inference;
+
+/// The most bytes in a study file.
+const MOST_BYTES: u64 = 1 << 24;
 
 /// A checked study: inputs, a model or a table of runs, a surrogate and an analysis.
 ///
@@ -42,6 +52,11 @@ use inputs::Inference;
 #[derive(Debug, Clone)]
 pub struct Study {
     places: Places,
+    text: Arc<str>,
+    /// The folder for the runs of programs.
+    record: PathBuf,
+    /// Surrogates that replace the runs and the fit.
+    loaded: Option<Surrogates>,
     title: Option<String>,
     inputs: Inputs,
     inference: Inference,
@@ -69,7 +84,7 @@ enum Source {
     /// The study can only give its design.
     Absent,
     Model {
-        formulas: Box<Formulas>,
+        graph: Box<Graph>,
     },
     Data {
         file: PathBuf,
@@ -91,6 +106,14 @@ enum Missing {
     Drop,
 }
 
+impl std::str::FromStr for Missing {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        crate::error::lookup("choice for `missing`", name, &[("error", Self::Error), ("drop", Self::Drop)])
+    }
+}
+
 #[derive(Debug, Clone)]
 enum Validation {
     Size(usize),
@@ -107,6 +130,7 @@ struct Analysis {
     groups: Groups,
     sobol: SobolOptions,
     morris: MorrisOptions,
+    nested: Option<NestedOptions>,
     /// The number of resamples.
     bootstrap: Option<usize>,
 }
@@ -147,29 +171,32 @@ impl Method {
     }
 }
 
-/// The study's file and the line of each key, such as `model.y`, for errors that arise once it runs.
+/// A line and perhaps a column.
+type Place = (usize, Option<usize>);
+
+/// The study's file and the place of each key, such as `model.y`, for errors that arise once it runs.
 #[derive(Debug, Clone)]
 struct Places {
     path: PathBuf,
-    lines: HashMap<String, usize>,
+    lines: HashMap<String, Place>,
 }
 
 impl Places {
     /// Puts an error at the first of these keys that the study has.
     fn at(&self, keys: &[&str], error: Error) -> Error {
-        error.in_file(&self.path, keys.iter().find_map(|key| self.lines.get(*key).copied()))
+        error.in_file_at(&self.path, keys.iter().find_map(|key| self.lines.get(*key).copied()))
     }
 
-    /// Puts an error at the formula that it concerns.
-    fn at_formula(&self, error: Error) -> Error {
-        self.at(&[&format!("model.{}", error.subject().unwrap_or_default()), "model"], error)
+    /// Puts an error at the formula or command that it concerns.
+    fn at_step(&self, error: Error) -> Error {
+        self.at(&[&format!("model.{}", error.subject().unwrap_or_default()), "model", "command"], error)
     }
 }
 
 impl Study {
     /// Reads and checks a study file.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        Self::parse(&path, &files::read_text(path.as_ref())?)
+        Self::parse(&path, &files::text_of(path.as_ref(), files::read_at_most(path.as_ref(), MOST_BYTES)?)?)
     }
 
     /// Reads and checks a study's text. The files that it names are taken from the folder of `path`.
@@ -186,6 +213,37 @@ impl Study {
     pub fn with_samples(mut self, samples: u64) -> Result<Self> {
         self.sampling.samples = samples;
         self.sampling.check().map(|()| self)
+    }
+
+    /// Keeps the runs of programs in this folder, in place of `NAME.runs` beside `NAME.toml`.
+    pub fn with_record(self, folder: impl AsRef<Path>) -> Self {
+        Self { record: folder.as_ref().to_owned(), ..self }
+    }
+
+    /// Takes these surrogates in place of running the model and fitting. They must have the study's inputs and outputs.
+    pub fn with_surrogates(self, surrogates: &Surrogates) -> Result<Self> {
+        Ok(Self { loaded: Some(self.matching(surrogates)?), ..self })
+    }
+
+    fn matching(&self, surrogates: &Surrogates) -> Result<Surrogates> {
+        if *surrogates.inputs() != self.inputs || !self.has_surrogate() {
+            return Err(self.places.at(
+                &[],
+                Error::conflict("the saved surrogate belongs to a study with other inputs, or this study fits none"),
+            ));
+        }
+        Surrogates::new(
+            self.outputs.iter().map(|name| Ok((name, surrogates.get(name)?.clone()))).collect::<Result<Vec<_>>>()?,
+        )
+    }
+
+    fn has_surrogate(&self) -> bool {
+        self.kind != SurrogateKind::None
+    }
+
+    /// Whether the surrogate will be an expansion in the inputs themselves.
+    fn has_components(&self) -> bool {
+        self.has_surrogate() && !self.surrogate.decorrelates(&self.inputs)
     }
 
     /// The inputs.

@@ -1,13 +1,14 @@
 //! What a study finds.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
 use super::{CopulaReport, Indices, InputReport, Study};
-use crate::engine::Backend;
+use crate::engine::{Backend, Model};
 use crate::error::Result;
 use crate::files;
+use crate::model::{Graph, Structure};
 use crate::named::Named;
 use crate::statistics::{Density, Exceedance, Quantile, RunningEstimate};
 use crate::surrogate::{Fit, Surrogates};
@@ -36,8 +37,13 @@ pub struct StudyResult {
     pub inputs: Named<InputReport>,
     /// Each block of dependent inputs.
     pub copulas: Vec<CopulaReport>,
+    /// The model's levels and dependent results; none for a table.
+    pub model: Option<Structure>,
     /// Each output's results.
     pub outputs: Named<OutputReport>,
+    /// The folder that keeps the runs, if the model has a program.
+    #[serde(skip)]
+    pub record: Option<PathBuf>,
     #[serde(skip)]
     surrogates: Option<Surrogates>,
 }
@@ -105,6 +111,8 @@ impl StudyResult {
             backend,
             inputs: study.inference.inputs(&study.inputs),
             copulas: study.inference.copulas(&study.inputs),
+            model: study.graph().map(Graph::structure),
+            record: study.graph().filter(|graph| graph.is_costly()).map(|_| study.record.clone()),
             outputs,
             surrogates,
         }

@@ -1,66 +1,84 @@
-//! Runs a study: its runs, the fit and the sample.
+//! Runs a study: its runs and fit, then the sample, then the analysis.
 
 use super::analyse::Subject;
-use super::runs::Runs;
-use super::{Source, Study, StudyResult, SurrogateKind};
-use crate::engine::Engine;
+use super::{Source, Study, StudyResult};
+use crate::engine::{Engine, Model};
 use crate::error::{Error, Result};
-use crate::surrogate::{Pce, Surrogates};
+use crate::model::{Graph, Runs};
+use crate::statistics::{SamplePart, Summary};
+use crate::surrogate::Surrogates;
+
+/// What the sample and the analysis start from.
+pub(super) struct Prepared {
+    /// None where the model itself is sampled.
+    pub surrogates: Option<Surrogates>,
+    /// The runs behind them, unless they were loaded.
+    pub runs: Option<Runs>,
+    pub warnings: Vec<String>,
+}
 
 impl Study {
     /// Gets the runs, fits a surrogate to each output, and analyses it; or with no surrogate samples the model itself.
     pub fn run(&self, engine: &Engine) -> Result<StudyResult> {
-        let (engine, mut warnings) =
-            (engine.with_new_report(), [self.inference.warnings.clone(), self.inputs.warnings()].concat());
-        if let (SurrogateKind::None, Source::Model { formulas }) = (self.kind, &self.source) {
-            let summaries = engine
-                .propagate_model(formulas.as_ref(), &self.sampling)
-                .map_err(|error| self.places.at_formula(error))?;
-            let subjects = summaries
-                .iter()
-                .map(|summary| (Subject { surrogate: None, bootstrap: None, summary, table: None }, Vec::new()));
-            return self.report(&engine, subjects, None, warnings);
-        }
-        let (runs, apart) = engine.install(|| self.runs(&mut warnings))?;
-        let surrogates = engine.install(|| self.fit(&runs, apart.as_ref(), &mut warnings))?;
-        let all: Vec<&Pce> = surrogates.iter().map(|(_, surrogate)| surrogate).collect();
-        let summaries = engine.propagate_many(&all, &self.sampling).map_err(|error| self.places.at(&[], error))?;
-        let subjects = all.iter().zip(&summaries).zip(runs.y.columns()).map(|((pce, summary), y)| {
-            let resample =
-                |count| engine.install(|| self.surrogate.bootstrap(pce, runs.x.view(), y, count, self.sampling.seed));
-            let mut own = pce.warnings();
-            let bootstrap = self.analysis.bootstrap.map(resample).transpose().unwrap_or_else(|error| {
-                own.push(format!("there are no bootstrap intervals: {error}"));
-                None
-            });
-            (
-                Subject {
-                    surrogate: Some(pce),
-                    bootstrap,
-                    summary,
-                    table: matches!(self.source, Source::Data { .. }).then(|| (runs.x.view(), y)),
-                },
-                own,
-            )
-        });
-        self.report(&engine, subjects, Some(surrogates.clone()), warnings)
+        let engine = engine.with_new_report();
+        let prepared = self.prepare(&engine)?;
+        let summaries = engine.join(&[self.sample(&engine, &prepared, 1, 1)?])?;
+        self.conclude(&engine, prepared, &summaries)
     }
 
-    /// Each subject comes with its warnings so far.
-    fn report<'a>(
-        &self,
-        engine: &Engine,
-        subjects: impl Iterator<Item = (Subject<'a>, Vec<String>)>,
-        surrogates: Option<Surrogates>,
-        mut warnings: Vec<String>,
-    ) -> Result<StudyResult> {
-        let mut outputs = Vec::new();
-        for (name, (subject, mut own)) in self.outputs.iter().zip(subjects) {
-            let report = match (subject.surrogate, &self.source) {
-                (None, Source::Model { formulas }) => {
-                    self.analyse(engine, &formulas.clone().with_outputs([name])?, &subject, &mut own)
-                }
-                (pce, _) => self.analyse(engine, pce.ok_or_else(|| Error::missing("a model"))?, &subject, &mut own),
+    pub(super) fn first_warnings(&self) -> Vec<String> {
+        [self.inference.warnings.clone(), self.inputs.warnings()].concat()
+    }
+
+    pub(super) fn prepare(&self, engine: &Engine) -> Result<Prepared> {
+        let mut warnings = self.first_warnings();
+        if self.graph().is_some_and(Graph::is_costly) {
+            let runs = self.cost()?.runs;
+            let purposes: Vec<String> = runs.iter().map(|(purpose, count)| format!("{count} {purpose}")).collect();
+            if !purposes.is_empty() {
+                engine.observer().notice(&format!(
+                    "runs of the model: {}; they are kept in {}",
+                    purposes.join(", "),
+                    self.record.display()
+                ));
+            }
+        }
+        if self.loaded.is_some() || (!self.has_surrogate() && self.graph().is_some()) {
+            return Ok(Prepared { surrogates: self.loaded.clone(), runs: None, warnings });
+        }
+        let (runs, apart) = engine.install(|| self.runs(Some(engine), &mut warnings))?;
+        let surrogates = engine.install(|| self.fit(engine, &runs, apart.as_ref(), &mut warnings))?;
+        Ok(Prepared { surrogates: Some(surrogates), runs: Some(runs), warnings })
+    }
+
+    pub(super) fn sample(&self, engine: &Engine, prepared: &Prepared, number: u64, parts: u64) -> Result<SamplePart> {
+        let Some(surrogates) = &prepared.surrogates else {
+            return engine
+                .propagate_model_part(&self.model(engine)?, &self.sampling, number, parts)
+                .map_err(|error| self.places.at_step(error));
+        };
+        let all: Vec<_> = surrogates.iter().map(|(_, surrogate)| surrogate).collect();
+        engine.propagate_part(&all, &self.sampling, number, parts).map_err(|error| self.places.at(&[], error))
+    }
+
+    pub(super) fn conclude(&self, engine: &Engine, prepared: Prepared, summaries: &[Summary]) -> Result<StudyResult> {
+        let (Prepared { surrogates, runs, mut warnings }, mut outputs) = (prepared, Vec::new());
+        for (column, (name, summary)) in self.outputs.iter().zip(summaries).enumerate() {
+            let (surrogate, runs) = (
+                surrogates.as_ref().map(|all| all.get(name)).transpose()?,
+                runs.as_ref().map(|runs| (runs.x.view(), runs.y.column(column))),
+            );
+            let mut own = surrogate.map(|surrogate| surrogate.warnings()).unwrap_or_default();
+            let subject = Subject {
+                name,
+                surrogate,
+                bootstrap: self.bootstrap(engine, surrogate, runs, &mut own),
+                summary,
+                runs,
+            };
+            let report = match surrogate {
+                Some(surrogate) => self.analyse(engine, surrogate, &subject, &mut own),
+                None => self.analyse(engine, &self.model(engine)?.with_outputs([name])?, &subject, &mut own),
             };
             outputs.push((name, report.map_err(|error| self.places.at(&["analysis"], error.about("output", name)))?));
             warnings.extend(own.into_iter().map(|warning| format!("output `{name}`: {warning}")));
@@ -68,8 +86,26 @@ impl Study {
         Ok(StudyResult::new(self, engine.backend(), outputs.into_iter().collect(), surrogates, warnings))
     }
 
-    fn fit(&self, runs: &Runs, apart: Option<&Runs>, warnings: &mut Vec<String>) -> Result<Surrogates> {
+    /// The model, with its record and its observer.
+    pub(super) fn model(&self, engine: &Engine) -> Result<Graph> {
+        let graph = self.graph().ok_or_else(|| self.places.at(&[], Error::missing("`[model]` or `[data]`")))?;
+        Ok(graph.clone().with_record(&self.record).observed_by(engine))
+    }
+
+    pub(super) fn graph(&self) -> Option<&Graph> {
+        if let Source::Model { graph } = &self.source { Some(graph) } else { None }
+    }
+
+    fn fit(
+        &self,
+        engine: &Engine,
+        runs: &Runs,
+        apart: Option<&Runs>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Surrogates> {
+        engine.observer().progress("fits", 0, 1);
         let fitted = self.surrogate.fit_many(&self.inputs, runs.x.view(), runs.y.view());
+        engine.observer().progress("fits", 1, 1);
         let mut fitted = fitted.map_err(|error| self.at_surrogate(error))?;
         if let Some(apart) = apart {
             for ((name, surrogate), y) in self.outputs.iter().zip(&mut fitted).zip(apart.y.columns()) {

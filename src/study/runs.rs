@@ -5,23 +5,19 @@ use std::path::Path;
 use ndarray::{Array2, Axis, s};
 
 use super::{DesignOptions, Missing, Source, Study, Table, Validation};
+use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::math::threefry::{Purpose, Stream};
-use crate::probability::{Design, Inputs};
+use crate::model::Runs;
+use crate::probability::Design;
 
 /// A warning lists this many dropped lines.
 const LISTED_LINES: usize = 10;
 
-/// One row a run.
-pub(super) struct Runs {
-    pub x: Array2<f64>,
-    pub y: Array2<f64>,
-}
-
 impl Runs {
     fn select(&self, rows: &mut [usize]) -> Self {
         rows.sort_unstable();
-        Self { x: self.x.select(Axis(0), rows), y: self.y.select(Axis(0), rows) }
+        Self { x: self.x.select(Axis(0), rows), y: self.y.select(Axis(0), rows), warnings: Vec::new() }
     }
 }
 
@@ -30,51 +26,39 @@ impl Study {
     /// points that its `[design]` and `[surrogate]` ask for, to be run elsewhere.
     pub fn design(&self) -> Result<Array2<f64>> {
         let DesignOptions { method, size } = self.design;
-        match (self.surrogate.grid(&self.inputs).map_err(|error| self.at_surrogate(error))?, size) {
-            (Some(grid), Some(size)) if size != grid.nrows() => {
-                let reason = format!("the quadrature has {} points of its own; remove `size`", grid.nrows());
-                Err(self.places.at(&["design.size"], Error::conflict(reason)))
-            }
-            (Some(grid), _) => Ok(grid),
-            (None, _) => {
-                let size = size.unwrap_or_else(|| self.surrogate.default_runs(&self.inputs));
-                self.surrogate.check(&self.inputs, size).map_err(|error| self.at_surrogate(error))?;
-                let design =
-                    if self.surrogate.decorrelates(&self.inputs) { Inputs::joint_design } else { Inputs::design };
-                design(&self.inputs, method, size, self.sampling.seed)
-                    .map_err(|error| self.places.at(&["design"], error))
-            }
-        }
+        self.surrogate.design(&self.inputs, method, size, self.sampling.seed).map_err(|error| self.at_surrogate(error))
     }
 
-    /// The runs to fit, and those kept apart. All that can be checked is checked before the model is run.
-    pub(super) fn runs(&self, warnings: &mut Vec<String>) -> Result<(Runs, Option<Runs>)> {
-        let missing = if let Source::Data { missing, .. } = self.source { missing } else { Missing::Error };
-        let (apart, size) = match &self.validation {
-            Some(Validation::File(file)) => (Some(self.read_runs(file, missing, "validation.file", warnings)?), None),
-            Some(Validation::Size(size)) => (None, Some(*size)),
-            None => (None, None),
-        };
-        match &self.source {
-            Source::Absent => Err(self.places.at(&[], Error::missing("`[model]` or `[data]`"))),
-            Source::Model { formulas, .. } => {
-                let x = self.design()?;
-                let stream = &mut Stream::new(self.sampling.seed, Purpose::Validation);
-                let more = size.map(|size| self.inputs.joint_design_from(Design::Random, size, stream)).transpose();
-                let more = more.map_err(|error| self.at_validation(error))?;
-                let run = |x: Array2<f64>| {
-                    Ok(Runs { y: formulas.evaluate(x.view()).map_err(|error| self.places.at_formula(error))?, x })
-                };
-                Ok((run(x)?, more.map(run).transpose()?.or(apart)))
-            }
-            Source::Data { file, .. } => {
-                let all = self.read_runs(file, missing, "data.file", warnings)?;
-                match size {
-                    Some(size) => self.split(&all, size),
-                    None => Ok((all, apart)),
-                }
-            }
+    pub(super) fn check_fit(&self, runs: usize) -> Result<()> {
+        self.surrogate.check(&self.inputs, runs).map_err(|error| self.at_surrogate(error))
+    }
+
+    /// The runs to fit, and those kept apart. All that can be checked is checked before the model is run. A table needs no
+    /// engine.
+    pub(super) fn runs(&self, engine: Option<&Engine>, warnings: &mut Vec<String>) -> Result<(Runs, Option<Runs>)> {
+        let apart = self.validation_file(warnings)?;
+        let size = if let Some(Validation::Size(size)) = self.validation { Some(size) } else { None };
+        if let Source::Data { file, missing } = &self.source {
+            let all = self.read_runs(file, *missing, "data.file", warnings)?;
+            return if let Some(size) = size { self.split(&all, size) } else { Ok((all, apart)) };
         }
+        let (model, x) = (self.model(engine.unwrap_or(&Engine::cpu()))?, self.design()?);
+        let stream = &mut Stream::new(self.sampling.seed, Purpose::Validation);
+        let more = size.map(|size| self.inputs.joint_design_from(Design::Random, size, stream)).transpose();
+        let more = more.map_err(|error| self.at_validation(error))?;
+        let mut run = |x: Array2<f64>| {
+            model
+                .run(x.view())
+                .map_err(|error| self.places.at_step(error))
+                .inspect(|runs| warnings.extend(runs.warnings.clone()))
+        };
+        Ok((run(x)?, more.map(run).transpose()?.or(apart)))
+    }
+
+    pub(super) fn validation_file(&self, warnings: &mut Vec<String>) -> Result<Option<Runs>> {
+        let Some(Validation::File(file)) = &self.validation else { return Ok(None) };
+        let missing = if let Source::Data { missing, .. } = self.source { missing } else { Missing::Error };
+        self.read_runs(file, missing, "validation.file", warnings).map(Some)
     }
 
     pub(super) fn at_surrogate(&self, error: Error) -> Error {
@@ -102,7 +86,7 @@ impl Study {
         {
             return Err(table.locate(self.inputs.outside_support(x.view(), row, input)));
         }
-        Ok(Runs { x, y })
+        Ok(Runs { x, y, warnings: Vec::new() })
     }
 
     /// Keeps `size` runs apart, drawn at random.

@@ -75,20 +75,12 @@ impl Surrogates {
         engine.evaluate_many(&self.outputs.values().collect::<Vec<_>>(), points)
     }
 
-    /// Why predictions at these points are doubtful: a doubtful fit, or points outside an input's support.
-    pub fn warnings_at(&self, points: ArrayView2<f64>) -> Vec<String> {
-        let inputs = self.inputs();
-        let outside = |(input, column): (usize, ArrayView1<f64>)| {
-            let (name, count) =
-                (inputs.name(input), column.iter().filter(|value| !inputs.allows(input, **value)).count());
-            (count > 0).then(|| {
-                format!("`{name}` is outside its support at {count} of the points; there the prediction is a guess")
-            })
+    /// For each input, the number of these points that lie outside its support, where a prediction is a guess.
+    pub fn outside_support(&self, points: ArrayView2<f64>) -> Vec<usize> {
+        let count = |(input, column): (usize, ArrayView1<f64>)| {
+            column.iter().filter(|value| !self.inputs().allows(input, **value)).count()
         };
-        let fits = self.iter().flat_map(|(name, pce)| {
-            pce.warnings().into_iter().map(move |warning| format!("output `{name}`: {warning}"))
-        });
-        fits.chain((0..inputs.dimension()).zip(points.columns()).filter_map(outside)).collect()
+        (0..self.inputs().dimension()).zip(points.columns()).map(count).collect()
     }
 
     /// Writes the file whole, or leaves it as it was.

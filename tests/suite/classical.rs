@@ -1,7 +1,7 @@
 use askey::ndarray::{Array1, Array2, Axis, array};
 use askey::{
-    Closure, Copula, CopulaFamily, Design, Engine, Error, Formulas, Groups, Marginal, Model, Morris, Regression,
-    Sampling, Sobol, SobolEstimator, SobolOptions, Strength,
+    Closure, Copula, CopulaFamily, Design, Engine, Error, Graph, Groups, Marginal, Model, Morris, Regression, Sampling,
+    Sobol, SobolEstimator, SobolOptions, Strength,
 };
 
 use crate::common::*;
@@ -172,7 +172,7 @@ fn taylor_uses_the_full_covariance_with_exact_and_with_numerical_derivatives() {
     let (a, b) = (0.02f64.exp(), 1.005f64.exp());
     let (aa, bb, ab) = (a * a * 0.04f64.exp_m1(), b * b * 0.01f64.exp_m1(), a * b * 0.012f64.exp_m1());
     let parts = [b * (b * aa + a * ab), a * (a * bb + b * ab)];
-    let exact = Engine::cpu().taylor(&Formulas::new(&inputs, [("y", "x1 * x2")]).unwrap()).unwrap();
+    let exact = Engine::cpu().taylor(&Graph::new(&inputs, [("y", "x1 * x2")]).unwrap()).unwrap();
     for taylor in [exact, Engine::cpu().taylor(&Closure::new(&inputs, |x| x[0] * x[1])).unwrap()] {
         assert_near(taylor.mean_second_order, a * b + ab, 1e-9);
         assert_near(taylor.std, (parts[0] + parts[1]).sqrt(), 1e-9);
@@ -206,7 +206,7 @@ fn exact_derivatives_agree_with_differences() {
         "if(x1 > x2, log(-1), x2^3)",
     ];
     for text in functions.chain(others.map(String::from)) {
-        assert_derivatives(&Formulas::new(&two, [("y", "2 * z"), ("z", &text)]).unwrap(), &[0.4, 0.7], &[0.8, -0.3]);
+        assert_derivatives(&Graph::new(&two, [("y", "2 * z"), ("z", &text)]).unwrap(), &[0.4, 0.7], &[0.8, -0.3]);
     }
     let laws = inputs([Marginal::lognormal(0.0, 0.5), Marginal::weibull(0.7, 1.0), Marginal::gamma(2.0, 1.0)]);
     let (pce, points) = (random_expansion(&laws, 40, &mut Random(3)), laws.design(Design::Lhs, 3, 0).unwrap());

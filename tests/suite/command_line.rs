@@ -47,7 +47,7 @@ fn run_saves_what_it_prints_and_eval_predicts_from_that() {
     assert!(result["seed"] == 9 && result["samples"] == 2000 && result["inputs"]["a"]["upper"] == 1.0);
     assert!(Surrogates::load(folder.path().join("o/ut/surrogate.json")).unwrap().get("y").is_ok());
     let (status, csv, warnings) = askey(folder.path(), "eval o/ut/surrogate.json p.csv");
-    let values = Table::parse("", &csv).unwrap().columns(&["y"]).unwrap();
+    let values = Table::from_bytes("", csv).unwrap().columns(&["y"]).unwrap();
     assert!(status == 0 && (values[(0, 0)] - 5.25).abs() < 1e-12 && (values[(1, 0)] - 20.0).abs() < 1e-12);
     assert!(warnings.contains("`b` is outside its support"), "{warnings}");
 }
@@ -82,7 +82,7 @@ fn design_prints_the_points_for_a_model_that_runs_elsewhere() {
     let (status, csv, _) = askey(folder_with(&[("s.toml", &study)]).path(), "design s.toml --seed 3");
     let inputs = askey::Study::parse("", &study).unwrap().inputs().clone();
     assert_eq!(
-        (status, Table::parse("", &csv).unwrap().points(&inputs)),
+        (status, Table::from_bytes("", csv).unwrap().points(&inputs)),
         (0, inputs.design(askey::Design::Sobol, 8, 3))
     );
 }

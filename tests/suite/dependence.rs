@@ -2,7 +2,7 @@ use std::sync::{Arc, Mutex};
 
 use askey::ndarray::{Array2, ArrayView2, Axis};
 use askey::{
-    Basis, Copula, CopulaFamily, Delta, DeltaScheme, Engine, Error, Formulas, Groups, Inputs, Marginal, Model, Pce,
+    Basis, Copula, CopulaFamily, Delta, DeltaScheme, Engine, Error, Graph, Groups, Inputs, Marginal, Model, Pce,
     Sampling, Strength, Truncation,
 };
 
@@ -21,7 +21,7 @@ fn plane(inputs: &Inputs, slopes: &[f64]) -> Pce {
 }
 
 /// δ when the output and what is known are jointly normal, and that explains this share of the variance.
-fn normal_delta(share: f64) -> f64 {
+pub fn normal_delta(share: f64) -> f64 {
     let pdf = |z: f64| (-0.5 * z * z).exp() / std::f64::consts::TAU.sqrt();
     let (grid, rest) = ((-1600..=1600).map(|k| f64::from(k) * 0.005), (1.0 - share).sqrt());
     let distance =
@@ -142,7 +142,7 @@ fn delta_handles_point_masses_wild_tails_idle_inputs_and_a_single_one() {
     let delta = |inputs: &Inputs, formula: &str| {
         Engine::cpu()
             .delta(
-                &Formulas::new(inputs, [("y", formula)]).unwrap(),
+                &Graph::new(inputs, [("y", formula)]).unwrap(),
                 &Groups::default(),
                 DeltaScheme::Cdf,
                 &Sampling::new(300_000),

@@ -5,6 +5,9 @@ mod common;
 #[macro_use]
 #[path = "../common/engine.rs"]
 mod facts;
+#[cfg(all(unix, feature = "cli"))]
+#[path = "../common/solver.rs"]
+mod solver;
 
 mod classical;
 #[cfg(feature = "cli")]
@@ -16,6 +19,9 @@ mod engine;
 mod inference;
 mod least_squares;
 mod marginals;
+mod nested;
+#[cfg(all(unix, feature = "cli"))]
+mod programs;
 mod projection;
 mod reference;
 mod sparse;

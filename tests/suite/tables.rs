@@ -62,7 +62,7 @@ fn a_fault_is_named_with_its_line() {
         ("a,bb\n1,2\n", &["unknown column `b`", "`bb`"]),
         ("1,2\n3,4\n", &["header"]),
         ("a,b\n", &["a row of numbers"]),
-        ("PK\u{3}\u{4}\0\0\0", &["not a text file"]),
+        ("PK\u{3}\u{4}\0\0\0", &["no readable .xlsx"]),
     ] {
         let message = read(text.as_bytes(), &["a", "b"]).unwrap_err().to_string();
         assert!(message.contains("t.csv") && words.iter().all(|word| message.contains(word)), "{text:?}: {message}");
@@ -72,7 +72,89 @@ fn a_fault_is_named_with_its_line() {
 #[test]
 fn written_tables_keep_every_digit_and_no_name_runs_as_a_formula() {
     let (values, mut text) = (array![[0.1 + 0.2, -1e-300], [1e22, 5.0]], Vec::new());
-    askey::write_csv(&mut text, ["=cmd()", "a,b"], values.view()).unwrap();
+    askey::TableWriter::new(&mut text, ["=cmd()", "a,b"]).unwrap().write(values.view()).unwrap();
     assert!(text.starts_with(b"'=cmd(),\"a,b\"\n"));
     assert_eq!(read(&text, &["1", "a,b"]), Ok(values));
+}
+
+/// An `.npy` file of version 1.
+fn npy(description: &str, by_columns: bool, shape: &str, data: Vec<u8>) -> Vec<u8> {
+    let header = format!(
+        "{{'descr': {description}, 'fortran_order': {}, 'shape': {shape}, }}\n",
+        if by_columns { "True" } else { "False" }
+    );
+    [b"\x93NUMPY\x01\x00", &(header.len() as u16).to_le_bytes()[..], header.as_bytes(), &data].concat()
+}
+
+#[test]
+fn workbooks_and_arrays_give_the_same_numbers() {
+    let (expected, mut book) = (array![[1.234, -2000.0], [0.25, 4.0]], rust_xlsxwriter::Workbook::new());
+    book.add_worksheet().write(0, 0, "notes only").unwrap();
+    let sheet = book.add_worksheet();
+    sheet.write(0, 1, "Runs").unwrap().write_row(2, 1, ["a", "b"]).unwrap().write_row(3, 1, [1.234, -2000.0]).unwrap();
+    sheet.write(5, 1, 0.25).unwrap().write(5, 2, "4").unwrap();
+    assert_eq!(read(&book.save_to_buffer().unwrap(), &["a", "b"]), Ok(expected.clone()));
+    book.worksheet_from_index(1).unwrap().write(6, 1, 1.0).unwrap();
+    assert!(read(&book.save_to_buffer().unwrap(), &["a", "b"]).unwrap_err().to_string().contains("`b` in line 7"));
+    let fields =
+        [&1.234f64.to_le_bytes()[..], &(-2000i16).to_le_bytes(), &0.25f64.to_le_bytes(), &4i16.to_le_bytes()].concat();
+    for (bytes, names) in [
+        (npy("'<f8'", false, "(2, 2)", expected.iter().flat_map(|x: &f64| x.to_le_bytes()).collect()), ["1", "2"]),
+        (npy("'>f8'", true, "(2, 2)", expected.t().iter().flat_map(|x| x.to_be_bytes()).collect()), ["1", "2"]),
+        (npy("[('a', '<f8'), ('b', '<i2')]", false, "(2,)", fields), ["a", "b"]),
+    ] {
+        assert_eq!(read(&bytes, &names), Ok(expected.clone()));
+    }
+    for (description, shape) in [("'<f8'", "(99999999999, 2)"), ("'|O'", "(1,)"), ("'<f8'", "(1, 1, 1)")] {
+        assert!(
+            read(&npy(description, false, shape, vec![0; 8]), &["1"]).unwrap_err().to_string().contains("no table")
+        );
+    }
+}
+
+#[test]
+fn a_long_table_comes_in_parts_with_its_lines_counted_on() {
+    let (folder, row) =
+        (tempfile::tempdir().unwrap(), |k: usize| format!("{k},\"two\r\nlines, and some more words\"\r\n"));
+    let path = folder.path().join("t.csv");
+    std::fs::write(&path, format!("a,note\r\n{}oops,\"\"\r\n", (0..500_000).map(row).collect::<String>())).unwrap();
+    let mut parts = Vec::new();
+    let fault =
+        Table::read_in_parts(&path, |table| table.columns(&["a"]).map(|values| parts.push(values))).unwrap_err();
+    assert!(fault.to_string().contains("line 1000002") && parts.len() == 2, "{fault}");
+    assert!(parts.iter().flatten().enumerate().all(|(k, value)| *value == k as f64));
+}
+
+#[test]
+fn a_bare_table_needs_no_study_and_its_other_columns_are_left_out() {
+    let (folder, mut random) = (tempfile::tempdir().unwrap(), crate::common::Random(1));
+    let row = |k: usize| {
+        let [a, b, c] = [(); 3].map(|()| random.normal());
+        format!("{},{a},{},{c},7,run{k},{}\n", 2 * k, a + b, 2.0 * a + b + c)
+    };
+    let path = folder.path().join("t.csv");
+    std::fs::write(&path, format!(",a,\"b \"\"x\"\"\",c,g,name,Y\n{}", (0..400).map(row).collect::<String>())).unwrap();
+    let result = askey::TableStudy::new(&path).outputs(["7"]).study().unwrap().run(&askey::Engine::cpu()).unwrap();
+    assert!(
+        result.inputs.iter().map(|(name, _)| name).eq(["a", "b \"x\"", "c"]) && result.copulas[0].inputs.len() == 2
+    );
+    ["numbers the rows", "`g` is left out", "holds text"]
+        .into_iter()
+        .for_each(|words| crate::studies::assert_warns(&result, words));
+    // y = a + b + c has the variance 6, of which c has 1.
+    crate::common::assert_near(
+        *result.outputs.get("Y").unwrap().indices.ancova.as_ref().unwrap().index.get("c").unwrap(),
+        1.0 / 6.0,
+        0.05,
+    );
+}
+
+#[test]
+fn a_study_may_be_saved_in_any_encoding() {
+    let (folder, text) = (tempfile::tempdir().unwrap(), "[inputs]\r\n\"µ\" = 1\r\nb = 2\r\n");
+    let utf16: Vec<u8> = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for bytes in [format!("\u{feff}{text}").into_bytes(), utf16, b"[inputs]\r\"\xb5\" = 1\rb = 2".to_vec()] {
+        std::fs::write(folder.path().join("s.toml"), bytes).unwrap();
+        assert!(askey::Study::read(folder.path().join("s.toml")).unwrap().inputs().names().eq(["µ", "b"]));
+    }
 }

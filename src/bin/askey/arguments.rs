@@ -1,9 +1,11 @@
 //! The commands and their options.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use askey::{Bandwidth, Engine, Kernel, Study};
+use askey::{Bandwidth, Engine, Kernel, Study, Table, TableStudy};
 use clap::{Args, Parser, Subcommand, ValueEnum};
+
+use crate::Failure;
 
 /// Uncertainty quantification with polynomial chaos expansions.
 #[derive(Debug, Parser)]
@@ -11,12 +13,15 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
+    /// Print no progress and no notes; warnings and errors stay
+    #[arg(long, short, global = true)]
+    pub quiet: bool,
 }
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
     /// Fit a surrogate, sample it, and report each output's distribution and what drives it
-    #[command(after_help = "Example: askey run study.toml --out results")]
+    #[command(after_help = "Examples:\n  askey run study.toml --out results\n  askey run runs.csv --output drag")]
     Run(Run),
     /// Predict the outputs at a table of points, as CSV
     #[command(after_help = "Example: askey eval results/surrogate.json points.csv")]
@@ -24,6 +29,38 @@ pub enum Command {
     /// Print the points at which to run the model, as CSV
     #[command(after_help = "Example: askey design study.toml > points.csv")]
     Design(StudyFile),
+    /// Print a commented study to start from, for a table's columns if one is given
+    #[command(after_help = "Example: askey init runs.csv --output drag > study.toml")]
+    Init {
+        /// A table of runs
+        table: Option<PathBuf>,
+        #[command(flatten)]
+        columns: Columns,
+    },
+    /// Check a study and print what it would cost, without running anything
+    #[command(after_help = "Example: askey check study.toml")]
+    Check {
+        #[command(flatten)]
+        study: StudyFile,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Join the parts of a run that was split with --shard, and print what `run` would
+    #[command(after_help = "Example: askey merge parts --out results")]
+    Merge {
+        /// The parts' folders or files
+        #[arg(required = true, value_name = "PART")]
+        parts: Vec<PathBuf>,
+        #[command(flatten)]
+        delivery: Delivery,
+    },
+    /// Print the completions for a shell
+    #[command(after_help = "Example: askey completions bash > ~/.local/share/bash-completion/completions/askey")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
     /// Estimate the PDF, CDF and quantiles of a table's column
     #[command(after_help = "Example: askey density wind.csv --column speed --lower 0")]
     Density(Density),
@@ -37,28 +74,61 @@ pub enum Command {
 }
 
 #[derive(Debug, Args)]
+pub struct Columns {
+    /// A table's output, by name or by number from 1; give it once for each
+    #[arg(long, value_name = "NAME")]
+    output: Vec<String>,
+    /// What to do with a table's runs that lack a value
+    #[arg(long, value_parser = ["error", "drop"])]
+    missing: Option<String>,
+}
+
+impl Columns {
+    pub fn of(&self, table: &Path) -> TableStudy {
+        TableStudy::new(table).outputs(&self.output).drop_missing(self.missing.as_deref() == Some("drop"))
+    }
+}
+
+#[derive(Debug, Args)]
 pub struct StudyFile {
-    /// The study file
+    /// The study file, or a table of runs with --output
     study: PathBuf,
+    #[command(flatten)]
+    columns: Columns,
     /// Replace the study's seed
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
 }
 
 impl StudyFile {
-    pub fn read(&self) -> askey::Result<Study> {
-        Ok(self.seed.into_iter().fold(Study::read(&self.study)?, Study::with_seed))
+    pub fn read(&self) -> Result<Study, Failure> {
+        let ending = self.study.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let study = match (self.columns.output.is_empty(), ending.as_str()) {
+            (true, "csv" | "tsv" | "dat" | "xlsx" | "npy") => {
+                let names: Vec<String> = Table::read(&self.study)?.names().map(|name| format!("`{name}`")).collect();
+                return Err(Failure::Usage(format!(
+                    "a table needs `--output NAME`; its columns are {}",
+                    names.join(", ")
+                )));
+            }
+            (true, _) if self.columns.missing.is_none() => Study::read(&self.study)?,
+            (true, _) | (_, "toml") => {
+                return Err(Failure::Usage(
+                    "`--output` and `--missing` are for a table; a study has keys for them".to_owned(),
+                ));
+            }
+            (false, _) => self.columns.of(&self.study).study()?,
+        };
+        Ok(self.seed.into_iter().fold(study, Study::with_seed))
     }
 }
 
 #[derive(Debug, Args)]
-pub struct Run {
-    #[command(flatten)]
-    pub study: StudyFile,
+pub struct Delivery {
     /// Print the result as JSON in place of the summary
     #[arg(long)]
     pub json: bool,
-    /// Write results.json and surrogate.json into this folder
+    /// Write the result, the surrogate, the report and the record of runs into this folder
     #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,
     /// Where the bulk work runs
@@ -67,9 +137,23 @@ pub struct Run {
     /// CPU threads [default: all]
     #[arg(long, value_name = "N")]
     pub threads: Option<usize>,
+}
+
+#[derive(Debug, Args)]
+pub struct Run {
+    #[command(flatten)]
+    pub study: StudyFile,
+    #[command(flatten)]
+    pub delivery: Delivery,
     /// Replace the study's number of samples; 1e8 and 100_000_000 are the same
     #[arg(long, value_name = "N", value_parser = count)]
     pub samples: Option<u64>,
+    /// Take this surrogate.json in place of running the model and fitting
+    #[arg(long, value_name = "FILE")]
+    pub surrogate: Option<PathBuf>,
+    /// Draw only part I, from 1 to N, of the sample, for `askey merge`
+    #[arg(long, value_name = "I/N", value_parser = shard, requires = "out")]
+    pub shard: Option<(u64, u64)>,
 }
 
 #[derive(Debug, Args)]
@@ -151,4 +235,9 @@ fn count(text: &str) -> Result<u64, String> {
 
 fn bandwidth(text: &str) -> askey::Result<Bandwidth> {
     text.parse().map(Bandwidth::Given).or_else(|_| text.parse())
+}
+
+fn shard(text: &str) -> Result<(u64, u64), String> {
+    let numbers = text.split_once('/').and_then(|(number, parts)| number.parse().ok().zip(parts.parse().ok()));
+    numbers.ok_or_else(|| "expected two whole numbers, such as 2/8".to_owned())
 }

@@ -2,40 +2,101 @@
 
 use std::io::{Write, stdout};
 
-use askey::{Kde, Study, StudyResult, Surrogates, Table, VectorWidth};
+use std::path::PathBuf;
 
-use crate::arguments::{Density, Eval, Run, StudyFile};
-use crate::{Failure, tell};
+use askey::{Engine, Kde, Shard, Study, StudyResult, Surrogates, Table, TableWriter, VectorWidth};
+
+use crate::Failure;
+use crate::arguments::{Columns, Delivery, Density, Eval, Run, StudyFile};
+use crate::terminal::{self, tell};
 
 pub fn run(options: Run) -> Result<(), Failure> {
-    let study = options.samples.into_iter().try_fold(options.study.read()?, Study::with_samples)?;
-    let engine = options.backend.engine(options.threads)?.with_observer(|event| {
-        if let askey::Event::Notice(notice) = event {
-            tell("note", notice)
+    let mut study = options.samples.into_iter().try_fold(options.study.read()?, Study::with_samples)?;
+    if let Some(path) = &options.surrogate {
+        study = study.with_surrogates(&Surrogates::load(path)?)?;
+    }
+    let (engine, out) = (start(&options.delivery)?, &options.delivery.out);
+    let study = out.iter().fold(study, |study, folder| study.with_record(folder.join("runs")));
+    match options.shard.zip(out.as_ref()) {
+        Some(((number, parts), folder)) => {
+            let path = study.run_shard(&engine, number, parts)?.save(folder)?;
+            terminal::note(&format!("part {number}/{parts} is in {}; `askey merge` joins the parts", path.display()));
+            Ok(())
         }
-    });
-    options.out.iter().try_for_each(StudyResult::prepare_folder)?;
-    let result = study.run(&engine)?;
+        None => deliver(&study.run(&engine)?, &options.delivery),
+    }
+}
+
+pub fn merge(parts: &[PathBuf], delivery: &Delivery) -> Result<(), Failure> {
+    let shards = parts.iter().map(Shard::load).collect::<askey::Result<Vec<_>>>()?.concat();
+    deliver(&Shard::merge(&start(delivery)?, &shards)?, delivery)
+}
+
+/// Opens the engine, and checks that the result can be saved.
+fn start(delivery: &Delivery) -> Result<Engine, Failure> {
+    let engine = delivery.backend.engine(delivery.threads)?.with_observer(terminal::show);
+    delivery.out.iter().try_for_each(StudyResult::prepare_folder)?;
+    Ok(engine)
+}
+
+fn deliver(result: &StudyResult, delivery: &Delivery) -> Result<(), Failure> {
     // The result is printed even if it cannot be saved, and saved even if it cannot be printed.
-    let saved = options.out.iter().try_for_each(|folder| result.save(folder));
-    let printed = stdout().write_all(if options.json { result.to_json() } else { result.to_string() }.as_bytes());
+    let saved = delivery.out.iter().try_for_each(|folder| result.save(folder));
+    terminal::clear();
+    let printed = stdout().write_all(if delivery.json { result.to_json() } else { result.to_string() }.as_bytes());
     warn(&result.warnings);
     saved?;
     Ok(printed?)
 }
 
 pub fn eval(options: Eval) -> Result<(), Failure> {
-    let (surrogates, table) = (Surrogates::load(&options.surrogate)?, Table::read(&options.points)?);
-    let (points, engine) = (table.points(surrogates.inputs())?, options.backend.engine(options.threads)?);
-    let values = surrogates.evaluate(&engine, points.view()).map_err(|error| table.locate(error))?;
-    warn(&surrogates.warnings_at(points.view()));
+    let (surrogates, engine) = (Surrogates::load(&options.surrogate)?, options.backend.engine(options.threads)?);
+    let (mut writer, mut outside) = (None, vec![0; surrogates.inputs().dimension()]);
+    Table::read_in_parts(&options.points, |table| -> Result<(), Failure> {
+        let points = table.points(surrogates.inputs())?;
+        let values = surrogates.evaluate(&engine, points.view()).map_err(|error| table.locate(error))?;
+        outside.iter_mut().zip(surrogates.outside_support(points.view())).for_each(|(all, count)| *all += count);
+        let writer = match &mut writer {
+            Some(writer) => writer,
+            None => writer.insert(TableWriter::new(stdout().lock(), surrogates.iter().map(|(name, _)| name))?),
+        };
+        Ok(writer.write(values.view())?)
+    })?;
+    for (name, surrogate) in surrogates.iter() {
+        surrogate.warnings().iter().for_each(|warning| tell("warning", &format!("output `{name}`: {warning}")));
+    }
+    for (name, count) in surrogates.inputs().names().zip(outside).filter(|(_, count)| *count > 0) {
+        tell(
+            "warning",
+            &format!("`{name}` is outside its support at {count} of the points; there the prediction is a guess"),
+        );
+    }
     warn(&engine.backend().warnings);
-    Ok(askey::write_csv(stdout().lock(), surrogates.iter().map(|(name, _)| name), values.view())?)
+    Ok(())
 }
 
 pub fn design(study: &StudyFile) -> Result<(), Failure> {
     let study = study.read()?;
-    Ok(askey::write_csv(stdout().lock(), study.inputs().names(), study.design()?.view())?)
+    let points = study.design()?;
+    Ok(TableWriter::new(stdout().lock(), study.inputs().names())?.write(points.view())?)
+}
+
+pub fn init(table: Option<PathBuf>, columns: &Columns) -> Result<(), Failure> {
+    let text = table.map_or_else(|| Ok(Study::starter()), |table| columns.of(&table).text())?;
+    Ok(stdout().write_all(text.as_bytes())?)
+}
+
+pub fn check(study: &StudyFile, json: bool) -> Result<(), Failure> {
+    let cost = study.read()?.cost()?;
+    warn(&cost.warnings);
+    Ok(stdout()
+        .write_all(if json { format!("{:#}\n", serde_json::json!(cost)) } else { cost.to_string() }.as_bytes())?)
+}
+
+pub fn completions(shell: clap_complete::Shell) -> Result<(), Failure> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut <crate::Arguments as clap::CommandFactory>::command(), "askey", &mut script);
+    Ok(stdout().write_all(&script)?)
 }
 
 pub fn density(options: Density) -> Result<(), Failure> {

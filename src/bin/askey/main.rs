@@ -2,8 +2,9 @@
 
 mod arguments;
 mod commands;
+mod terminal;
 
-use std::io::{self, Write};
+use std::io;
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -15,12 +16,22 @@ use arguments::{Arguments, Command};
 enum Failure {
     #[error(transparent)]
     Library(#[from] askey::Error),
+    #[error("{0}")]
+    Usage(String),
     #[error("cannot write the output: {0}")]
     Output(#[from] io::Error),
 }
 
 fn main() -> ExitCode {
-    let outcome = match Arguments::parse().command {
+    let arguments = Arguments::parse();
+    terminal::set_quiet(arguments.quiet);
+    // Without the handler a signal still ends askey, but not the programs that it has started.
+    _ = ctrlc::set_handler(interrupt);
+    let outcome = match arguments.command {
+        Command::Merge { parts, delivery } => commands::merge(&parts, &delivery),
+        Command::Init { table, columns } => commands::init(table, &columns),
+        Command::Check { study, json } => commands::check(&study, json),
+        Command::Completions { shell } => commands::completions(shell),
         Command::Run(options) => commands::run(options),
         Command::Eval(options) => commands::eval(options),
         Command::Design(study) => commands::design(&study),
@@ -32,13 +43,23 @@ fn main() -> ExitCode {
         // The reader, such as `head`, has all that it wants.
         Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => ExitCode::SUCCESS,
         Err(failure) => {
-            tell("error", &failure.to_string());
-            ExitCode::from(if matches!(failure, Failure::Library(error) if error.is_bad_input()) { 2 } else { 1 })
+            terminal::tell("error", &failure.to_string());
+            let is_bad_input = match &failure {
+                Failure::Library(error) => {
+                    terminal::point_at(error);
+                    error.is_bad_input()
+                }
+                other => matches!(other, Failure::Usage(_)),
+            };
+            ExitCode::from(1 + u8::from(is_bad_input))
         }
     }
 }
 
-/// Writes a line to standard error. If that is closed, nobody is left to tell.
-fn tell(label: &str, message: &str) {
-    _ = writeln!(io::stderr(), "{label}: {}", askey::printable(message));
+fn interrupt() {
+    askey::stop_programs();
+    // A study that was running programs ends by itself within this time, once it has recorded the finished runs.
+    std::thread::sleep(std::time::Duration::from_millis(300));
+    terminal::tell("error", "interrupted");
+    std::process::exit(1);
 }

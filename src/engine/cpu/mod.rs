@@ -21,6 +21,7 @@ use ndarray::{Array2, ArrayView2, Axis};
 use rayon::prelude::*;
 
 pub(crate) use basis::BasisValues;
+pub(super) use reduce::left_half;
 pub use width::VectorWidth;
 pub(crate) use width::Vectors;
 
@@ -36,7 +37,7 @@ use sample::Drawer;
 const TILE: usize = 64;
 
 /// Points that one thread takes at a time. Moments are merged from chunks of this size, so it is part of the result.
-const CHUNK: usize = 4096;
+pub(super) const CHUNK: usize = 4096;
 
 /// More threads than this are a slip of the keyboard.
 const MAX_THREADS: usize = 4096;
@@ -120,7 +121,7 @@ impl Cpu {
             .collect()
     }
 
-    pub(super) fn tally(&self, pass: &Pass) -> Result<Vec<Tally>> {
+    pub(super) fn tally(&self, pass: &Pass, points: Range<u64>) -> Result<Vec<Tally>> {
         let program = Program::new(&pass.plan, self.vectors);
         let new_source = || {
             let (mut expander, mut drawer) = (Expander::new(&program), Drawer::new(self.vectors, &pass.sampler));
@@ -135,7 +136,7 @@ impl Cpu {
                 Ok(())
             }
         };
-        self.install(|| reduce::tally(self.vectors, pass.samples, pass.tallies(f64::EPSILON), new_source))
+        self.install(|| reduce::tally(self.vectors, points, &pass.meter, pass.tallies(f64::EPSILON), new_source))
     }
 
     pub(super) fn tally_values(&self, values: &[f64], empty: &Tally) -> Result<Tally> {
@@ -145,7 +146,9 @@ impl Cpu {
             Ok(())
         };
         let empty = vec![empty.clone()];
-        Ok(self.install(|| reduce::tally(self.vectors, values.len() as u64, empty, || copy))?.remove(0))
+        Ok(self
+            .install(|| reduce::tally(self.vectors, 0..values.len() as u64, &Default::default(), empty, || copy))?
+            .remove(0))
     }
 
     /// The plan's outputs for `size` points, whose variables `load` gives a tile at a time, and whether all that

@@ -1,5 +1,7 @@
 //! Draws the inputs' own values, and samples a model at them.
 
+use std::ops::Range;
+
 use bytemuck::Zeroable;
 use ndarray::{Array2, Axis};
 use rayon::prelude::*;
@@ -7,9 +9,9 @@ use rayon::prelude::*;
 use super::sample::Drawer;
 use super::{CHUNK, Cpu, Row, TILE, reduce};
 use crate::engine::model::{Model, checked};
-use crate::engine::pass::{PILOT, Pilot};
+use crate::engine::part::Subtree;
+use crate::engine::pass::{Meter, PILOT, Pilot};
 use crate::engine::points::Points;
-use crate::engine::tally::Tally;
 use crate::error::{Error, Result, shape};
 
 impl Cpu {
@@ -47,9 +49,10 @@ impl Cpu {
         &self,
         model: &impl Model,
         samples: u64,
+        ranges: &[Range<u64>],
         seed: u64,
         thresholds: &[f64],
-    ) -> Result<Vec<Tally>> {
+    ) -> Result<Vec<Subtree>> {
         let points = Points::new(model.inputs(), seed);
         let run = |first: u64, count: usize| {
             let rows = self.points_from(&points, first, count);
@@ -72,12 +75,15 @@ impl Cpu {
                     .for_each(|(values, found)| values.iter_mut().zip(found).for_each(|(value, y)| *value = *y));
                 Ok(())
             };
-            reduce::tally(
-                self.vectors,
-                samples,
-                pilots.iter().map(|pilot| pilot.tally(thresholds, 0.0)).collect(),
-                || source,
-            )
+            let (empty, meter): (Vec<_>, _) =
+                (pilots.iter().map(|pilot| pilot.tally(thresholds, 0.0)).collect(), Meter::new(&self.observer, ranges));
+            let subtree = |points: &Range<u64>| {
+                Ok(Subtree {
+                    points: points.clone(),
+                    tallies: reduce::tally(self.vectors, points.clone(), &meter, empty.clone(), || source)?,
+                })
+            };
+            ranges.iter().map(subtree).collect()
         })
     }
 }

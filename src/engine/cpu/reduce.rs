@@ -8,6 +8,7 @@ use super::CHUNK;
 use super::width::Vectors;
 use crate::engine::histogram;
 use crate::engine::moments::Moments;
+use crate::engine::pass::Meter;
 use crate::engine::tally::Tally;
 use crate::error::Result;
 
@@ -21,10 +22,11 @@ struct Worker<S> {
     tallies: Vec<Tally>,
 }
 
-/// Fills empty tallies from `samples` points of a source. Of several faults it gives the one at the first point.
+/// Fills empty tallies from some points of a source. Of several faults it gives the one at the first point.
 pub(super) fn tally<S: FnMut(u64, &mut [Vec<f64>]) -> Result<()> + Send>(
     vectors: Vectors,
-    samples: u64,
+    points: Range<u64>,
+    meter: &Meter,
     empty: Vec<Tally>,
     new_source: impl Fn() -> S + Sync,
 ) -> Result<Vec<Tally>> {
@@ -36,16 +38,18 @@ pub(super) fn tally<S: FnMut(u64, &mut [Vec<f64>]) -> Result<()> + Send>(
     let of_chunk = |chunk: u64| {
         let reused = lock().pop();
         let mut worker = reused.unwrap_or_else(new_worker);
-        let first = chunk * CHUNK as u64;
-        worker.values.iter_mut().for_each(|values| values.resize((samples - first).min(CHUNK as u64) as usize, 0.0));
+        let first = points.start + chunk * CHUNK as u64;
+        worker.values.iter_mut().for_each(|values| values.resize((points.end - first).min(CHUNK as u64) as usize, 0.0));
         (worker.source)(first, &mut worker.values)
             .inspect_err(|_| _ = first_fault.fetch_min(chunk, Ordering::Relaxed))?;
         let outputs = worker.tallies.iter_mut().zip(&mut worker.values);
         let moments = outputs.map(|(tally, values)| add_chunk(vectors, tally, values)).collect();
         lock().push(worker);
+        meter.add((points.end - first).min(CHUNK as u64));
         Ok(moments)
     };
-    let moments = merge_in_order(0..samples.div_ceil(CHUNK as u64), &is_needed, &of_chunk, Moments::merged)?;
+    let moments =
+        merge_in_order(0..(points.end - points.start).div_ceil(CHUNK as u64), &is_needed, &of_chunk, Moments::merged)?;
     let workers = lock();
     let complete = |(output, (mut tally, moments)): (usize, (Tally, Moments))| {
         workers.iter().for_each(|worker| tally.add_counts(&worker.tallies[output]));
@@ -53,6 +57,11 @@ pub(super) fn tally<S: FnMut(u64, &mut [Vec<f64>]) -> Result<()> + Send>(
         tally.checked()
     };
     empty.into_iter().zip(moments).enumerate().map(complete).collect()
+}
+
+/// The chunks in the left branch of a tree over two or more.
+pub(in crate::engine) fn left_half(chunks: u64) -> u64 {
+    chunks.next_power_of_two() / 2
 }
 
 /// Merges the chunks' results along a binary tree that depends on their number alone.
@@ -68,7 +77,7 @@ pub(super) fn merge_in_order<T: Send>(
     } else if count == 1 {
         return results(chunks.start);
     }
-    let middle = chunks.start + count.next_power_of_two() / 2;
+    let middle = chunks.start + left_half(count);
     let half = |chunks: Range<u64>| merge_in_order(chunks, is_needed, results, merge);
     let (left, right) = rayon::join(|| half(chunks.start..middle), || half(middle..chunks.end));
     Ok(left?.into_iter().zip(right?).map(|(left, right)| merge(left, right)).collect())

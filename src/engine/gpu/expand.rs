@@ -70,17 +70,22 @@ impl<'a> Program<'a> {
         sampler: &Sampler,
         cpu: &Cpu,
         frames: &[Frame],
-        samples: u64,
+        all: Range<u64>,
         mut finish: impl FnMut(Batch, &Buffer, usize) -> Result<()>,
     ) -> Result<()> {
         let in_shader = Some(sampler).filter(|sampler| !sampler.needs_cpu());
         let program = Self::new(gpu, plan, in_shader, frames, &sampler.ranges())?;
         let tables = in_shader.map(|sampler| gpu.upload(&codegen::tables(sampler)));
-        program.pacer(RUN, frames.len().max(in_shader.map_or(plan.factors.len(), |_| 0))).run(samples, |points| {
-            let source = tables.clone().unwrap_or_else(|| gpu.upload(&cpu.narrow_variables(sampler, points.clone())));
-            let (batch, values) = program.start(&points, &source);
-            finish(batch, &values, (points.end - points.start) as usize)
-        })
+        program.pacer(RUN, frames.len().max(in_shader.map_or(plan.factors.len(), |_| 0))).run(
+            all.end - all.start,
+            |points| {
+                let points = all.start + points.start..all.start + points.end;
+                let source =
+                    tables.clone().unwrap_or_else(|| gpu.upload(&cpu.narrow_variables(sampler, points.clone())));
+                let (batch, values) = program.start(&points, &source);
+                finish(batch, &values, (points.end - points.start) as usize)
+            },
+        )
     }
 
     /// The values of `size` points, whose source buffers `source` gives.
@@ -152,11 +157,13 @@ impl Gpu {
         Ok(all)
     }
 
-    pub(in crate::engine) fn tally(&self, pass: &Pass) -> Result<Vec<Tally>> {
+    pub(in crate::engine) fn tally(&self, pass: &Pass, points: Range<u64>) -> Result<Vec<Tally>> {
         let mut tallies = pass.tallies(f32::EPSILON.into());
         let frames: Vec<Frame> = tallies.iter().map(|tally| tally.frame).collect();
-        let add = |batch: Batch, values: &Buffer, count| self.add_to_tallies(batch, values, count, &mut tallies);
-        self.guarded(|| Program::sample(self, &pass.plan, &pass.sampler, pass.cpu, &frames, pass.samples, add))?;
+        let add = |batch: Batch, values: &Buffer, count| {
+            self.add_to_tallies(batch, values, count, &mut tallies).map(|()| pass.meter.add(count as u64))
+        };
+        self.guarded(|| Program::sample(self, &pass.plan, &pass.sampler, pass.cpu, &frames, points, add))?;
         tallies.into_iter().map(Tally::checked).collect()
     }
 }

@@ -13,6 +13,8 @@ use std::str::FromStr;
 
 use serde::Serialize;
 
+pub(crate) use sampled::evaluations;
+
 use super::imprecision;
 use crate::error::{Error, Result, lookup};
 use crate::named::Named;

@@ -48,7 +48,7 @@ impl Engine {
         sampling: &Sampling,
     ) -> Result<Delta> {
         let (sets, job) = (groups.with_inputs(model.inputs())?, Job::new(self, model, scheme, sampling)?);
-        let estimates = job.sampler.announced("δ", sets.len() as f64 * job.evaluations(), || {
+        let estimates = job.sampler.announced("δ", sets.len() as f64 * evaluations(sampling.samples), || {
             let reference = Reference::new(&job.sampler, 0, job.samples)?;
             if reference.is_constant {
                 return Err(NO_VARIANCE);
@@ -70,9 +70,14 @@ impl Engine {
             (model.inputs().positions(&[input, given])?, Job::new(self, model, DeltaScheme::default(), sampling)?);
         Ok(job
             .sampler
-            .announced("δ", 3.0 * job.evaluations(), || job.estimate(&columns[..1], &columns[1..], None))?
+            .announced("δ", 3.0 * evaluations(sampling.samples), || job.estimate(&columns[..1], &columns[1..], None))?
             .summary())
     }
+}
+
+/// The evaluations that one δ takes.
+pub(crate) fn evaluations(samples: u64) -> f64 {
+    (SCRAMBLES * VALUES) as f64 * (samples / SHARE).max(FEWEST_POINTS) as f64
 }
 
 struct Job<'a> {
@@ -90,10 +95,6 @@ impl<'a> Job<'a> {
         let (points, sampler) =
             ((sampling.samples / SHARE).max(FEWEST_POINTS), Conditional::new(engine, model, sampling.seed));
         Ok(Self { sampler, scheme, seed: sampling.seed, samples: SHARE * points, points })
-    }
-
-    fn evaluations(&self) -> f64 {
-        (SCRAMBLES * VALUES) as f64 * self.points as f64
     }
 
     /// Without a `shared` reference, each value of the `given` inputs gets its own.

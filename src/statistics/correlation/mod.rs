@@ -83,6 +83,22 @@ impl Correlation {
         Ok(found)
     }
 
+    /// The sets of columns that pairs join whose independence is rejected at this level.
+    pub(crate) fn dependent_sets(&self, level: f64) -> Vec<Vec<usize>> {
+        let size = self.p_values.nrows();
+        let mut firsts: Vec<usize> = (0..size).collect();
+        for ((a, b), _) in
+            self.p_values.indexed_iter().filter(|((a, b), p)| a < b && **p * ((size * (size - 1) / 2) as f64) < level)
+        {
+            let (kept, merged) = (firsts[a].min(firsts[b]), firsts[a].max(firsts[b]));
+            firsts.iter_mut().filter(|first| **first == merged).for_each(|first| *first = kept);
+        }
+        (0..size)
+            .map(|first| (0..size).filter(|k| firsts[*k] == first).collect::<Vec<_>>())
+            .filter(|set| set.len() > 1)
+            .collect()
+    }
+
     /// The pair that is most clearly dependent, if independence of all is rejected at this level (by Bonferroni's bound).
     pub(crate) fn dependent_pair(&self, level: f64) -> Option<(usize, usize)> {
         let pairs = self.p_values.indexed_iter().filter(|((a, b), _)| a < b);

@@ -4,12 +4,10 @@ use super::node::{Node, Section};
 use crate::error::{Error, Result};
 use crate::probability::{Family, Inputs, Marginal, Parameters};
 use crate::statistics::{Association, Correlation, MarginalFit};
+use crate::study::starter::DEPENDENCE_LEVEL;
 use crate::study::{Inference, Table};
 
 const FITTED_KEYS: &[&str] = &["distribution", "file", "column", "family", "truncate"];
-
-/// Inferred inputs are taken as dependent when their independence is rejected at this level.
-const DEPENDENCE_LEVEL: f64 = 0.01;
 
 pub(super) fn read(root: &Section, inference: &mut Inference) -> Result<Inputs> {
     let mut named = Vec::new();
@@ -34,7 +32,10 @@ fn with_data(
 ) -> Result<Inputs> {
     let (file, outputs) = (data.require("file")?, data.require("outputs")?.names()?);
     let mut table = file.check(Table::read(file.path()?))?;
-    let wanted = data.read("inputs", Node::names)?.map_or_else(|| table.names_other_than(&outputs), Ok)?;
+    let (wanted, notes) = data
+        .read("inputs", Node::names)?
+        .map_or_else(|| table.possible_inputs(&outputs), |listed| Ok((listed, Vec::new())))?;
+    inference.warnings.extend(notes);
     named.retain(|(name, _)| wanted.contains(name));
     let unknown: Vec<String> = wanted.into_iter().filter(|name| named.iter().all(|(known, _)| known != name)).collect();
     if data.read("missing", Node::text)? == Some("drop") {

@@ -1,6 +1,7 @@
 //! Reads a study file. Each section has a file of its own.
 
 mod analysis;
+mod command;
 mod copulas;
 mod inputs;
 mod node;
@@ -11,33 +12,46 @@ use std::path::Path;
 
 use toml::de::DeTable;
 
-use super::{Inference, Places, Study};
+use super::{Inference, Places, Source, Study, SurrogateKind};
+use crate::engine::Model;
 use crate::error::{Error, Result};
 use node::{Node, Origin, Section};
 
 const KEYS: &[&str] =
-    &["title", "seed", "inputs", "copula", "model", "data", "design", "surrogate", "validation", "analysis"];
+    &["title", "seed", "inputs", "copula", "model", "command", "data", "design", "surrogate", "validation", "analysis"];
 
 pub(super) fn study(path: &Path, text: &str) -> Result<Study> {
     let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
     let origin = Origin::new(path, &text);
     let table = DeTable::parse(&text).map_err(|error| {
-        let line = error.span().map(|span| origin.line(span.start));
-        Error::syntax(format!("this is not valid TOML: {}", error.message())).in_file(path, line)
+        let place = error.span().map(|span| origin.place(span.start));
+        Error::syntax(format!("this is not valid TOML: {}", error.message())).in_file_at(path, place)
     })?;
     let root = Section::root(&origin, table.get_ref()).allow(KEYS)?;
-    let places = Places { path: path.to_owned(), lines: root.lines() };
+    let mut places = Places { path: path.to_owned(), lines: root.lines() };
     let analysis = root.section("analysis", analysis::KEYS)?;
     let mut inference = Inference::default();
     let inputs = copulas::read(&root, inputs::read(&root, &mut inference)?, &mut inference)?;
-    let (source, outputs) = source::read(&root, &inputs, analysis.get("outputs"), &places)?;
+    let (source, outputs) = source::read(&root, &inputs, analysis.get("outputs"), &mut places)?;
     let (kind, surrogate) = surrogate::read(&root, &inputs)?;
+    let design = source::read_design(&root, &inputs)?;
+    let graph = if let Source::Model { graph } = &source { Some(graph.as_ref()) } else { None };
+    let context = analysis::Context {
+        inputs: &inputs,
+        graph,
+        design,
+        surrogate: &surrogate,
+        runs_programs: kind == SurrogateKind::None && graph.is_some_and(Model::is_costly),
+    };
     Ok(Study {
+        text: text.as_str().into(),
+        record: path.with_extension("runs"),
+        loaded: None,
         title: root.read("title", Node::text)?.map(String::from),
-        design: source::read_design(&root, &inputs)?,
+        design,
         validation: source::read_validation(&root)?,
-        sampling: analysis::read_sampling(&analysis)?.seed(root.read("seed", Node::count)?.unwrap_or(0)),
-        analysis: analysis::read(&analysis, &inputs, &surrogate)?,
+        sampling: analysis::read_sampling(&analysis, &context)?.seed(root.read("seed", Node::count)?.unwrap_or(0)),
+        analysis: analysis::read(&analysis, &context)?,
         surrogate,
         kind,
         inference,

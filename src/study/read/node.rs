@@ -8,23 +8,40 @@ use toml::de::{DeTable, DeValue};
 
 use crate::error::{Error, Result};
 use crate::model;
+use crate::study::Place;
 
 /// Whole numbers written as floats, such as 1e6, are exact below this.
 const EXACT_FLOATS: f64 = 9e15;
 
+/// Columns are not counted beyond this.
+const LONG_LINE: usize = 4096;
+
 /// A file's name, and where its lines start.
 pub(super) struct Origin<'a> {
     path: &'a Path,
+    text: &'a str,
     line_starts: Vec<usize>,
 }
 
 impl<'a> Origin<'a> {
-    pub(super) fn new(path: &'a Path, text: &str) -> Self {
-        Self { path, line_starts: [0].into_iter().chain(text.match_indices('\n').map(|(end, _)| end + 1)).collect() }
+    pub(super) fn new(path: &'a Path, text: &'a str) -> Self {
+        Self {
+            path,
+            text,
+            line_starts: [0].into_iter().chain(text.match_indices('\n').map(|(end, _)| end + 1)).collect(),
+        }
     }
 
-    pub(super) fn line(&self, offset: usize) -> usize {
-        self.line_starts.partition_point(|start| *start <= offset)
+    /// The line and the column of an offset.
+    pub(super) fn place(&self, offset: usize) -> Place {
+        let line = self.line_starts.partition_point(|start| *start <= offset);
+        (
+            line,
+            self.text
+                .get(self.line_starts[line - 1]..offset)
+                .filter(|before| before.len() < LONG_LINE)
+                .map(|before| before.chars().count() + 1),
+        )
     }
 }
 
@@ -33,7 +50,8 @@ impl<'a> Origin<'a> {
 pub(super) struct Node<'a> {
     origin: &'a Origin<'a>,
     pub key: &'a str,
-    line: usize,
+    /// The offsets of the key and of the value.
+    offsets: [usize; 2],
     value: &'a DeValue<'a>,
 }
 
@@ -42,7 +60,7 @@ pub(super) struct Node<'a> {
 pub(super) struct Section<'a> {
     origin: &'a Origin<'a>,
     name: &'a str,
-    line: Option<usize>,
+    offset: Option<usize>,
     pub entries: Vec<Node<'a>>,
 }
 
@@ -53,10 +71,10 @@ impl<'a> Section<'a> {
         let nodes = entries.into_iter().map(|(key, value)| Node {
             origin,
             key: key.get_ref(),
-            line: origin.line(key.span().start),
+            offsets: [key.span().start, value.span().start.max(key.span().start)],
             value: value.get_ref(),
         });
-        Self { origin, name: "", line: None, entries: nodes.collect() }
+        Self { origin, name: "", offset: None, entries: nodes.collect() }
     }
 
     /// Refuses any other key.
@@ -84,23 +102,23 @@ impl<'a> Section<'a> {
 
     /// The table under a key, with only these keys; an empty one if it is absent.
     pub(super) fn section(&self, key: &'a str, keys: &[&str]) -> Result<Self> {
-        let empty = Self { origin: self.origin, name: key, line: None, entries: Vec::new() };
+        let empty = Self { origin: self.origin, name: key, offset: None, entries: Vec::new() };
         self.read(key, Node::section)?.unwrap_or(empty).allow(keys)
     }
 
     pub(super) fn locate(&self, error: Error) -> Error {
-        error.in_file(self.origin.path, self.line)
+        error.in_file_at(self.origin.path, self.offset.map(|offset| self.origin.place(offset)))
     }
 
     /// The line of each key and of each key one level below, as `outer.inner`.
-    pub(super) fn lines(&self) -> HashMap<String, usize> {
+    pub(super) fn lines(&self) -> HashMap<String, Place> {
         let inner = |outer: &Node<'a>| {
             let (key, entries) = (outer.key, outer.section().map(|section| section.entries).unwrap_or_default());
-            entries.into_iter().map(move |node| (format!("{key}.{}", node.key), node.line))
+            entries.into_iter().map(move |node| (format!("{key}.{}", node.key), node.place()))
         };
         self.entries
             .iter()
-            .map(|node| (node.key.to_owned(), node.line))
+            .map(|node| (node.key.to_owned(), node.place()))
             .chain(self.entries.iter().flat_map(inner))
             .collect()
     }
@@ -108,7 +126,12 @@ impl<'a> Section<'a> {
 
 impl<'a> Node<'a> {
     pub(super) fn locate(self, error: Error) -> Error {
-        error.in_file(self.origin.path, Some(self.line))
+        let is_about_key = matches!(error.cause(), Error::Unknown { name, .. } if name == self.key);
+        error.in_file_at(self.origin.path, Some(self.origin.place(self.offsets[usize::from(!is_about_key)])))
+    }
+
+    pub(super) fn place(self) -> Place {
+        self.origin.place(self.offsets[1])
     }
 
     /// Puts the error of a check at this line.
@@ -137,7 +160,7 @@ impl<'a> Node<'a> {
 
     pub(super) fn section(self) -> Result<Section<'a>> {
         let table = self.value.as_table().ok_or_else(|| self.mismatch("a table"))?;
-        Ok(Section { name: self.key, line: Some(self.line), ..Section::root(self.origin, table) })
+        Ok(Section { name: self.key, offset: Some(self.offsets[1]), ..Section::root(self.origin, table) })
     }
 
     pub(super) fn text(self) -> Result<&'a str> {
@@ -185,10 +208,7 @@ impl<'a> Node<'a> {
     /// A list. A single value stands for a list of one.
     pub(super) fn list<T>(self, read: impl Fn(Node<'a>) -> Result<T>) -> Result<Vec<T>> {
         let Some(items) = self.value.as_array() else { return Ok(vec![read(self)?]) };
-        items
-            .iter()
-            .map(|item| read(Node { line: self.origin.line(item.span().start), value: item.get_ref(), ..self }))
-            .collect()
+        items.iter().map(|item| read(Node { offsets: [item.span().start; 2], value: item.get_ref(), ..self })).collect()
     }
 
     pub(super) fn names(self) -> Result<Vec<String>> {

@@ -1,10 +1,12 @@
 //! The sections that say where runs come from: `[model]`, `[design]`, `[data]` and `[validation]`.
 
+use std::path::Path;
+
 use super::node::{Node, Section};
-use crate::error::{Error, Result, finite, lookup};
-use crate::model::Formulas;
+use crate::error::{Error, Result, finite};
+use crate::model::{Graph, Step};
 use crate::probability::Inputs;
-use crate::study::{DesignOptions, Missing, Places, Source, Validation};
+use crate::study::{DesignOptions, Places, Source, Validation};
 use crate::text::Number;
 
 /// The source, and the names of the outputs to analyse. `chosen` is `analysis.outputs`.
@@ -12,33 +14,43 @@ pub(super) fn read(
     root: &Section,
     inputs: &Inputs,
     chosen: Option<Node>,
-    places: &Places,
+    places: &mut Places,
 ) -> Result<(Source, Vec<String>)> {
-    match (root.get("model"), root.get("data")) {
-        (Some(model), None) => read_model(model, inputs, chosen, places),
+    match (root.get("model").or(root.get("command")), root.get("data")) {
+        (Some(_), None) => read_model(root, inputs, chosen, places),
         (None, Some(_)) => read_data(root, inputs, chosen),
         (Some(_), Some(data)) => {
-            Err(data.locate(Error::conflict("`[model]` and `[data]` both give the runs; keep one")))
+            Err(data.locate(Error::conflict("the model and `[data]` both give the runs; keep one")))
         }
         (None, None) => Ok((Source::Absent, Vec::new())),
     }
 }
 
-fn read_model(model: Node, inputs: &Inputs, chosen: Option<Node>, places: &Places) -> Result<(Source, Vec<String>)> {
-    let mut texts = Vec::new();
-    for node in model.section()?.entries {
+fn read_model(
+    root: &Section,
+    inputs: &Inputs,
+    chosen: Option<Node>,
+    places: &mut Places,
+) -> Result<(Source, Vec<String>)> {
+    let mut steps = Vec::new();
+    for node in root.read("command", |node| node.list(Ok))?.unwrap_or_default() {
+        steps.push(Step::from(super::command::read(node.section()?, places.path.parent().unwrap_or(Path::new("")))?));
+        let (names, run) = (node.section()?.require("outputs")?.names()?, node.section()?.require("run")?);
+        places.lines.extend(names.into_iter().map(|name| (format!("model.{name}"), run.place())));
+    }
+    for node in root.read("model", Node::section)?.map(|section| section.entries).unwrap_or_default() {
         let as_number = |not_text| node.check(finite(node.key, node.number().map_err(|_| not_text)?));
-        texts.push((
+        steps.push(Step::formula(
             node.key,
             node.text().map(String::from).or_else(|error| as_number(error).map(|n| Number(n).to_string()))?,
         ));
     }
-    let mut formulas = Formulas::new(inputs, texts).map_err(|error| places.at_formula(error))?;
+    let mut graph = Graph::new(inputs, steps).map_err(|error| places.at_step(error))?;
     if let Some(chosen) = chosen {
-        formulas = chosen.check(formulas.with_outputs(chosen.names()?))?;
+        graph = chosen.check(graph.with_outputs(chosen.names()?))?;
     }
-    let outputs = formulas.outputs().map(String::from).collect();
-    Ok((Source::Model { formulas: Box::new(formulas) }, outputs))
+    let outputs = graph.outputs().map(String::from).collect();
+    Ok((Source::Model { graph: Box::new(graph) }, outputs))
 }
 
 pub(super) fn read_design(root: &Section, inputs: &Inputs) -> Result<DesignOptions> {
@@ -65,8 +77,7 @@ fn read_data(root: &Section, inputs: &Inputs, chosen: Option<Node>) -> Result<(S
     if outputs.is_empty() {
         return Err(node.locate(Error::missing("an output")));
     }
-    let choices = [("error", Missing::Error), ("drop", Missing::Drop)];
-    let missing = data.read("missing", |node| node.check(lookup("choice for `missing`", node.text()?, &choices)))?;
+    let missing = data.read("missing", Node::choice)?;
     Ok((Source::Data { file, missing: missing.unwrap_or_default() }, outputs))
 }
 

@@ -9,34 +9,36 @@ const QUOTED: usize = 40;
 pub(super) struct Column {
     /// NaN stands for a missing value and for text.
     pub values: Vec<f64>,
-    /// A row that cannot be read, and why.
+    /// The number of cells with text.
+    pub texts: usize,
+    /// A line that cannot be read, and why.
     pub fault: Option<(usize, String)>,
-    /// The first row and text with each kind of mark.
+    /// The first line and text with each kind of mark.
     marks: [Option<(usize, String)>; 5],
 }
 
 impl Column {
-    pub(super) fn push(&mut self, text: &str) {
-        let (row, quoted) = (self.values.len(), || text.chars().take(QUOTED).collect::<String>());
+    pub(super) fn push(&mut self, text: &str, line: usize) {
+        let quoted = || text.chars().take(QUOTED).collect::<String>();
         self.values.push(match Cell::parse(text) {
             Cell::Number(number, mark) => {
-                self.marks[mark as usize].get_or_insert_with(|| (row, quoted()));
+                self.marks[mark as usize].get_or_insert_with(|| (line, quoted()));
                 number
             }
             Cell::Missing => f64::NAN,
             Cell::Text => {
-                self.fault.get_or_insert_with(|| (row, format!("`{}` is not a number", quoted())));
+                self.texts += 1;
+                self.fault.get_or_insert_with(|| (line, format!("`{}` is not a number", quoted())));
                 f64::NAN
             }
         });
     }
 
-    /// Keeps these rows, which rise.
-    pub(super) fn keep(&mut self, rows: &[usize]) {
-        self.values = rows.iter().map(|row| self.values[*row]).collect();
-        if let Some((row, _)) = &mut self.fault {
-            *row = rows.partition_point(|kept| kept < row).min(rows.len().saturating_sub(1));
-        }
+    /// Adds the rows that follow.
+    pub(super) fn append(&mut self, more: Self) {
+        self.values.extend(more.values);
+        (self.texts, self.fault) = (self.texts + more.texts, self.fault.take().or(more.fault));
+        self.marks.iter_mut().zip(more.marks).for_each(|(own, other)| *own = own.take().or(other));
     }
 
     fn first(&self, mark: Mark) -> Option<&(usize, String)> {
@@ -55,10 +57,10 @@ impl Column {
 pub(super) fn settle_decimal_marks(columns: &mut [Column]) {
     let has_commas = columns.iter().any(|column| column.fault.is_none() && column.first(Mark::Comma).is_some());
     for column in columns.iter_mut().filter(|column| column.fault.is_none()) {
-        column.fault = column.ambiguous(has_commas).map(|(row, text)| {
+        column.fault = column.ambiguous(has_commas).map(|(line, text)| {
             let (decimal, whole) = (text.replace(',', "."), text.replace([',', '.'], ""));
             (
-                *row,
+                *line,
                 format!(
                     "`{text}` is ambiguous: {decimal} or {whole}; save the table with decimal points and no groups"
                 ),

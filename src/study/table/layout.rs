@@ -14,7 +14,8 @@ const PROBED_LINES: usize = 200;
 /// Ends every line, the last too, with a line feed alone.
 pub(super) fn with_plain_line_ends(text: &str) -> Cow<'_, str> {
     let is_plain = !text.contains('\r') && text.ends_with('\n');
-    if is_plain { text.into() } else { (text.replace("\r\n", "\n").replace('\r', "\n") + "\n").into() }
+    let ending = if text.ends_with(['\n', '\r']) { "" } else { "\n" };
+    if is_plain { text.into() } else { (text.replace("\r\n", "\n").replace('\r', "\n") + ending).into() }
 }
 
 #[derive(Debug)]
@@ -83,14 +84,17 @@ impl Layout {
         Some(Self { delimiter, names, has_header, first_line: rows[0].line, numeric })
     }
 
-    /// Hands `take` the line and the cells of each row.
-    pub(super) fn for_each_row(&self, text: &str, mut take: impl FnMut(usize, &[&str]) -> Result<()>) -> Result<()> {
+    /// Hands `take` the line and the cells of each row of a text that follows this many lines.
+    pub(super) fn for_each_row(
+        &self,
+        text: &str,
+        before: usize,
+        mut take: impl FnMut(usize, &[&str]) -> Result<()>,
+    ) -> Result<()> {
         let is_row = |line: usize, cells: &[&str]| line >= self.first_line && !is_comment(cells[0]);
-        for_each_record(
-            text,
-            self.delimiter,
-            |line, cells| if is_row(line, cells) { take(line, cells) } else { Ok(()) },
-        )
+        for_each_record(text, self.delimiter, |line, cells| {
+            if is_row(before + line, cells) { take(before + line, cells) } else { Ok(()) }
+        })
     }
 }
 
@@ -146,6 +150,14 @@ fn header(before: &[Record], least: usize, most: usize) -> Option<(usize, Vec<St
 }
 
 fn unpadded(cell: &str) -> &str {
+    if cell
+        .as_bytes()
+        .first()
+        .zip(cell.as_bytes().last())
+        .is_some_and(|(first, last)| (b'+'..=b'9').contains(first) && last.is_ascii_digit())
+    {
+        return cell;
+    }
     let cell = cell.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}');
     cell.strip_prefix('"').and_then(|cell| cell.strip_suffix('"')).map_or(cell, str::trim)
 }
@@ -153,6 +165,9 @@ fn unpadded(cell: &str) -> &str {
 /// Hands `take` the last line and the cells of each record that is not blank.
 fn for_each_record(text: &str, delimiter: u8, mut take: impl FnMut(usize, &[&str]) -> Result<()>) -> Result<()> {
     let text: Cow<str> = if delimiter == b' ' { text.replace('\t', " ").into() } else { text.into() };
+    if !text.contains('"') {
+        return for_each_plain_record(&text, delimiter, take);
+    }
     let mut reader =
         csv::ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(text.as_bytes());
     let mut record = csv::StringRecord::new();
@@ -161,6 +176,23 @@ fn for_each_record(text: &str, delimiter: u8, mut take: impl FnMut(usize, &[&str
             record.iter().filter(|cell| delimiter != b' ' || !cell.is_empty()).map(unpadded).collect();
         if cells.iter().any(|cell| !cell.is_empty()) {
             take(reader.position().line() as usize - 1, &cells)?;
+        }
+    }
+    Ok(())
+}
+
+/// The same without quotes, which is several times faster.
+fn for_each_plain_record(text: &str, delimiter: u8, mut take: impl FnMut(usize, &[&str]) -> Result<()>) -> Result<()> {
+    let (mut cells, mut start, mut line) = (Vec::new(), 0, 0);
+    for end in memchr::memchr2_iter(delimiter, b'\n', text.as_bytes()) {
+        cells.extend((delimiter != b' ' || start < end).then(|| unpadded(&text[start..end])));
+        start = end + 1;
+        if text.as_bytes()[end] == b'\n' {
+            line += 1;
+            if cells.iter().any(|cell| !cell.is_empty()) {
+                take(line, &cells)?;
+            }
+            cells.clear();
         }
     }
     Ok(())

@@ -1,29 +1,30 @@
 //! Tables of numbers, as people and programs save them.
 
+mod binary;
 mod cell;
 mod column;
 mod layout;
+mod read;
+mod roles;
 mod write;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use ndarray::Array2;
 
-pub use write::write_csv;
+pub use write::TableWriter;
 
 use crate::error::{Error, Result};
-use crate::files;
 use crate::probability::Inputs;
 use crate::text::list;
 use column::Column;
-use layout::Layout;
 
 /// A table of runs or points. The delimiter, encoding, decimal mark and header are found from the text.
 ///
 /// A fault in a column, such as text or an ambiguous number, is an error only once that column is asked for.
 ///
 /// ```
-/// let table = askey::Table::parse("runs.csv", "Load;Span\n1,5;4\n2,25;5\n")?;
+/// let table = askey::Table::from_bytes("runs.csv", "Load;Span\n1,5;4\n2,25;5\n")?;
 /// assert_eq!(table.columns(&["span", "load"])?, askey::ndarray::array![[4.0, 1.5], [5.0, 2.25]]);
 /// # Ok::<(), askey::Error>(())
 /// ```
@@ -38,30 +39,6 @@ pub struct Table {
 }
 
 impl Table {
-    /// Reads a file.
-    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        Self::parse(&path, &files::read_text(path.as_ref())?)
-    }
-
-    /// Reads text. The path only names it in messages.
-    pub fn parse(path: impl AsRef<Path>, text: &str) -> Result<Self> {
-        let (path, text) = (path.as_ref(), layout::with_plain_line_ends(text));
-        let layout = Layout::detect(&text).map_err(|error| error.in_file(path, None))?;
-        let (mut columns, mut lines) = (vec![Column::default(); layout.names.len()], Vec::new());
-        layout.for_each_row(&text, |line, cells| {
-            let used = cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
-            if cells.len() < columns.len() || used > columns.len() {
-                let found = if used > columns.len() { used } else { cells.len() };
-                return Err(Error::Shape { what: "cells", expected: columns.len(), found }.in_file(path, Some(line)));
-            }
-            columns.iter_mut().zip(cells).for_each(|(column, cell)| column.push(cell));
-            lines.push(line);
-            Ok(())
-        })?;
-        column::settle_decimal_marks(&mut columns);
-        Ok(Self { path: path.to_owned(), names: layout.names, columns, lines, has_header: layout.has_header })
-    }
-
     /// The columns' names. A column without one is `column 1`, `column 2` and so on.
     pub fn names(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
         self.names.iter().map(String::as_str)
@@ -98,13 +75,9 @@ impl Table {
         inputs.names().zip(inputs.marginals()).filter(is_read).map(|(name, _)| name).collect()
     }
 
-    /// The names of all columns but these.
-    pub(crate) fn names_other_than<S: AsRef<str>>(&self, names: &[S]) -> Result<Vec<String>> {
-        let places = self.places(names)?;
-        Ok((0..self.names.len())
-            .filter(|place| !places.contains(place))
-            .map(|place| self.names[place].clone())
-            .collect())
+    /// These columns' names as the table spells them.
+    pub(crate) fn spelt<S: AsRef<str>>(&self, names: &[S]) -> Result<Vec<String>> {
+        Ok(self.places(names)?.into_iter().map(|place| self.names[place].clone()).collect())
     }
 
     /// Drops the rows that lack a value in one of these columns, and gives their lines.
@@ -113,7 +86,7 @@ impl Table {
         let is_complete = |row: &usize| places.iter().all(|place| !self.columns[*place].values[*row].is_nan());
         let (kept, dropped): (Vec<usize>, Vec<usize>) = (0..self.rows()).partition(is_complete);
         let dropped = dropped.into_iter().map(|row| self.lines[row]).collect();
-        self.columns.iter_mut().for_each(|column| column.keep(&kept));
+        self.columns.iter_mut().for_each(|column| column.values = kept.iter().map(|row| column.values[*row]).collect());
         self.lines = kept.into_iter().map(|row| self.lines[row]).collect();
         Ok(dropped)
     }
@@ -134,10 +107,10 @@ impl Table {
                     format!("`{}` and `{name}` both match the column `{}`", names[earlier].as_ref(), self.names[place]);
                 return Err(Error::conflict(reason).in_file(&self.path, None));
             }
-            if let Some((row, problem)) = &self.columns[place].fault {
+            if let Some((line, problem)) = &self.columns[place].fault {
                 return Err(Error::syntax(problem)
                     .about("column", &self.names[place])
-                    .in_file(&self.path, Some(self.lines[*row])));
+                    .in_file(&self.path, Some(*line)));
             }
             places.push(place);
         }
@@ -145,7 +118,7 @@ impl Table {
     }
 
     fn place(&self, name: &str) -> Result<usize> {
-        let plain = |name: &str| name.to_lowercase().split_whitespace().collect::<String>();
+        let plain = |name: &str| name.trim_start_matches('\'').to_lowercase().split_whitespace().collect::<String>();
         let matching =
             |same: &dyn Fn(&str) -> bool| (0..self.names.len()).filter(|k| same(&self.names[*k])).collect::<Vec<_>>();
         let exact = matching(&|own| own == name);
@@ -163,10 +136,29 @@ impl Table {
     }
 
     fn check_complete(&self, places: &[usize]) -> Result<()> {
-        let first_gap =
-            |place: &usize| Some((self.columns[*place].values.iter().position(|value| !value.is_finite())?, *place));
-        let Some((row, place)) = places.iter().filter_map(first_gap).min() else { return Ok(()) };
-        let (name, value) = (self.names[place].clone(), self.columns[place].values[row]);
-        Err(self.locate(Error::NotFinite { name, row, value }))
+        let gaps = |place: &usize| {
+            self.columns[*place]
+                .values
+                .iter()
+                .enumerate()
+                .filter(|(_, value)| !value.is_finite())
+                .map(|(row, _)| (row, *place))
+                .collect::<Vec<_>>()
+        };
+        let mut gaps: Vec<(usize, usize)> = places.iter().flat_map(gaps).collect();
+        gaps.sort_unstable();
+        let describe = |&(row, place): &(usize, usize)| {
+            let (name, value) = (&self.names[place], self.columns[place].values[row]);
+            format!(
+                "`{name}`{} in line {}",
+                if value.is_nan() { String::new() } else { format!(" ({value})") },
+                self.lines[row]
+            )
+        };
+        let incomplete = |(row, _): &(usize, usize)| {
+            Error::Incomplete { places: gaps.iter().map(describe).collect() }
+                .in_file(&self.path, Some(self.lines[*row]))
+        };
+        gaps.first().map(incomplete).map_or(Ok(()), Err)
     }
 }

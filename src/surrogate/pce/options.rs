@@ -7,7 +7,7 @@ use super::{Pce, Solver, degree, ols, projection, sparse};
 use crate::basis::{MAX_DEGREE, Truncation};
 use crate::engine::check_matrix_size;
 use crate::error::{Error, Result, shape};
-use crate::probability::Inputs;
+use crate::probability::{Design, Inputs};
 use crate::surrogate::columns;
 use crate::surrogate::response::Response;
 
@@ -106,6 +106,36 @@ impl PceOptions {
             false => Ok(self.quadrature(inputs)?.points()),
         };
         self.solver.has_grid().then(points).transpose()
+    }
+
+    /// The points at which to run a model for this fit: its grid, or a design whose size by default suits the inputs.
+    pub(crate) fn design(
+        &self,
+        inputs: &Inputs,
+        method: Design,
+        size: Option<usize>,
+        seed: u64,
+    ) -> Result<Array2<f64>> {
+        match self.grid(inputs)? {
+            Some(grid) if size.is_some_and(|size| size != grid.nrows()) => {
+                Err(Error::conflict(format!("the quadrature has {} points of its own; remove `size`", grid.nrows())))
+            }
+            Some(grid) => Ok(grid),
+            None => {
+                let size = size.unwrap_or_else(|| self.default_runs(inputs));
+                self.check(inputs, size)?;
+                if self.decorrelates(inputs) {
+                    inputs.joint_design(method, size, seed)
+                } else {
+                    inputs.design(method, size, seed)
+                }
+            }
+        }
+    }
+
+    /// The same for a model's single levels, which have other inputs.
+    pub(crate) fn of_levels(&self) -> Self {
+        Self { weights: None, variables: Variables::Physical, ..self.clone() }
     }
 
     /// Fits one output. `x` has a row for each run and a column for each input.

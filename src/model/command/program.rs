@@ -1,0 +1,283 @@
+//! A command whose names are known: what identifies its runs, and which of them are still to be made.
+
+use std::collections::HashSet;
+use std::path::{Component, Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use indexmap::IndexSet;
+use ndarray::ArrayView2;
+
+use super::output::{self, Outcome};
+use super::process::STDERR;
+use super::record::{Entry, Record, bits};
+use super::template::Template;
+use super::{Command, Launcher, local, slurm};
+use crate::error::{Error, Result};
+use crate::files;
+use crate::progress::Observer;
+use crate::text::{Number, several};
+
+/// The digits of a program's digest that name its folder in a record.
+const KEY_DIGITS: usize = 24;
+
+/// More jobs than this are a slip of the keyboard.
+const MOST_JOBS: usize = 100_000;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Program {
+    pub(super) command: Command,
+    /// The command's folder, as an absolute path.
+    home: String,
+    arguments: Vec<Template>,
+    templates: Vec<Template>,
+    /// The names of the values that it reads.
+    reads: Vec<String>,
+    key: String,
+    /// Its own folder in the record.
+    pub(super) folder: PathBuf,
+    record: Arc<Mutex<Option<Record>>>,
+    pub observer: Observer,
+}
+
+/// For each run its outputs, unless it was dropped; and the warning for those that were.
+type Batch = (Vec<Option<Vec<f64>>>, Option<String>);
+
+impl Program {
+    /// The program, and the places of the values that it reads.
+    pub(in crate::model) fn new(command: Command, names: &IndexSet<String>) -> Result<(Self, Vec<usize>)> {
+        check(&command)?;
+        let home =
+            std::path::absolute(command.folder.join(".")).map_err(|error| Error::reading(&command.folder, &error))?;
+        let read = |path: &PathBuf| {
+            std::fs::read(home.join(path)).map_err(|error| Error::reading(&command.folder.join(path), &error))
+        };
+        let (mut reads, texts) =
+            (IndexSet::new(), command.templates.iter().map(|(source, _)| read(source)).collect::<Result<Vec<_>>>()?);
+        let arguments = command
+            .run
+            .iter()
+            .map(|text| Template::parse(text.as_bytes(), names, &mut reads))
+            .collect::<Result<Vec<_>>>()?;
+        let parse = |(text, (source, _)): (&Vec<u8>, &(PathBuf, String))| match text.contains(&0) {
+            true => Err(Error::syntax("a template must be text in UTF-8 or a code page").in_file(source, None)),
+            false => Template::parse(text, names, &mut reads).map_err(|error| error.in_file(source, None)),
+        };
+        let templates = texts.iter().zip(&command.templates).map(parse).collect::<Result<Vec<_>>>()?;
+        let named = arguments.iter().chain(&templates).flat_map(Template::possible_files).map(|name| home.join(name));
+        let spelt_out = command.run.iter().enumerate().map(|(place, text)| (place, home.join(text), Path::new(text)));
+        let spelt_out =
+            spelt_out.filter(
+                |(place, _, path)| if *place == 0 { path.components().count() > 1 } else { path.starts_with(&home) },
+            );
+        let own = named.chain(spelt_out.map(|(_, path, _)| path)).filter(|path| path.is_file());
+        let contents = own
+            .chain(command.depends.iter().map(|path| home.join(path)))
+            .map(|path| files::digest_of_file(&path))
+            .collect::<Result<Vec<_>>>()?;
+        let targets: Vec<&String> = command.templates.iter().map(|(_, name)| name).collect();
+        let identity =
+            files::compact_json(&(&command.run, command.outputs.len(), &command.output_file, targets, contents));
+        let key = files::digest([identity.as_bytes()].into_iter().chain(texts.iter().map(Vec::as_slice)))[..KEY_DIGITS]
+            .to_owned();
+        let program = Self {
+            folder: home.join("askey-runs").join(&key),
+            home: home.to_str().ok_or_else(|| Error::conflict("the folder's path is not valid Unicode"))?.to_owned(),
+            reads: reads.iter().map(|place| names[*place].clone()).collect(),
+            record: Arc::default(),
+            observer: Observer::default(),
+            command,
+            arguments,
+            templates,
+            key,
+        };
+        Ok((program, reads.into_iter().collect()))
+    }
+
+    pub(in crate::model) fn move_record(&mut self, folder: &Path) {
+        (self.folder, self.record) =
+            (std::path::absolute(folder).unwrap_or_else(|_| folder.to_owned()).join(&self.key), Arc::default());
+    }
+
+    /// The command as its user wrote it.
+    pub(crate) fn describe(&self) -> String {
+        self.command.run.join(" ")
+    }
+
+    /// Makes the runs that the record lacks. Each row has the values that the program reads.
+    pub(in crate::model) fn run(&self, rows: ArrayView2<f64>) -> Result<Batch> {
+        let rows: Vec<Vec<f64>> = rows.rows().into_iter().map(|row| row.to_vec()).collect();
+        let mut record = self.record.lock().unwrap_or_else(PoisonError::into_inner);
+        let record = match &mut *record {
+            Some(record) => record,
+            empty => empty.insert(Record::open(&self.folder)?),
+        };
+        record.alone(&self.command.run, &self.observer, |record| {
+            let mut seen = HashSet::new();
+            let pending: Vec<&[f64]> = rows
+                .iter()
+                .filter(|row| !self.is_settled(record.get(row)) && seen.insert(bits(row)))
+                .map(Vec::as_slice)
+                .collect();
+            if !pending.is_empty() {
+                self.launch(record, &pending, rows.len())?;
+            }
+            self.collect(record, &rows)
+        })
+    }
+
+    /// A failure stands only while failures are dropped, its folder is kept, and the time limit is the same.
+    fn is_settled(&self, entry: Option<&Entry>) -> bool {
+        match entry {
+            Some(Entry::Outputs(values)) => values.len() == self.command.outputs.len(),
+            Some(Entry::Failed { folder, timeout, .. }) => {
+                self.command.drops_failures && *timeout == self.seconds() && self.folder.join(folder).exists()
+            }
+            None => false,
+        }
+    }
+
+    fn launch(&self, record: &mut Record, pending: &[&[f64]], wanted: usize) -> Result<()> {
+        let (program, count) = (self.describe(), pending.len());
+        self.observer.notice(&format!("`{program}`: {count} of {wanted} runs are still to be made"));
+        record.reserve()?;
+        let outcome = match &self.command.launcher {
+            Launcher::Local => local::run(self, record, pending),
+            Launcher::Slurm(options) => slurm::run(self, options, record, pending),
+        };
+        record.release();
+        outcome
+    }
+
+    fn collect(&self, record: &Record, rows: &[Vec<f64>]) -> Result<Batch> {
+        let failures: Vec<(usize, Error)> = rows
+            .iter()
+            .enumerate()
+            .filter_map(|(row, values)| Some((row, self.failure(values, record.get(values)?)?)))
+            .collect();
+        let outputs = rows
+            .iter()
+            .map(|row| if let Some(Entry::Outputs(values)) = record.get(row) { Some(values.clone()) } else { None });
+        let Some((_, first)) = failures.first() else { return Ok((outputs.collect(), None)) };
+        if !self.command.drops_failures || failures.len() == rows.len() {
+            return Err(first.clone());
+        }
+        let numbers = several(&failures.iter().map(|(row, _)| (row + 1).to_string()).collect::<Vec<_>>());
+        let (count, all) = (failures.len(), rows.len());
+        let warning = format!(
+            "dropped {count} of {all} runs that failed (number {numbers}), so the fit is a guess near them; {first}. Delete a folder to try its run again"
+        );
+        Ok((outputs.collect(), Some(warning)))
+    }
+
+    pub(super) fn failure(&self, values: &[f64], entry: &Entry) -> Option<Error> {
+        let Entry::Failed { reason, folder, .. } = entry else { return None };
+        let point = several(
+            &self
+                .reads
+                .iter()
+                .zip(values)
+                .map(|(name, value)| format!("{name} = {}", Number(*value)))
+                .collect::<Vec<_>>(),
+        );
+        Some(Error::RunFailed { point, reason: reason.clone(), folder: self.folder.join(folder) })
+    }
+
+    pub(super) fn seconds(&self) -> Option<f64> {
+        self.command.timeout.map(|timeout| timeout.as_secs_f64())
+    }
+
+    /// Fills in the templates in a run's folder, and gives the program and its arguments.
+    pub(super) fn prepare(&self, values: &[f64], folder: &Path) -> Result<Vec<String>> {
+        for (template, (_, name)) in self.templates.iter().zip(&self.command.templates) {
+            let path = folder.join(name);
+            let written = std::fs::create_dir_all(path.parent().unwrap_or(folder))
+                .and_then(|()| std::fs::write(&path, template.fill(values, &self.home)));
+            written.map_err(|error| Error::writing(&path, &error))?;
+        }
+        let mut arguments: Vec<String> = self
+            .arguments
+            .iter()
+            .map(|argument| String::from_utf8_lossy(&argument.fill(values, &self.home)).into_owned())
+            .collect();
+        if Path::new(&arguments[0]).components().count() > 1 {
+            arguments[0] = Path::new(&self.home).join(&arguments[0]).display().to_string();
+        }
+        Ok(arguments)
+    }
+
+    /// The outputs of a run that ended well and printed this.
+    pub(super) fn read(&self, printed: &[u8], folder: &Path) -> Outcome {
+        let Some(name) = &self.command.output_file else { return output::read(printed, &self.command.outputs, false) };
+        let bytes = output::tail_of(&folder.join(name)).map_err(|error| format!("`{name}` cannot be read: {error}"))?;
+        output::read(&bytes, &self.command.outputs, true)
+    }
+
+    /// The entry for a run. A failed run's folder gets a lasting name.
+    pub(super) fn entry(&self, outcome: Outcome, folder: &Path) -> Result<Entry> {
+        // A file that was written to a full disk may end within a number.
+        if outcome.is_err() || self.command.output_file.is_some() {
+            let probe = folder.join(".askey-room");
+            std::fs::write(&probe, [1; 4096])
+                .and_then(|()| std::fs::remove_file(&probe))
+                .map_err(|error| Error::writing(folder, &error))?;
+        }
+        let mut reason = match outcome {
+            Ok(values) => return Ok(Entry::Outputs(values)),
+            Err(reason) => reason,
+        };
+        let said = output::tail_of(&folder.join(STDERR)).ok().and_then(|bytes| output::last_words(&bytes));
+        reason.extend(said.map(|words| format!(", and said `{words}`")));
+        let astray = self.command.run[1..].iter().find(|text| {
+            Path::new(text).is_relative() && Path::new(&self.home).join(text).is_file() && !folder.join(text).exists()
+        });
+        reason.extend(
+            astray.map(|name| format!(" (a run starts in a folder of its own, so write `{{study_dir}}/{name}`)")),
+        );
+        let kept = tempfile::Builder::new().prefix("failed-").make_in(&self.folder, |path| {
+            if path.exists() { Err(std::io::ErrorKind::AlreadyExists.into()) } else { std::fs::rename(folder, path) }
+        });
+        let (_, kept) = kept
+            .and_then(|kept| kept.keep().map_err(|error| error.error))
+            .map_err(|error| Error::writing(folder, &error))?;
+        Ok(Entry::Failed {
+            reason,
+            folder: kept.file_name().unwrap_or_default().to_string_lossy().into_owned(),
+            timeout: self.seconds(),
+        })
+    }
+
+    /// The folders in its record whose names begin so.
+    pub(super) fn folders(&self, prefix: &str) -> Vec<PathBuf> {
+        let entries = std::fs::read_dir(&self.folder).into_iter().flatten().flatten();
+        entries
+            .filter(|entry| entry.file_name().to_string_lossy().starts_with(prefix))
+            .map(|entry| entry.path())
+            .collect()
+    }
+
+    pub(super) fn new_folder(&self, prefix: &str) -> Result<PathBuf> {
+        let made = tempfile::Builder::new()
+            .prefix(prefix)
+            .rand_bytes(10)
+            .disable_cleanup(true)
+            .make_in(&self.folder, |path| std::fs::create_dir(path));
+        made.map(|made| made.path().to_owned()).map_err(|error| Error::writing(&self.folder, &error))
+    }
+}
+
+fn check(command: &Command) -> Result<()> {
+    if command.run.first().is_none_or(String::is_empty) {
+        return Err(Error::missing("the program to run"));
+    } else if let Some(jobs) = command.jobs.filter(|jobs| !(1..=MOST_JOBS).contains(jobs)) {
+        return Err(Error::out_of_range("jobs", jobs as f64, format!("from 1 to {MOST_JOBS}")));
+    } else if command.timeout.is_some_and(|timeout| timeout.is_zero()) {
+        return Err(Error::out_of_range("timeout", 0.0, "positive"));
+    }
+    let is_inside = |name: &str| {
+        !name.is_empty()
+            && Path::new(name).components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir))
+    };
+    let outside =
+        command.templates.iter().map(|(_, name)| name).chain(&command.output_file).find(|name| !is_inside(name));
+    outside.map_or(Ok(()), |name| Err(Error::conflict(format!("`{name}` must lie inside the run's own folder"))))
+}

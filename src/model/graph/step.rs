@@ -1,0 +1,104 @@
+//! One step of a model, before and after its names are known.
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+
+use crate::error::{Error, Result};
+use crate::model::command::{Command, Program};
+use crate::model::formula::Formula;
+
+/// A formula, a closure or a [`Command`], which gives one result or several to a [`Graph`](super::Graph).
+#[derive(Debug, Clone)]
+pub struct Step {
+    results: Vec<String>,
+    kind: Kind,
+}
+
+#[derive(Debug, Clone)]
+enum Kind {
+    Formula(String),
+    Closure(Vec<String>, Function),
+    Command(Box<Command>),
+}
+
+type Closure = dyn Fn(&[f64], &mut [f64]) + Send + Sync;
+
+#[derive(Clone)]
+pub(super) struct Function(pub Arc<Closure>);
+
+impl fmt::Debug for Function {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("closure")
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(super) enum Work {
+    Formula(Formula),
+    Closure(Function),
+    Program(Box<Program>),
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Node {
+    pub work: Work,
+    pub reads: Vec<usize>,
+    pub writes: Range<usize>,
+}
+
+impl Step {
+    /// A result from a formula of inputs and other results.
+    pub fn formula(name: impl Into<String>, formula: impl Into<String>) -> Self {
+        Self { results: vec![name.into()], kind: Kind::Formula(formula.into()) }
+    }
+
+    /// Results from a function, which gets the values of `uses` and fills in those of `results`, each in that order.
+    pub fn closure(
+        uses: impl IntoIterator<Item: Into<String>>,
+        results: impl IntoIterator<Item: Into<String>>,
+        function: impl Fn(&[f64], &mut [f64]) + Send + Sync + 'static,
+    ) -> Self {
+        let kind = Kind::Closure(uses.into_iter().map(Into::into).collect(), Function(Arc::new(function)));
+        Self { results: results.into_iter().map(Into::into).collect(), kind }
+    }
+
+    pub(super) fn results(&self) -> &[String] {
+        &self.results
+    }
+
+    pub(super) fn bind(self, names: &IndexSet<String>) -> Result<Node> {
+        let first = self.results.first().ok_or_else(|| Error::missing("a result of each step"))?;
+        let place = |name: &String| names.get_index_of(name).ok_or_else(|| Error::unknown("name", name, names));
+        let (reads, work) = match self.kind {
+            Kind::Formula(text) => {
+                let formula = Formula::parse(&text, names).map_err(|error| error.about("formula", first))?;
+                (formula.names().collect::<IndexSet<_>>().into_iter().collect(), Work::Formula(formula))
+            }
+            Kind::Closure(uses, function) => (
+                uses.iter().map(place).collect::<Result<_>>().map_err(|error| error.about("closure for", first))?,
+                Work::Closure(function),
+            ),
+            Kind::Command(command) => {
+                let (program, reads) =
+                    Program::new(*command, names).map_err(|error| error.about("command for", first))?;
+                (reads, Work::Program(Box::new(program)))
+            }
+        };
+        place(first).map(|start| Node { work, reads, writes: start..start + self.results.len() })
+    }
+}
+
+impl<N: Into<String>, F: AsRef<str>> From<(N, F)> for Step {
+    fn from((name, formula): (N, F)) -> Self {
+        Self::formula(name, formula.as_ref())
+    }
+}
+
+impl From<Command> for Step {
+    fn from(command: Command) -> Self {
+        Self { results: command.outputs().to_vec(), kind: Kind::Command(Box::new(command)) }
+    }
+}

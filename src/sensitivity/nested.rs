@@ -1,0 +1,202 @@
+//! Explains a nested model's output by intermediate results (Caniou, 2012, chapter 5).
+//!
+//! Their joint law is whatever the levels below produce, so it is known by a sample. The upper levels get an expansion on
+//! the product of its marginals, and the indices are taken on the sample itself.
+
+use ndarray::{Array1, Array2, ArrayView1, Axis, s};
+
+use super::{Ancova, Delta, Groups, Regression};
+use crate::engine::{Engine, Model};
+use crate::error::{Error, Result, shape};
+use crate::math::sums;
+use crate::model::Graph;
+use crate::probability::{Design, Inputs, Marginal};
+use crate::statistics::{MarginalFit, Sampling};
+use crate::surrogate::{Pce, PceOptions};
+
+/// The sample is kept, so it is cut to this many numbers.
+const MOST_VALUES: u64 = 1 << 24;
+
+/// An intermediate result's marginal is fitted to this many of its values.
+const FITTED_VALUES: usize = 4000;
+
+/// A fitted marginal is cut at the sample's extreme if it would put this many values beyond. The upper levels may be
+/// undefined there.
+const BEYOND: f64 = 10.0;
+
+/// An output as a function of intermediate results and inputs, with a sample of those.
+///
+/// ```
+/// use askey::{Engine, Graph, Groups, Inputs, Marginal, Nested, Sampling};
+///
+/// let inputs = Inputs::independent([("a", Marginal::normal(0.0, 1.0)?), ("b", Marginal::normal(0.0, 1.0)?)])?;
+/// let model = Graph::new(&inputs, [("sum", "a + b"), ("y", "sum + a")])?;
+/// let nested = Nested::options(["sum", "a"]).fit(&Engine::cpu(), &model, &Sampling::new(200_000))?;
+/// assert!((nested.ancova(&Engine::cpu(), &Groups::default())?.index.get("sum")? - 0.6).abs() < 0.01);
+/// # Ok::<(), askey::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Nested {
+    expansion: Pce,
+    /// The number of explaining names. The expansion's further inputs are the model's constants.
+    named: usize,
+    sample: Array2<f64>,
+    values: Array1<f64>,
+    warnings: Vec<String>,
+}
+
+/// How to explain an output. Start from [`Nested::options`].
+#[derive(Debug, Clone, PartialEq)]
+pub struct NestedOptions {
+    names: Vec<String>,
+    design: Design,
+    runs: Option<usize>,
+    expansion: PceOptions,
+}
+
+impl Nested {
+    /// The names to explain the output by. They must determine it.
+    pub fn options(names: impl IntoIterator<Item: Into<String>>) -> NestedOptions {
+        NestedOptions {
+            names: names.into_iter().map(Into::into).collect(),
+            design: Design::default(),
+            runs: None,
+            expansion: Pce::options(),
+        }
+    }
+
+    /// The expansion of the upper levels.
+    pub fn expansion(&self) -> &Pce {
+        &self.expansion
+    }
+
+    /// Why the fits are doubtful, if they are.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The ANCOVA indices on the sample.
+    pub fn ancova(&self, engine: &Engine, groups: &Groups) -> Result<Ancova> {
+        Ancova::new(&self.expansion, groups, |parts, pairs| {
+            engine.covariances_at(self.expansion.basis(), parts, pairs, self.sample.view())
+        })
+    }
+
+    /// δ from the sample.
+    pub fn delta(&self, engine: &Engine) -> Result<Delta> {
+        let names: Vec<&str> = self.expansion.inputs().names().take(self.named).collect();
+        engine
+            .on_cpu("δ from a table")
+            .install(|| Delta::from_table(&names, self.sample.slice(s![.., ..self.named]), self.values.view()))
+    }
+
+    /// The regression on the sample.
+    pub fn regression(&self, engine: &Engine) -> Result<Regression> {
+        engine
+            .on_cpu("ranking")
+            .install(|| Regression::from_runs(self.expansion.inputs(), self.sample.view(), self.values.view()))
+    }
+}
+
+impl NestedOptions {
+    /// The design on which the upper levels are run, and the lower ones too where they hold a program. By default its
+    /// size suits the number of inputs.
+    pub fn design(self, design: Design, runs: Option<usize>) -> Self {
+        Self { design, runs, ..self }
+    }
+
+    /// The options of the expansions.
+    pub fn expansion(self, expansion: PceOptions) -> Self {
+        Self { expansion, ..self }
+    }
+
+    /// Samples the lower levels of a model of one output, and fits the upper ones.
+    pub fn fit(&self, engine: &Engine, model: &Graph, sampling: &Sampling) -> Result<Nested> {
+        shape("output", 1, model.outputs().len()).and(sampling.check())?;
+        let (names, mut warnings) = (self.check(model)?, Vec::new());
+        let size = sampling.samples.min(MOST_VALUES / names.dimension().max(model.inputs().dimension()) as u64);
+        let sample = self.propagate(engine, model, &names, size as usize, sampling.seed, &mut warnings)?;
+        let law = |(name, values): (&str, ArrayView1<f64>)| match model.inputs().position(name) {
+            Ok(input) => Ok(model.inputs().marginal(input).clone()),
+            Err(_) => marginal(values).map_err(|error| error.about("result", name)),
+        };
+        let laws = engine.install(|| names.names().zip(sample.columns()).map(law).collect::<Result<Vec<_>>>())?;
+        let upper = model.above(&Inputs::independent(names.names().zip(laws))?)?;
+        let expansion = self.expand(engine, &upper, sampling.seed, &mut warnings)?.remove(0);
+        let values = engine.in_double_precision().evaluate(&expansion, sample.view())?;
+        Ok(Nested { expansion, named: self.names.len(), sample, values, warnings })
+    }
+
+    /// Checks that the names determine the model's outputs, and gives them, with the constants, as inputs of no real law.
+    pub(crate) fn check(&self, model: &Graph) -> Result<Inputs> {
+        let (inputs, any) = (model.inputs(), Marginal::uniform(0.0, 1.0)?);
+        let constants = inputs
+            .names()
+            .zip(inputs.marginals())
+            .filter(|(name, law)| law.is_constant() && !self.names.iter().any(|own| own == name));
+        let names = self.names.iter().map(String::as_str).chain(constants.map(|(name, _)| name));
+        let names = Inputs::independent(names.map(|name| (name, any.clone())))?;
+        if self.names.is_empty() { Err(Error::missing("a name")) } else { model.above(&names).map(|_| names) }
+    }
+
+    /// The names' values at a sample of the inputs: by their formulas, or by expansions where they need a program.
+    fn propagate(
+        &self,
+        engine: &Engine,
+        model: &Graph,
+        names: &Inputs,
+        size: usize,
+        seed: u64,
+        warnings: &mut Vec<String>,
+    ) -> Result<Array2<f64>> {
+        let host = engine.on_cpu("sampling the lower levels");
+        let (points, mut sample) = (host.sample(model.inputs(), size, seed)?, Array2::zeros((size, names.dimension())));
+        let mut kinds = [Vec::new(), Vec::new()];
+        for (name, mut column) in names.names().zip(sample.columns_mut()) {
+            match model.inputs().position(name) {
+                Ok(input) => column.assign(&points.column(input)),
+                Err(_) => kinds[usize::from(model.clone().with_outputs([name])?.is_costly())].push(name),
+            }
+        }
+        for results in kinds.iter().filter(|results| !results.is_empty()) {
+            let lower = model.clone().with_outputs(results)?;
+            let values = match lower.is_costly() {
+                true => host.evaluate_many(
+                    &self.expand(engine, &lower, seed, warnings)?.iter().collect::<Vec<_>>(),
+                    points.view(),
+                )?,
+                false => host.install(|| lower.evaluate(points.view()))?,
+            };
+            for (name, values) in results.iter().zip(values.axis_iter(Axis(1))) {
+                sample.column_mut(names.position(name)?).assign(&values);
+            }
+        }
+        Ok(sample)
+    }
+
+    fn expand(&self, engine: &Engine, model: &Graph, seed: u64, warnings: &mut Vec<String>) -> Result<Vec<Pce>> {
+        let inputs = model.inputs();
+        let runs = engine.install(|| model.run(self.expansion.design(inputs, self.design, self.runs, seed)?.view()))?;
+        let fitted = engine.install(|| self.expansion.fit_many(inputs, runs.x.view(), runs.y.view()))?;
+        let doubts = model.outputs().zip(&fitted).flat_map(|(name, pce)| {
+            pce.warnings().into_iter().map(move |doubt| format!("the level of `{name}`: {doubt}"))
+        });
+        warnings.extend(runs.warnings.into_iter().chain(doubts));
+        Ok(fitted)
+    }
+}
+
+fn marginal(values: ArrayView1<f64>) -> Result<Marginal> {
+    if sums::are_equal(values.iter().copied()) {
+        return Marginal::constant(values[0]);
+    }
+    let law = MarginalFit::best(&values.iter().copied().take(FITTED_VALUES).collect::<Vec<_>>())?.marginal;
+    let ((least, greatest), share) = (sums::range(values.iter().copied()), BEYOND / values.len() as f64);
+    let lower = if law.cdf(least) > share { least } else { f64::NEG_INFINITY };
+    let upper = if law.survival(greatest) > share { greatest } else { f64::INFINITY };
+    if law.atoms().is_some() || (lower.is_infinite() && upper.is_infinite()) {
+        Ok(law)
+    } else {
+        law.truncated(lower, upper)
+    }
+}

@@ -1,0 +1,90 @@
+//! A study of a shell script that counts its calls.
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output, Stdio};
+use std::time::{Duration, Instant};
+
+use serde_json::Value;
+
+/// It gives back its argument. Once `limit` calls have ended it hangs, for as long as that file exists.
+const SCRIPT: &str = r#"here=$(dirname "$0")
+while [ -e "$here/limit" ] && [ "$(cat "$here/calls" | wc -l)" -ge "$(cat "$here/limit")" ]; do
+    echo $$ >> "$here/hanging"; sleep 0.1
+done
+echo "$1" >> "$here/calls"
+[ -e "$here/fails" ] && case $1 in 0.9*) echo "diverged" >&2; exit 3;; esac
+echo "$1"
+"#;
+
+pub struct Solver(tempfile::TempDir);
+
+impl Solver {
+    /// `options` go into the `[[command]]`.
+    pub fn new(options: &str) -> Self {
+        let solver = Self(tempfile::Builder::new().prefix("a 'b' $c").tempdir().unwrap());
+        solver.write("solver.sh", SCRIPT);
+        solver.write("calls", "");
+        solver.write_study(options, "size = 16");
+        solver
+    }
+
+    pub fn write_study(&self, options: &str, rest: &str) {
+        let inputs = "[inputs]\na = { distribution = \"uniform\", lower = 0, upper = 1 }";
+        let command = "[[command]]\nrun = [\"sh\", \"{study_dir}/solver.sh\", \"{a}\"]\noutputs = [\"y\"]";
+        self.write("s.toml", &format!("{inputs}\n{command}\n{options}\n[design]\nmethod = \"sobol\"\n{rest}"));
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, text: &str) {
+        std::fs::write(self.path(name), text).unwrap();
+    }
+
+    pub fn calls(&self) -> usize {
+        std::fs::read_to_string(self.path("calls")).unwrap().lines().count()
+    }
+
+    /// The folder of the only program in the record.
+    pub fn record(&self) -> Option<PathBuf> {
+        Some(std::fs::read_dir(self.path("s.runs")).ok()?.next()?.ok()?.path())
+    }
+
+    pub fn recorded(&self) -> usize {
+        let log = self.record().and_then(|folder| std::fs::read_to_string(folder.join("runs.log")).ok());
+        log.map_or(0, |log| log.lines().skip(1).count())
+    }
+
+    pub fn askey(&self) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_askey"));
+        command.current_dir(self.0.path()).args(["run", "s.toml", "--json", "--backend", "cpu", "--samples", "1000"]);
+        command.stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+    }
+}
+
+/// Checks that a study of the script has ended well and has its exact mean, and gives the result.
+#[track_caller]
+pub fn assert_exact(output: &Output) -> Value {
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    let result: Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert!((result["outputs"]["y"]["mean"].as_f64().unwrap() - 0.5).abs() < 1e-14);
+    result
+}
+
+#[track_caller]
+pub fn wait_until(mut holds: impl FnMut() -> bool) {
+    let clock = Instant::now();
+    while !holds() {
+        assert!(clock.elapsed() < Duration::from_secs(180), "the condition never came to hold");
+        std::thread::sleep(Duration::from_millis(20));
+    }
+}
+
+/// Whether the process whose number is last in this file has ended.
+pub fn has_ended(file: &Path) -> bool {
+    let process = std::fs::read_to_string(file).unwrap().lines().last().unwrap().to_owned();
+    let state = Command::new("ps").args(["-o", "stat=", "-p", &process]).output().unwrap().stdout;
+    matches!(state.trim_ascii().first(), None | Some(b'Z'))
+}

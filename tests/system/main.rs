@@ -1,0 +1,47 @@
+//! The tests that need other programs: Slurm and Chromium.
+//!
+//! Without them the tests are reported as ignored, with the reason. `ASKEY_REQUIRE_TOOLS=1` makes that a failure.
+
+#[cfg(unix)]
+mod cluster;
+#[cfg(unix)]
+#[path = "../common/solver.rs"]
+#[allow(dead_code, reason = "the other test binary uses the rest")]
+mod solver;
+
+use libtest_mimic::{Arguments, Completion, Trial};
+
+/// A program on the path, or in the place where Debian keeps daemons.
+fn find(program: &str) -> Option<std::path::PathBuf> {
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    std::env::split_paths(&path)
+        .chain(["/usr/sbin".into()])
+        .map(|folder| folder.join(program))
+        .find(|file| file.exists())
+}
+
+fn trial(name: &str, needs: &'static str, test: fn()) -> Trial {
+    Trial::ignorable_test(name, move || match find(needs) {
+        None if std::env::var_os("ASKEY_REQUIRE_TOOLS").is_none_or(|value| value == "0") => {
+            Ok(Completion::ignored_with(format!("`{needs}` is not installed")))
+        }
+        _ => {
+            test();
+            Ok(Completion::Completed)
+        }
+    })
+}
+
+fn main() {
+    let trials = vec![
+        #[cfg(unix)]
+        trial("a_killed_study_picks_up_its_arrays", "slurmctld", cluster::a_killed_study_picks_up_its_arrays),
+        #[cfg(unix)]
+        trial(
+            "a_cancelled_or_late_task_is_a_failed_run",
+            "slurmctld",
+            cluster::a_cancelled_or_late_task_is_a_failed_run,
+        ),
+    ];
+    libtest_mimic::run(&Arguments::from_args(), trials).exit();
+}
