@@ -24,18 +24,22 @@ mod surrogate;
 mod text;
 
 pub use basis::{Basis, MultiIndex, Truncation};
-pub use engine::{Adapter, Backend, BackendKind, Engine, Kernel, Model, Surrogate, VectorWidth, adapters};
+pub use engine::{
+    Adapter, Backend, BackendKind, Engine, Kernel, Model, Surrogate, SurrogateKernel, VectorWidth, adapters,
+};
 pub use error::{Error, Result};
 pub use model::{Closure, Command, Graph, Launcher, Runs, Step, Structure, stop_programs};
 pub use named::Named;
 pub use ndarray;
-pub use probability::{Copula, CopulaFamily, Design, Inputs, Marginal, MaxEntropy, Pairwise, Parameter, Strength};
+pub use probability::{
+    Copula, CopulaFamily, Design, ImpreciseInputs, Inputs, Marginal, MaxEntropy, PBox, Pairwise, Parameter, Strength,
+};
 pub use progress::Event;
 pub use report::printable;
 pub use sensitivity::{
-    Ancova, ChunHanTak, Delta, DeltaScheme, Groups, Kucherenko, MaraTarantola, Morris, MorrisOptions, Nested,
-    NestedOptions, Regression, Shapley, Sobol, SobolDesign, SobolEstimator, SobolIntervals, SobolOptions,
-    SubsetIndices, Taylor, XuGertner,
+    Ancova, Bounded, ChunHanTak, Delta, DeltaScheme, Groups, Imprecise, Kucherenko, MaraTarantola, Morris,
+    MorrisOptions, Nested, NestedOptions, OutputBox, Reached, Regression, Shapley, Sobol, SobolDesign, SobolEstimator,
+    SobolIntervals, SobolOptions, Spread, Spreads, SubsetIndices, Taylor, XuGertner,
 };
 pub use statistics::{
     Association, Bandwidth, Candidate, CopulaFit, CopulaFitOptions, CopulaKind, CopulaMethod, Correlation, Density,
@@ -46,6 +50,9 @@ pub use study::{
     CopulaReport, Cost, Indices, InputReport, MomentIntervals, OutputReport, Shard, Study, StudyResult, Table,
     TableStudy, TableWriter,
 };
-pub use surrogate::{Bootstrap, Fit, Pce, PceOptions, Solver, Surrogates, Variables, Weights};
+pub use surrogate::{
+    AnyOptions, AnySurrogate, AugmentedOptions, AugmentedPce, Bootstrap, Criterion, Fit, Hdmr, HdmrOptions, Kriging,
+    KrigingOptions, Noise, Pce, PceOptions, Solver, Surrogates, Svr, SvrOptions, Trend, Variables, Weights,
+};
 #[cfg(feature = "gpu")]
 pub use wgpu;

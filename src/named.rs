@@ -6,7 +6,7 @@ use serde::Serialize;
 use crate::error::{Error, Result};
 
 /// One value for each input, group, pair or output, in order. In JSON it is an object.
-#[derive(Debug, Clone, PartialEq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, serde::Deserialize)]
 pub struct Named<T>(IndexMap<String, T>);
 
 impl<T> Named<T> {

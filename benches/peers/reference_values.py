@@ -1,4 +1,4 @@
-"""Writes tests/suite/reference.json: what SciPy, OpenTURNS and mpmath give for the laws, copulas and correlations."""
+"""Writes tests/suite/reference.json: what other tools give for the laws, copulas, correlations and Kriging."""
 
 import json
 from collections.abc import Callable
@@ -9,6 +9,7 @@ import mpmath
 import numpy as np
 import openturns as ot
 from scipy import integrate, stats
+from sklearn.gaussian_process import GaussianProcessRegressor, kernels
 
 LAWS = {
     '"normal", mean = 2, std = 0.5': stats.norm(2, 0.5),
@@ -105,8 +106,20 @@ def correlations() -> dict[str, Any]:
     return {"data": data.T.tolist(), "tests": results, "interval": list(tests[0].confidence_interval())}
 
 
+def kriging(name: str, smoothness: float, degree: int) -> dict[str, Any]:
+    """A prior of huge variance on the trend's coefficients gives their generalised least squares."""
+    x, points = np.random.default_rng(1).normal(size=(2, 12, 2)).round(2)
+    y, trend = np.sin(x[:, 0]) + x[:, 1] ** 2, kernels.DotProduct() if degree else kernels.ConstantKernel()
+    kernel = kernels.Matern([0.8, 1.7], nu=smoothness) + 1e7 * trend
+    found = GaussianProcessRegressor(kernel, alpha=1e-4, optimizer=None).fit(x, y).predict(points[:4], return_std=True)
+    runs = {"x": x.tolist(), "y": y.tolist(), "points": points[:4].tolist()}
+    return {"kernel": name, "degree": degree, **runs, "predictions": np.transpose(found).tolist()}
+
+
 def main() -> None:
     cases = {"laws": [law(*pair) for pair in LAWS.items()], "copulas": copulas(), "correlations": [correlations()]}
+    fits = [("matern52", 2.5, 0), ("matern32", 1.5, 1), ("gaussian", np.inf, 1), ("exponential", 0.5, 0)]
+    cases["kriging"] = [kriging(*fit) for fit in fits]
     lists = (f'"{key}": [\n' + ",\n".join(map(json.dumps, items)) + "\n]" for key, items in cases.items())
     (Path(__file__).parents[2] / "tests/suite/reference.json").write_text("{\n" + ",\n".join(lists) + "\n}\n")
 

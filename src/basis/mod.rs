@@ -5,6 +5,7 @@ mod multi_index;
 mod polynomials;
 mod product;
 mod recurrence;
+mod spline;
 mod truncation;
 mod variable;
 
@@ -14,6 +15,7 @@ pub(crate) use gauss::GaussRule;
 pub use multi_index::MultiIndex;
 pub(crate) use polynomials::{Polynomials, StoredPolynomials};
 pub(crate) use recurrence::Step;
+pub(crate) use spline::Splines;
 pub(crate) use truncation::MAX_DEGREE;
 pub use truncation::Truncation;
 
@@ -87,6 +89,10 @@ impl Basis {
 
     pub(crate) fn polynomials(&self) -> &[Polynomials] {
         &self.polynomials
+    }
+
+    pub(crate) fn has_splines(&self) -> bool {
+        self.polynomials.iter().any(|family| !family.splines.is_empty())
     }
 
     /// The same basis without the polynomials that no term holds.

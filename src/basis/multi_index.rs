@@ -51,6 +51,16 @@ impl MultiIndex {
         self.0.len()
     }
 
+    /// Adds the term's gradient times a factor, from each input's polynomials of degree 1 and up with their slopes.
+    pub(crate) fn add_gradient(&self, factor: f64, table: &[Vec<crate::math::jet::Jet>], gradient: &mut [f64]) {
+        for (moved, _) in self.factors() {
+            let own = |(input, degree): (usize, usize)| {
+                if input == moved { table[input][degree - 1].slope } else { table[input][degree - 1].value }
+            };
+            gradient[moved] += factor * self.factors().map(own).product::<f64>();
+        }
+    }
+
     /// The term with one input's degree lowered by 1.
     pub(crate) fn lowered(&self, input: usize) -> Self {
         Self::from_factors(self.factors().map(|(own, degree)| (own, degree - usize::from(own == input))))

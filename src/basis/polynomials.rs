@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::recurrence::Recurrence;
+use super::spline::Splines;
 use super::variable::Variable;
 use crate::error::{Error, Result, finite, positive, shape};
 use crate::math::jet::Jet;
@@ -13,6 +14,8 @@ use crate::probability::{Map, Marginal};
 pub(crate) struct Polynomials {
     pub variable: Variable,
     pub recurrence: Recurrence,
+    /// Functions that follow the last polynomial, and count as higher degrees.
+    pub splines: Splines,
 }
 
 /// [`Polynomials`] in a file.
@@ -24,6 +27,8 @@ pub(crate) struct StoredPolynomials {
     scale: f64,
     diagonal: Vec<f64>,
     off_diagonal: Vec<f64>,
+    #[serde(default, skip_serializing_if = "Splines::is_empty")]
+    splines: Splines,
 }
 
 impl Polynomials {
@@ -32,19 +37,30 @@ impl Polynomials {
     }
 
     pub(crate) fn of_variable(variable: Variable, degree: usize) -> Self {
-        Self { recurrence: Recurrence::new(&variable, degree), variable }
+        Self { recurrence: Recurrence::new(&variable, degree), variable, splines: Splines::default() }
+    }
+
+    /// The cubics of a continuous law, and then splines, up to this many functions in all.
+    pub(crate) fn with_splines(marginal: &Marginal, order: usize) -> Self {
+        let cubics = Self::new(marginal, order.min(3));
+        let splines = if order > 3 { Splines::new(&cubics.variable) } else { Splines::default() };
+        Self { splines: splines.up_to(order.saturating_sub(3).min(splines.functions.len())), ..cubics }
     }
 
     /// The first of these polynomials.
     pub(crate) fn up_to(&self, degree: usize) -> Self {
-        let Recurrence { diagonal, off_diagonal } = &self.recurrence;
-        let recurrence =
-            Recurrence { diagonal: diagonal[..degree].to_vec(), off_diagonal: off_diagonal[..degree].to_vec() };
-        Self { variable: self.variable.clone(), recurrence }
+        let (Recurrence { diagonal, off_diagonal }, own) = (&self.recurrence, degree.min(self.recurrence.degree()));
+        let recurrence = Recurrence { diagonal: diagonal[..own].to_vec(), off_diagonal: off_diagonal[..own].to_vec() };
+        Self { variable: self.variable.clone(), recurrence, splines: self.splines.up_to(degree - own) }
     }
 
     pub(crate) fn degree(&self) -> usize {
-        self.recurrence.degree()
+        self.recurrence.degree() + self.splines.functions.len()
+    }
+
+    /// The polynomials from degree 1 on, at a value of the standardised variable.
+    pub(crate) fn values(&self, t: f64) -> impl Iterator<Item = f64> {
+        self.recurrence.values(t).chain(self.splines.values(t))
     }
 
     /// The polynomials from degree 1 on, with their derivatives, at a value of the input.
@@ -55,27 +71,41 @@ impl Polynomials {
                 ((t * step.slope + Jet::constant(step.offset)) * *current + *before * step.previous, *current);
             Some(*current)
         };
-        self.recurrence.steps().scan((Jet::constant(1.0), Jet::constant(0.0)), next).collect()
+        self.recurrence
+            .steps()
+            .scan((Jet::constant(1.0), Jet::constant(0.0)), next)
+            .chain(self.splines.jets(t))
+            .collect()
     }
 
     /// Whether these are the first polynomials of `other`.
     pub(crate) fn begin(&self, other: &Self) -> bool {
+        let splines = (&self.splines, &other.splines);
         self.variable == other.variable
             && other.recurrence.diagonal.starts_with(&self.recurrence.diagonal)
             && other.recurrence.off_diagonal.starts_with(&self.recurrence.off_diagonal)
+            && (splines.0.is_empty()
+                || (splines.0.knots == splines.1.knots && splines.1.functions.starts_with(&splines.0.functions)))
     }
 
     pub(crate) fn to_stored(&self) -> StoredPolynomials {
         let (Variable { map, shift, scale, .. }, Recurrence { diagonal, off_diagonal }) =
             (&self.variable, self.recurrence.clone());
-        StoredPolynomials { map: *map, shift: *shift, scale: *scale, diagonal, off_diagonal }
+        StoredPolynomials {
+            map: *map,
+            shift: *shift,
+            scale: *scale,
+            diagonal,
+            off_diagonal,
+            splines: self.splines.clone(),
+        }
     }
 }
 
 impl StoredPolynomials {
     /// Checks what the kernels rely on.
     pub(crate) fn read(self, marginal: &Marginal) -> Result<Polynomials> {
-        let Self { map, shift, scale, diagonal, off_diagonal } = self;
+        let Self { map, shift, scale, diagonal, off_diagonal, splines } = self;
         let variable = Variable {
             shift: finite("shift", shift)?,
             scale: positive("scale", scale)?,
@@ -88,6 +118,9 @@ impl StoredPolynomials {
         if diagonal.first().is_some_and(|a| *a != 0.0 || off_diagonal[0] != 1.0) {
             return Err(Error::conflict("the first polynomial must be the standardised variable itself"));
         }
-        Ok(Polynomials { variable, recurrence: Recurrence { diagonal, off_diagonal } })
+        if !splines.is_sound() || (!splines.is_empty() && diagonal.len() != 3) {
+            return Err(Error::conflict("the splines are damaged"));
+        }
+        Ok(Polynomials { variable, recurrence: Recurrence { diagonal, off_diagonal }, splines })
     }
 }

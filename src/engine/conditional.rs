@@ -36,7 +36,9 @@ impl<'a> Conditional<'a> {
 
     /// With nothing held. A surrogate is evaluated by the engine, and any other model sees the CPU's points.
     pub(crate) fn new(engine: &Engine, model: &'a dyn Model, seed: u64) -> Self {
-        let engine = if model.as_function().is_some() { engine.clone() } else { engine.on_cpu(super::MODEL_STEP) };
+        let engine = model
+            .as_function()
+            .map_or_else(|| engine.on_cpu(super::MODEL_STEP), |function| engine.suited_to(&[function]));
         Self { points: engine.install(|| Points::new(model.inputs(), seed)), engine, model }
     }
 

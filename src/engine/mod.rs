@@ -16,7 +16,9 @@ mod part;
 mod pass;
 mod plan;
 mod points;
+mod precision;
 mod quantile_table;
+mod radial;
 mod sampler;
 mod tally;
 mod tree;
@@ -37,6 +39,8 @@ pub use model::Model;
 pub(crate) use part::{Subtree, join, subtrees};
 pub use plan::Surrogate;
 pub(crate) use plan::{Function, Sealed};
+pub(crate) use radial::Radial;
+pub use radial::SurrogateKernel;
 pub(crate) use sampler::Hold;
 pub(crate) use tally::{Exceeding, Tally};
 
@@ -189,14 +193,16 @@ impl Engine {
             |physical: &Inputs| self.on_cpu("Rosenblatt's transform").install(|| physical.decorrelate(points));
         let decorrelated = functions[0].physical.map(decorrelate).transpose()?;
         let points = decorrelated.as_ref().map_or(points.view(), |points| points.view());
-        on_either!(self, "evaluation", evaluate(&plan, points))
+        let engine = self.suited_to(functions);
+        on_either!(engine, "evaluation", evaluate(&plan, points))
     }
 
     /// Each term's value at each point: one row a point, one column a term.
     pub fn design_matrix(&self, basis: &Basis, points: ArrayView2<f64>) -> Result<Array2<f64>> {
         plan::check_points(basis.inputs(), basis.polynomials().iter().enumerate(), points)?;
         check_matrix_size(points.nrows(), basis.terms().len())?;
-        on_either!(self, "the design matrix", design_matrix(basis, points))
+        let engine = if basis.has_splines() { self.on_cpu("the design matrix") } else { self.clone() };
+        on_either!(engine, "the design matrix", design_matrix(basis, points))
     }
 
     /// The first `size` points that [`propagate`](Self::propagate) draws from this seed, one row a point.
@@ -224,8 +230,9 @@ impl Engine {
         seed: u64,
         thresholds: &[f64],
     ) -> Result<Vec<Subtree>> {
-        let plan = Plan::new(surrogates)?;
-        let (sampler, meter) = (self.sampler(&plan, seed), Meter::new(self.observer(), ranges));
+        let functions: Vec<_> = surrogates.iter().map(|surrogate| surrogate.function()).collect();
+        let (plan, engine) = (Plan::of_functions(&functions)?, self.suited_to(&functions));
+        let (sampler, meter) = (engine.sampler(&plan, seed), Meter::new(self.observer(), ranges));
         let pass = Pass {
             pilots: self.cpu.pilots(&plan, &sampler, samples)?,
             plan,
@@ -235,7 +242,10 @@ impl Engine {
             cpu: &self.cpu,
         };
         let subtree = |points: &Range<u64>| {
-            Ok(Subtree { points: points.clone(), tallies: on_either!(self, "sampling", tally(&pass, points.clone()))? })
+            Ok(Subtree {
+                points: points.clone(),
+                tallies: on_either!(engine, "sampling", tally(&pass, points.clone()))?,
+            })
         };
         ranges.iter().map(subtree).collect()
     }

@@ -2,6 +2,7 @@
 
 use ndarray::ArrayView2;
 
+use super::radial::Radial;
 use super::tree::Term;
 use crate::basis::{Basis, Polynomials};
 use crate::error::{Error, Result};
@@ -21,6 +22,8 @@ pub struct Function<'a> {
     pub(crate) coefficients: &'a [f64],
     /// The dependent inputs, if the basis is in their decorrelated variables.
     pub(crate) physical: Option<&'a Inputs>,
+    /// Kernels to add. The basis then has a polynomial of each input that varies.
+    pub(crate) radial: Option<&'a Radial>,
 }
 
 /// Even an exact fit leaves terms of up to this share of its spread that are only rounding.
@@ -29,13 +32,15 @@ const FITTED_DIGITS: f64 = 1e-10;
 impl<'a> Function<'a> {
     /// Expansions on one basis.
     pub(super) fn all(basis: &'a Basis, coefficients: &'a [Vec<f64>]) -> Vec<Self> {
-        coefficients.iter().map(|coefficients| Self { basis, coefficients, physical: None }).collect()
+        coefficients.iter().map(|coefficients| Self { basis, coefficients, physical: None, radial: None }).collect()
     }
 
     /// The distance below which two values differ by rounding alone.
     pub(super) fn resolution(&self) -> f64 {
         let varying = self.basis.terms().iter().zip(self.coefficients).filter(|(term, _)| term.interaction() > 0);
-        let spread = crate::math::sums::norm(varying.map(|(_, coefficient)| *coefficient));
+        let spread = self
+            .radial
+            .map_or_else(|| crate::math::sums::norm(varying.map(|(_, coefficient)| *coefficient)), |sum| sum.spread);
         if spread > 0.0 { crate::math::sums::power_of_two_near(FITTED_DIGITS * spread) } else { 0.0 }
     }
 }
@@ -53,6 +58,14 @@ pub(super) struct Factor {
 pub(super) struct Expansion {
     pub constant: f64,
     pub terms: Vec<Term>,
+    pub kernels: Option<Kernels>,
+}
+
+/// A sum of kernels, and the factor of each of its variables.
+#[derive(Debug, Clone)]
+pub(super) struct Kernels {
+    pub sum: Radial,
+    pub factors: Vec<usize>,
 }
 
 #[derive(Debug, Clone)]
@@ -63,10 +76,6 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    pub(super) fn new(surrogates: &[&impl Surrogate]) -> Result<Self> {
-        Self::of_functions(&surrogates.iter().map(|surrogate| surrogate.function()).collect::<Vec<_>>())
-    }
-
     pub(super) fn of_functions(functions: &[Function]) -> Result<Self> {
         let inputs = functions.first().ok_or_else(|| Error::missing("a surrogate"))?.basis.inputs();
         if functions
@@ -75,10 +84,22 @@ impl Plan {
         {
             return Err(Error::conflict("surrogates that are evaluated together must have the same inputs"));
         }
-        let factors = number_rows(shared_polynomials(inputs, functions)?);
-        let mut first_rows = vec![0; inputs.dimension()];
-        factors.iter().for_each(|factor| first_rows[factor.input] = factor.first_row);
-        let outputs = functions.iter().map(|function| Expansion::new(*function, &first_rows)).collect();
+        let needs: Vec<Vec<(usize, Polynomials)>> = functions.iter().map(needed_polynomials).collect();
+        let factors = number_rows(shared_polynomials(&needs));
+        let output = |(function, needs): (&Function, &Vec<(usize, Polynomials)>)| {
+            let factor_of = |(input, own): &(usize, Polynomials)| {
+                (factors.partition_point(|factor| factor.input < *input)..factors.len())
+                    .find(|factor| own.begin(&factors[*factor].polynomials))
+            };
+            let (own, mut first_rows): (Vec<usize>, _) =
+                (needs.iter().filter_map(factor_of).collect(), vec![0; inputs.dimension()]);
+            own.iter().for_each(|factor| first_rows[factors[*factor].input] = factors[*factor].first_row);
+            Expansion {
+                kernels: function.radial.map(|sum| Kernels { sum: sum.clone(), factors: own }),
+                ..Expansion::new(*function, &first_rows)
+            }
+        };
+        let outputs = functions.iter().zip(&needs).map(output).collect();
         Ok(Self { inputs: inputs.clone(), factors, outputs })
     }
 
@@ -87,7 +108,8 @@ impl Plan {
     pub(super) fn of_variables(inputs: &Inputs) -> Self {
         let first_degree = |input| (input, Polynomials::new(inputs.marginal(input), 1));
         let factors = number_rows(inputs.random().into_iter().map(first_degree).collect());
-        let variable = |row| Expansion { constant: 0.0, terms: vec![Term { rows: vec![row], coefficient: 1.0 }] };
+        let variable =
+            |row| Expansion { constant: 0.0, terms: vec![Term { rows: vec![row], coefficient: 1.0 }], kernels: None };
         Self { inputs: inputs.clone(), outputs: (0..factors.len() as u32).map(variable).collect(), factors }
     }
 
@@ -113,7 +135,8 @@ impl Plan {
 
 impl Expansion {
     fn new(function: Function, first_rows: &[usize]) -> Self {
-        let mut expansion = Self { constant: 0.0, terms: Vec::with_capacity(function.coefficients.len()) };
+        let mut expansion =
+            Self { constant: 0.0, terms: Vec::with_capacity(function.coefficients.len()), kernels: None };
         for (term, &coefficient) in function.basis.terms().iter().zip(function.coefficients) {
             if term.interaction() == 0 {
                 expansion.constant = coefficient;
@@ -126,32 +149,38 @@ impl Expansion {
         expansion
     }
 
-    /// The standard deviation under the product of the inputs' laws.
+    /// The standard deviation under the product of the inputs' laws; with kernels, that of the runs.
     pub(super) fn spread(&self) -> f64 {
-        crate::math::sums::norm(self.terms.iter().map(|term| term.coefficient))
+        self.kernels.as_ref().map_or_else(
+            || crate::math::sums::norm(self.terms.iter().map(|term| term.coefficient)),
+            |kernels| kernels.sum.spread,
+        )
     }
 }
 
-/// Each input that a term holds, with its polynomials up to the highest degree in use.
-fn shared_polynomials(inputs: &Inputs, functions: &[Function]) -> Result<Vec<(usize, Polynomials)>> {
-    let mut shared: Vec<Option<Polynomials>> = vec![None; inputs.dimension()];
-    for function in functions {
-        let mut degrees = vec![0; inputs.dimension()];
-        let used = function.basis.terms().iter().zip(function.coefficients).filter(|(_, c)| **c != 0.0);
-        used.flat_map(|(term, _)| term.factors()).for_each(|(input, n)| degrees[input] = n.max(degrees[input]));
-        for (input, degree) in degrees.into_iter().enumerate().filter(|(_, degree)| *degree > 0) {
-            let own = function.basis.polynomials()[input].up_to(degree);
-            match &shared[input] {
-                Some(known) if own.begin(known) => {}
-                Some(known) if !known.begin(&own) => {
-                    let reason = "its polynomials differ between the surrogates; evaluate them one at a time";
-                    return Err(Error::conflict(reason).about("input", inputs.name(input)));
-                }
-                _ => shared[input] = Some(own),
-            }
+/// Each input that a function reads, with its polynomials up to the highest degree in use.
+fn needed_polynomials(function: &Function) -> Vec<(usize, Polynomials)> {
+    let laws = function.basis.inputs().marginals();
+    let mut degrees: Vec<usize> =
+        laws.map(|law| usize::from(function.radial.is_some() && !law.is_constant())).collect();
+    let used = function.basis.terms().iter().zip(function.coefficients).filter(|(_, c)| **c != 0.0);
+    used.flat_map(|(term, _)| term.factors()).for_each(|(input, n)| degrees[input] = n.max(degrees[input]));
+    let needed = degrees.into_iter().enumerate().filter(|(_, degree)| *degree > 0);
+    needed.map(|(input, degree)| (input, function.basis.polynomials()[input].up_to(degree))).collect()
+}
+
+/// The fewest families that serve all needs, by rising input. An input has several where they differ, as splines do from
+/// polynomials.
+fn shared_polynomials(needs: &[Vec<(usize, Polynomials)>]) -> Vec<(usize, Polynomials)> {
+    let mut all: Vec<&(usize, Polynomials)> = needs.iter().flatten().collect();
+    all.sort_by_key(|(input, own)| (*input, std::cmp::Reverse(own.degree())));
+    let mut shared: Vec<(usize, Polynomials)> = Vec::new();
+    for (input, own) in all {
+        if !shared.iter().rev().take_while(|(other, _)| other == input).any(|(_, known)| own.begin(known)) {
+            shared.push((*input, own.clone()));
         }
     }
-    Ok(shared.into_iter().enumerate().filter_map(|(input, polynomials)| Some((input, polynomials?))).collect())
+    shared
 }
 
 fn number_rows(polynomials: Vec<(usize, Polynomials)>) -> Vec<Factor> {

@@ -1,5 +1,6 @@
 //! Numerical building blocks that know nothing of the rest of the crate.
 
+pub(crate) mod descent;
 pub(crate) mod incomplete;
 pub(crate) mod jet;
 pub(crate) mod lanes;

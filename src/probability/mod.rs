@@ -3,17 +3,21 @@
 mod copula;
 mod covariance;
 mod design;
+mod imprecise;
 mod inputs;
 mod marginal;
 mod parameters;
+mod pbox;
 mod transform;
 
 pub(crate) use copula::MAX_BINS;
 pub use copula::{Copula, CopulaFamily, Pairwise, Strength};
 pub use design::Design;
 pub(crate) use design::Scrambles;
+pub use imprecise::ImpreciseInputs;
 pub use inputs::Inputs;
 pub(crate) use marginal::{Family, Map, Shape, gamma_shape};
 pub use marginal::{Marginal, MaxEntropy};
 pub use parameters::Parameter;
 pub(crate) use parameters::{Parameters, matrix};
+pub use pbox::PBox;

@@ -5,8 +5,9 @@ use ndarray::{ArrayView1, ArrayView2};
 use super::{MomentIntervals, OutputReport, Study};
 use crate::engine::{Engine, Model};
 use crate::error::{Error, Result};
+use crate::sensitivity::Imprecise;
 use crate::statistics::{RunningEstimate, Sampling, Summary};
-use crate::surrogate::{Bootstrap, Fit, Pce};
+use crate::surrogate::{AnySurrogate, AugmentedPce, Bootstrap, Fit, Pce};
 
 /// The common points on which the refits' sampled moments are compared.
 const COMMON_SAMPLES: u64 = 50_000;
@@ -23,7 +24,9 @@ pub(super) type RunsOf<'a> = (ArrayView2<'a, f64>, ArrayView1<'a, f64>);
 /// What is known of one output.
 pub(super) struct Subject<'a> {
     /// None where the model itself was sampled.
-    pub surrogate: Option<&'a Pce>,
+    pub surrogate: Option<&'a AnySurrogate>,
+    pub expansion: Option<&'a Pce>,
+    pub augmented: Option<&'a AugmentedPce>,
     pub bootstrap: Option<Bootstrap>,
     pub summary: &'a Summary,
     pub name: &'a str,
@@ -38,24 +41,24 @@ impl Study {
         subject: &Subject,
         warnings: &mut Vec<String>,
     ) -> Result<OutputReport> {
-        let Subject { surrogate, bootstrap, summary, .. } = subject;
+        let Subject { surrogate, expansion, bootstrap, summary, .. } = subject;
         let quantiles =
             self.analysis.quantiles.iter().map(|level| summary.quantile(*level)).collect::<Result<Vec<_>>>()?;
         let (exceedance, density) = (summary.exceedances(), if_defined(summary.density(&self.analysis.kde))?);
         warnings.extend(quantiles.iter().filter_map(|quantile| quantile.warning.clone()));
         warnings.extend(exceedance.iter().filter_map(|exceedance| exceedance.warning.clone()));
         warnings.extend(density.iter().flat_map(|density| density.warnings.clone()));
-        let [mean, std, skewness, kurtosis] = moments(*surrogate, summary);
+        let [mean, std, skewness, kurtosis] = moments(*expansion, summary);
         if kurtosis.zip(summary.kurtosis().ok()).is_some_and(|(exact, sampled)| exact > FAR_TAILS * sampled) {
             warnings
                 .push("the skewness and kurtosis rest on tails beyond the sample, where the fit is a guess".to_owned());
         }
-        if kurtosis.is_none() && surrogate.is_none_or(|pce| pce.spread() > 0.0) {
+        if kurtosis.is_none() && expansion.is_none_or(|pce| pce.spread() > 0.0) {
             warnings.push("the output is constant in the sample, so its shape and density are undefined".to_owned());
         }
         let reported = [mean, std, skewness, kurtosis];
         Ok(OutputReport {
-            fit: surrogate.map_or_else(|| Some(Fit::of_model(summary.samples())), |pce| pce.fit().cloned()),
+            fit: surrogate.map_or_else(|| Some(Fit::of_model(summary.samples())), |surrogate| surrogate.fit().cloned()),
             mean: mean.unwrap_or(f64::NAN),
             std: std.unwrap_or(f64::NAN),
             skewness,
@@ -64,11 +67,16 @@ impl Study {
                 .as_ref()
                 .map(|bootstrap| self.moment_intervals(engine, bootstrap, reported))
                 .transpose()?
-                .or_else(|| sampled_intervals(*surrogate, summary)),
+                .or_else(|| sampled_intervals(*expansion, summary)),
             convergence: self.convergence(engine, model, summary)?,
             quantiles,
             exceedance,
             density,
+            imprecise: subject
+                .augmented
+                .map(|pce| if_defined(self.bounds(engine, pce, warnings)))
+                .transpose()?
+                .flatten(),
             indices: self.indices(engine, model, subject, warnings)?,
         })
     }
@@ -77,15 +85,28 @@ impl Study {
     pub(super) fn bootstrap(
         &self,
         engine: &Engine,
-        surrogate: Option<&Pce>,
+        surrogate: Option<&AnySurrogate>,
         runs: Option<RunsOf>,
         warnings: &mut Vec<String>,
     ) -> Option<Bootstrap> {
-        let (count, pce) = self.analysis.bootstrap.zip(surrogate)?;
-        let runs = runs.ok_or_else(|| Error::conflict("a saved surrogate has no runs to resample"));
-        let refits =
-            runs.and_then(|(x, y)| engine.install(|| self.surrogate.bootstrap(pce, x, y, count, self.sampling.seed)));
+        let (count, surrogate) = self.analysis.bootstrap.zip(surrogate)?;
+        let refits = match (surrogate, runs) {
+            (AnySurrogate::Pce(pce), Some((x, y))) => {
+                engine.install(|| self.expansion.bootstrap(pce, x, y, count, self.sampling.seed))
+            }
+            (AnySurrogate::Pce(_), None) => Err(Error::conflict("a saved surrogate has no runs to resample")),
+            _ => Err(Error::conflict(
+                "only a `pce` is refitted to resampled runs, so the intervals cover the sampling error alone",
+            )),
+        };
         refits.inspect_err(|error| warnings.push(format!("there are no bootstrap intervals: {error}"))).ok()
+    }
+
+    fn bounds(&self, engine: &Engine, pce: &AugmentedPce, warnings: &mut Vec<String>) -> Result<Imprecise> {
+        let mut bounds = engine.install(|| pce.bounds(&self.analysis.groups))?;
+        bounds.distribution = Some(engine.output_box(pce, &self.analysis.quantiles, &self.sampling)?);
+        warnings.extend(bounds.warnings.clone());
+        Ok(bounds)
     }
 
     fn convergence(&self, engine: &Engine, model: &impl Model, summary: &Summary) -> Result<Vec<RunningEstimate>> {

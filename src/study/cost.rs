@@ -53,7 +53,10 @@ impl Study {
             }
             Source::Model { .. } => {}
         }
-        let methods = self.methods().into_iter().map(|method| Ok((method.name(), self.evaluations(method)?)));
+        let methods = self
+            .methods(self.has_components())
+            .into_iter()
+            .map(|method| Ok((method.name(), self.evaluations(method)?)));
         let steps = [Ok(("the sample", self.sampling.samples as f64))]
             .into_iter()
             .chain(methods)

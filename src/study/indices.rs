@@ -44,7 +44,7 @@ impl Study {
         };
         let nested = self.analysis.nested.as_ref().map(explain).transpose().map_err(about)?;
         warnings.extend(nested.iter().flat_map(Nested::warnings).cloned());
-        for method in self.methods() {
+        for method in self.methods(subject.expansion.is_some() && !self.expansion.decorrelates(&self.inputs)) {
             let added = match &nested {
                 Some(nested) => self.add_nested(method, engine, nested, &mut indices),
                 None => self.add(method, engine, model, subject, &mut indices),
@@ -64,11 +64,11 @@ impl Study {
     }
 
     /// The methods asked for, or the one that suits the inputs and the surrogate.
-    pub(super) fn methods(&self) -> Vec<Method> {
+    pub(super) fn methods(&self, has_components: bool) -> Vec<Method> {
         let default = match self.inputs.is_independent() {
             _ if self.analysis.nested.is_some() => Method::Ancova,
             true => Method::Sobol,
-            false if self.has_components() => Method::Ancova,
+            false if has_components => Method::Ancova,
             false => Method::Kucherenko,
         };
         self.analysis.methods.clone().unwrap_or_else(|| vec![default])
@@ -101,7 +101,7 @@ impl Study {
         indices: &mut Indices,
     ) -> Result<Vec<String>> {
         let (groups, sampling, exact) =
-            (&self.analysis.groups, &self.sampling, subject.surrogate.filter(|_| self.inputs.is_independent()));
+            (&self.analysis.groups, &self.sampling, subject.expansion.filter(|_| self.inputs.is_independent()));
         let no_components =
             Error::Undefined { what: "ANCOVA", reason: "it needs a surrogate with components, such as a PCE" };
         let by_coefficients = |pce: &Pce| {
@@ -156,7 +156,7 @@ impl Study {
                 .clone(),
             Method::Taylor => indices.taylor.insert(engine.taylor(model)?).warnings.clone(),
             Method::Ancova => {
-                indices.ancova = Some(engine.ancova(subject.surrogate.ok_or(no_components)?, groups, sampling)?);
+                indices.ancova = Some(engine.ancova(subject.expansion.ok_or(no_components)?, groups, sampling)?);
                 Vec::new()
             }
             Method::ChunHanTak => {
@@ -167,10 +167,10 @@ impl Study {
     }
 
     fn sobol(&self, engine: &Engine, model: &impl Model, subject: &Subject, groups: &Groups) -> Result<Sobol> {
-        match (subject.surrogate, &subject.bootstrap) {
+        match (subject.expansion, &subject.bootstrap) {
             (_, Some(bootstrap)) if self.inputs.is_independent() => bootstrap.sobol(groups),
             (Some(pce), _) if self.inputs.is_independent() => pce.sobol_with_groups(groups),
-            (Some(pce), _) if self.surrogate.decorrelates(&self.inputs) => pce.block_sobol(groups),
+            (Some(pce), _) if self.expansion.decorrelates(&self.inputs) => pce.block_sobol(groups),
             _ => engine.sobol(model, &self.analysis.sobol, &self.sampling),
         }
     }

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use serde::Serialize;
 
 use crate::named::Named;
-use crate::probability::{Copula, Inputs, Marginal, Parameter, Parameters};
+use crate::probability::{Copula, ImpreciseInputs, Inputs, Marginal, Parameter, Parameters};
 use crate::statistics::{Candidate, CopulaFit, MarginalFit};
 
 /// One input's law.
@@ -21,6 +21,9 @@ pub struct InputReport {
     /// The family's other parameters. A truncated normal law has its own as `untruncated_mean` and `untruncated_std`.
     #[serde(flatten)]
     pub parameters: Named<Parameter>,
+    /// The parameters that are known only within intervals. The other fields are then those at the centre.
+    #[serde(skip_serializing_if = "Named::is_empty")]
+    pub intervals: Named<[f64; 2]>,
     /// For an inferred law, the families that were tried.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub candidates: Vec<Candidate>,
@@ -71,9 +74,14 @@ impl Inference {
         self.candidates.contains_key(&[name.to_owned()][..])
     }
 
-    pub(super) fn inputs(&self, inputs: &Inputs) -> Named<InputReport> {
+    pub(super) fn inputs(&self, inputs: &Inputs, imprecise: Option<&ImpreciseInputs>) -> Named<InputReport> {
         let report = |(name, marginal): (&str, &Marginal)| InputReport {
             distribution: marginal.distribution().to_owned(),
+            intervals: imprecise
+                .into_iter()
+                .zip(inputs.position(name))
+                .flat_map(|(all, input)| all.boxes()[input].intervals())
+                .collect(),
             mean: marginal.mean(),
             std: marginal.std(),
             parameters: other_parameters(&marginal.parameters()),

@@ -2,6 +2,7 @@
 
 mod analyse;
 mod cost;
+mod fitting;
 mod indices;
 mod inputs;
 mod read;
@@ -31,6 +32,7 @@ use crate::probability::{Design, Inputs};
 use crate::sensitivity::{DeltaScheme, Groups, MorrisOptions, NestedOptions, SobolOptions};
 use crate::statistics::{Kde, Sampling};
 use crate::surrogate::{PceOptions, Surrogates};
+use fitting::Fitting;
 use inputs::Inference;
 
 /// The most bytes in a study file.
@@ -63,19 +65,13 @@ pub struct Study {
     source: Source,
     design: DesignOptions,
     outputs: Vec<String>,
-    kind: SurrogateKind,
-    surrogate: PceOptions,
+    fitting: Fitting,
+    /// The options of any expansion in the study.
+    expansion: PceOptions,
     validation: Option<Validation>,
     /// Its seed is the study's.
     sampling: Sampling,
     analysis: Analysis,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum SurrogateKind {
-    Pce,
-    /// The model itself is sampled.
-    None,
 }
 
 /// Where the runs come from.
@@ -226,6 +222,7 @@ impl Study {
     }
 
     fn matching(&self, surrogates: &Surrogates) -> Result<Surrogates> {
+        self.check_precise()?;
         if *surrogates.inputs() != self.inputs || !self.has_surrogate() {
             return Err(self.places.at(
                 &[],
@@ -237,16 +234,12 @@ impl Study {
         )
     }
 
-    fn has_surrogate(&self) -> bool {
-        self.kind != SurrogateKind::None
+    fn check_precise(&self) -> Result<()> {
+        let reason = "a saved surrogate holds only the centre of the intervals, so a study with intervals can neither load one nor be split";
+        self.imprecise().map_or(Ok(()), |_| Err(self.places.at(&[], Error::conflict(reason))))
     }
 
-    /// Whether the surrogate will be an expansion in the inputs themselves.
-    fn has_components(&self) -> bool {
-        self.has_surrogate() && !self.surrogate.decorrelates(&self.inputs)
-    }
-
-    /// The inputs.
+    /// The inputs, at the centre of any intervals.
     pub fn inputs(&self) -> &Inputs {
         &self.inputs
     }

@@ -10,6 +10,7 @@ use crate::error::Result;
 use crate::files;
 use crate::model::{Graph, Structure};
 use crate::named::Named;
+use crate::sensitivity::Imprecise;
 use crate::statistics::{Density, Exceedance, Quantile, RunningEstimate};
 use crate::surrogate::{Fit, Surrogates};
 
@@ -73,6 +74,8 @@ pub struct OutputReport {
     pub exceedance: Vec<Exceedance>,
     /// The kernel estimate.
     pub density: Option<Density>,
+    /// With intervals, the bounds over all their laws. The other fields are then those at the centre.
+    pub imprecise: Option<Imprecise>,
     /// The sensitivity indices.
     #[serde(flatten)]
     pub indices: Indices,
@@ -109,7 +112,7 @@ impl StudyResult {
             samples: study.sampling.samples,
             warnings,
             backend,
-            inputs: study.inference.inputs(&study.inputs),
+            inputs: study.inference.inputs(&study.inputs, study.imprecise()),
             copulas: study.inference.copulas(&study.inputs),
             model: study.graph().map(Graph::structure),
             record: study.graph().filter(|graph| graph.is_costly()).map(|_| study.record.clone()),

@@ -6,12 +6,14 @@ use crate::engine::{Engine, Model};
 use crate::error::{Error, Result};
 use crate::model::{Graph, Runs};
 use crate::statistics::{SamplePart, Summary};
-use crate::surrogate::Surrogates;
+use crate::surrogate::{AnySurrogate, AugmentedPce, Surrogates};
 
 /// What the sample and the analysis start from.
 pub(super) struct Prepared {
     /// None where the model itself is sampled.
     pub surrogates: Option<Surrogates>,
+    /// With intervals, the expansions of which they are the centres.
+    pub augmented: Vec<AugmentedPce>,
     /// The runs behind them, unless they were loaded.
     pub runs: Option<Runs>,
     pub warnings: Vec<String>,
@@ -44,11 +46,11 @@ impl Study {
             }
         }
         if self.loaded.is_some() || (!self.has_surrogate() && self.graph().is_some()) {
-            return Ok(Prepared { surrogates: self.loaded.clone(), runs: None, warnings });
+            return Ok(Prepared { surrogates: self.loaded.clone(), augmented: Vec::new(), runs: None, warnings });
         }
         let (runs, apart) = engine.install(|| self.runs(Some(engine), &mut warnings))?;
-        let surrogates = engine.install(|| self.fit(engine, &runs, apart.as_ref(), &mut warnings))?;
-        Ok(Prepared { surrogates: Some(surrogates), runs: Some(runs), warnings })
+        let (surrogates, augmented) = engine.install(|| self.fit(engine, &runs, apart.as_ref(), &mut warnings))?;
+        Ok(Prepared { surrogates: Some(surrogates), augmented, runs: Some(runs), warnings })
     }
 
     pub(super) fn sample(&self, engine: &Engine, prepared: &Prepared, number: u64, parts: u64) -> Result<SamplePart> {
@@ -62,7 +64,7 @@ impl Study {
     }
 
     pub(super) fn conclude(&self, engine: &Engine, prepared: Prepared, summaries: &[Summary]) -> Result<StudyResult> {
-        let (Prepared { surrogates, runs, mut warnings }, mut outputs) = (prepared, Vec::new());
+        let (Prepared { surrogates, augmented, runs, mut warnings }, mut outputs) = (prepared, Vec::new());
         for (column, (name, summary)) in self.outputs.iter().zip(summaries).enumerate() {
             let (surrogate, runs) = (
                 surrogates.as_ref().map(|all| all.get(name)).transpose()?,
@@ -72,6 +74,8 @@ impl Study {
             let subject = Subject {
                 name,
                 surrogate,
+                expansion: surrogate.and_then(AnySurrogate::expansion),
+                augmented: augmented.get(column),
                 bootstrap: self.bootstrap(engine, surrogate, runs, &mut own),
                 summary,
                 runs,
@@ -94,28 +98,5 @@ impl Study {
 
     pub(super) fn graph(&self) -> Option<&Graph> {
         if let Source::Model { graph } = &self.source { Some(graph) } else { None }
-    }
-
-    fn fit(
-        &self,
-        engine: &Engine,
-        runs: &Runs,
-        apart: Option<&Runs>,
-        warnings: &mut Vec<String>,
-    ) -> Result<Surrogates> {
-        engine.observer().progress("fits", 0, 1);
-        let fitted = self.surrogate.fit_many(&self.inputs, runs.x.view(), runs.y.view());
-        engine.observer().progress("fits", 1, 1);
-        let mut fitted = fitted.map_err(|error| self.at_surrogate(error))?;
-        if let Some(apart) = apart {
-            for ((name, surrogate), y) in self.outputs.iter().zip(&mut fitted).zip(apart.y.columns()) {
-                match surrogate.validate(apart.x.view(), y) {
-                    Ok(_) => {}
-                    Err(undefined @ Error::Undefined { .. }) => warnings.push(format!("output `{name}`: {undefined}")),
-                    Err(error) => return Err(self.at_validation(error.about("output", name))),
-                }
-            }
-        }
-        Surrogates::new(self.outputs.iter().zip(fitted))
     }
 }

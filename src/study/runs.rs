@@ -4,7 +4,7 @@ use std::path::Path;
 
 use ndarray::{Array2, Axis, s};
 
-use super::{DesignOptions, Missing, Source, Study, Table, Validation};
+use super::{Missing, Source, Study, Table, Validation};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::math::threefry::{Purpose, Stream};
@@ -22,17 +22,6 @@ impl Runs {
 }
 
 impl Study {
-    /// The points at which the model is run: one row a point, one column an input. A study without a model gives the
-    /// points that its `[design]` and `[surrogate]` ask for, to be run elsewhere.
-    pub fn design(&self) -> Result<Array2<f64>> {
-        let DesignOptions { method, size } = self.design;
-        self.surrogate.design(&self.inputs, method, size, self.sampling.seed).map_err(|error| self.at_surrogate(error))
-    }
-
-    pub(super) fn check_fit(&self, runs: usize) -> Result<()> {
-        self.surrogate.check(&self.inputs, runs).map_err(|error| self.at_surrogate(error))
-    }
-
     /// The runs to fit, and those kept apart. All that can be checked is checked before the model is run. A table needs no
     /// engine.
     pub(super) fn runs(&self, engine: Option<&Engine>, warnings: &mut Vec<String>) -> Result<(Runs, Option<Runs>)> {
@@ -80,12 +69,20 @@ impl Study {
         let y = table.columns(&names)?.slice_move(s![.., names.len() - self.outputs.len()..]);
         let x = table.points(&self.inputs)?;
         // An inferred law knows its bounds only roughly, and a run kept apart may well pass them.
-        let is_rough = |input: usize| key != "data.file" && self.inference.is_inferred(self.inputs.name(input));
+        let is_boxed =
+            |input: usize| self.imprecise().is_some_and(|all| all.boxes()[input].intervals().next().is_some());
+        let is_rough = |input: usize| {
+            is_boxed(input) || (key != "data.file" && self.inference.is_inferred(self.inputs.name(input)))
+        };
         if let Some(((row, input), _)) =
             x.indexed_iter().find(|((_, input), value)| !self.inputs.allows(*input, **value) && !is_rough(*input))
         {
             return Err(table.locate(self.inputs.outside_support(x.view(), row, input)));
         }
+        self.imprecise()
+            .iter()
+            .try_for_each(|all| all.phantoms(x.view(), 1, 0).map(drop))
+            .map_err(|error| table.locate(error))?;
         Ok(Runs { x, y, warnings: Vec::new() })
     }
 

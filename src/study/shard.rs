@@ -51,7 +51,7 @@ impl Study {
     /// Part `number`, from 1 to `parts`, of this study's sample. Give the study [`with_surrogates`](Self::with_surrogates),
     /// so that the model is run and fitted only once.
     pub fn run_shard(&self, engine: &Engine, number: u64, parts: u64) -> Result<Shard> {
-        SamplePart::check(number, parts)?;
+        SamplePart::check(number, parts).and(self.check_precise())?;
         let engine = engine.with_new_report();
         let prepared = self.prepare(&engine)?;
         let (part, backend) = (self.sample(&engine, &prepared, number, parts)?, engine.backend());
@@ -161,7 +161,8 @@ impl Shard {
                 .cloned()
                 .collect::<indexmap::IndexSet<_>>(),
         );
-        let mut result = study.conclude(&engine, Prepared { surrogates, runs, warnings }, &summaries)?;
+        let mut result =
+            study.conclude(&engine, Prepared { surrogates, augmented: Vec::new(), runs, warnings }, &summaries)?;
         if let Some(gpu) = shards
             .iter()
             .find(|shard| shard.backend.kind == BackendKind::Gpu)

@@ -4,19 +4,28 @@ use ndarray::{ArrayView1, ArrayView2};
 use serde::{Deserialize, Serialize};
 
 use super::response::Response;
+use crate::basis::Basis;
 use crate::engine::{Engine, Surrogate};
 use crate::error::{Error, Result, shape};
 use crate::math::sums;
+use crate::named::Named;
 use crate::text::rounded;
 
 /// With more than this share of the variance unexplained, indices can be wrong in their first digit.
 pub(super) const POOR_FIT: f64 = 0.05;
 
+/// A surrogate keeps this many predictions of runs that were left out.
+const KEPT_PAIRS: usize = 1000;
+
+pub(super) const CONSTANT: &str = "the output is constant, so its errors, shape and indices are undefined";
+pub(super) const DEPENDENT_RUNS: &str =
+    "the runs follow the copula, so the expansion's single terms are less well determined than its sum";
+
 /// How a surrogate was fitted, and its errors.
 ///
 /// Each error is a mean squared error over the outputs' sample variance (divisor N − 1), so 0 is exact and 1 is no
 /// better than the mean. An error that does not exist is `None`.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Fit {
     /// The kind of surrogate, as a study spells it.
@@ -26,7 +35,7 @@ pub struct Fit {
     pub solver: String,
     /// The model's runs behind the fit.
     pub runs: usize,
-    /// The terms kept, the constant included.
+    /// The terms kept, the constant included; for Kriging and SVR, those beside the kernels.
     pub terms: usize,
     /// Their highest total degree.
     pub degree: usize,
@@ -38,13 +47,39 @@ pub struct Fit {
     pub cv: Option<f64>,
     /// The error on runs kept apart.
     pub validation: Option<f64>,
+    /// The kernel of Kriging or SVR, as a study spells it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub kernel: Option<String>,
+    /// Kriging's variance of the noise over that of the process, or what rounding needs in its place.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub nugget: Option<f64>,
+    /// Kriging's length scales, in standard deviations of each input's standardised variable.
+    #[serde(default, skip_serializing_if = "Named::is_empty")]
+    pub length_scales: Named<f64>,
+    /// Kriging's `process_std` and `noise_std`; SVR's `cost`, `epsilon`, `width` and `support_vectors`.
+    #[serde(default, skip_serializing_if = "Named::is_empty")]
+    pub parameters: Named<f64>,
+    /// Where the best kind was chosen, each candidate's error on the common folds.
+    #[serde(default, skip_serializing_if = "Named::is_empty")]
+    pub candidates: Named<Option<f64>>,
 }
 
 impl Fit {
     /// The record for a model that was sampled itself.
     pub(crate) fn of_model(runs: u64) -> Self {
-        let (kind, solver) = ("none".to_owned(), "none".to_owned());
-        Self { kind, solver, runs: runs as usize, terms: 0, degree: 0, r2: None, loo: None, cv: None, validation: None }
+        Self { kind: "none".to_owned(), solver: "none".to_owned(), runs: runs as usize, ..Self::default() }
+    }
+
+    /// A record without errors so far.
+    pub(super) fn new(kind: &str, solver: &str, runs: usize, basis: &Basis) -> Self {
+        Self {
+            kind: kind.to_owned(),
+            solver: solver.to_owned(),
+            runs,
+            terms: basis.terms().len(),
+            degree: basis.degree(),
+            ..Self::default()
+        }
     }
 
     /// The warning for a poor fit, judged by the worst error on runs that the fit has not seen.
@@ -57,17 +92,31 @@ impl Fit {
     }
 }
 
-/// A surrogate's error on runs that it has not seen. It is taken on the CPU, since f32 would hide a small error.
-pub(super) fn validation_error(surrogate: &impl Surrogate, x: ArrayView2<f64>, y: ArrayView1<f64>) -> Result<f64> {
-    shape("outputs, one for each run", x.nrows(), y.len())?;
-    let response = Response::new("output", y)?;
-    if response.is_constant() {
-        return Err(Error::Undefined {
-            what: "the validation error",
-            reason: "the runs kept apart all give one output",
-        });
-    }
-    let predicted = Engine::cpu().evaluate(surrogate, x)?;
-    let errors = predicted.iter().zip(y).map(|(predicted, actual)| (predicted - actual) / response.std);
-    Ok(sums::norm(errors).powi(2) / y.len() as f64)
+/// A surrogate's error on runs that it has not seen, and its [`pairs`]. It is taken on the CPU, since f32 would hide a
+/// small error.
+pub(super) fn validation_error(
+    surrogate: &impl Surrogate,
+    x: ArrayView2<f64>,
+    y: ArrayView1<f64>,
+) -> Result<(f64, Vec<[f64; 2]>)> {
+    shape("outputs, one for each run", x.nrows(), y.len()).and(Response::new("output", y))?;
+    let predicted = Engine::cpu().evaluate(surrogate, x)?.to_vec();
+    let error = relative_error(&predicted, y)
+        .ok_or(Error::Undefined { what: "the validation error", reason: "the runs kept apart all give one output" })?;
+    Ok((error, pairs(y.iter().copied(), predicted.into_iter())))
+}
+
+/// The mean squared error over the variance; none for a constant output.
+pub(super) fn relative_error(predicted: &[f64], y: ArrayView1<f64>) -> Option<f64> {
+    let std = Some(sums::std(y.iter().copied())).filter(|_| !sums::are_equal(y.iter().copied()))?;
+    Some(
+        sums::norm(predicted.iter().zip(y).map(|(predicted, actual)| (predicted - actual) / std)).powi(2)
+            / y.len() as f64,
+    )
+}
+
+/// Evenly spaced pairs of actual and predicted output.
+pub(super) fn pairs(actual: impl ExactSizeIterator<Item = f64>, predicted: impl Iterator<Item = f64>) -> Vec<[f64; 2]> {
+    let step = actual.len().div_ceil(KEPT_PAIRS).max(1);
+    actual.zip(predicted).step_by(step).map(<[f64; 2]>::from).filter(|pair| pair[1].is_finite()).collect()
 }

@@ -1,12 +1,26 @@
 //! Fitting surrogates to runs, and storing them.
 
+mod any;
+mod augmented;
 mod columns;
+mod distinct;
 mod fit;
+mod folds;
+mod gram;
+mod hdmr;
+mod kriging;
 mod least_squares;
 mod pce;
 mod response;
+mod shared;
 mod stored;
+mod svr;
 
+pub use any::{AnyOptions, AnySurrogate};
+pub use augmented::{AugmentedOptions, AugmentedPce};
 pub use fit::Fit;
+pub use hdmr::{Hdmr, HdmrOptions};
+pub use kriging::{Criterion, Kriging, KrigingOptions, Noise, Trend};
 pub use pce::{Bootstrap, Pce, PceOptions, Solver, Variables, Weights};
 pub use stored::Surrogates;
+pub use svr::{Svr, SvrOptions};

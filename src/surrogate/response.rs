@@ -38,6 +38,12 @@ impl Response {
         self.std == 0.0
     }
 
+    /// The relative mean squared error of one standardised prediction for each run, if there is one.
+    pub(super) fn error(&self, predicted: &[f64]) -> Option<f64> {
+        let squares = predicted.iter().zip(&self.values).map(|(predicted, y)| (predicted - y).powi(2));
+        Some(squares.sum::<f64>() / predicted.len() as f64).filter(|error| error.is_finite() && !self.is_constant())
+    }
+
     /// The mean squared error that rounding the outputs alone causes, with room for the solver's own.
     pub(super) fn round_off(&self) -> f64 {
         let offset = if self.is_constant() { 0.0 } else { (self.mean / self.std).abs() };

@@ -6,9 +6,9 @@ use indexmap::IndexMap;
 use ndarray::{Array2, ArrayView1, ArrayView2};
 use serde::{Deserialize, Serialize};
 
-use super::{Fit, Pce};
+use super::{AnySurrogate, Fit, Hdmr, Kriging, Pce, Svr};
 use crate::basis::{Basis, MultiIndex, Polynomials, StoredPolynomials};
-use crate::engine::Engine;
+use crate::engine::{Engine, Radial};
 use crate::error::{Error, Result, shape};
 use crate::files;
 use crate::probability::{Copula, Family, Inputs, Marginal, Parameters};
@@ -30,15 +30,15 @@ const VERSION: u64 = 1;
 #[derive(Debug, Clone, PartialEq)]
 pub struct Surrogates {
     /// At least one.
-    outputs: IndexMap<String, Pce>,
+    outputs: IndexMap<String, AnySurrogate>,
 }
 
 impl Surrogates {
     /// There must be at least one, and no name twice.
-    pub fn new<S: Into<String>>(named: impl IntoIterator<Item = (S, Pce)>) -> Result<Self> {
-        let mut outputs: IndexMap<String, Pce> = IndexMap::new();
+    pub fn new<S: Into<String>>(named: impl IntoIterator<Item = (S, impl Into<AnySurrogate>)>) -> Result<Self> {
+        let mut outputs: IndexMap<String, AnySurrogate> = IndexMap::new();
         for (name, surrogate) in named {
-            let name = name.into();
+            let (name, surrogate): (String, AnySurrogate) = (name.into(), surrogate.into());
             if outputs.first().is_some_and(|(_, first)| first.inputs() != surrogate.inputs()) {
                 return Err(Error::conflict("its inputs differ from the first output's").about("output", &name));
             }
@@ -61,12 +61,12 @@ impl Surrogates {
     }
 
     /// Each output's name and surrogate, in order.
-    pub fn iter(&self) -> impl ExactSizeIterator<Item = (&str, &Pce)> + Clone {
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (&str, &AnySurrogate)> + Clone {
         self.outputs.iter().map(|(name, surrogate)| (name.as_str(), surrogate))
     }
 
     /// The surrogate of the output with this name.
-    pub fn get(&self, output: &str) -> Result<&Pce> {
+    pub fn get(&self, output: &str) -> Result<&AnySurrogate> {
         self.outputs.get(output).ok_or_else(|| Error::unknown("output", output, self.outputs.keys()))
     }
 
@@ -173,39 +173,89 @@ struct StoredOutput {
     name: String,
     fit: Option<Fit>,
     warnings: Vec<String>,
-    model: StoredModel,
+    left_out: Vec<[f64; 2]>,
+    expansion: StoredExpansion,
+    kind: StoredKind,
 }
 
 #[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StoredExpansion {
+    decorrelated: bool,
+    polynomials: Vec<StoredPolynomials>,
+    terms: Vec<MultiIndex>,
+    coefficients: Vec<f64>,
+}
+
+/// What a surrogate has beside its expansion.
+#[derive(Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]
-enum StoredModel {
-    Pce { decorrelated: bool, polynomials: Vec<StoredPolynomials>, terms: Vec<MultiIndex>, coefficients: Vec<f64> },
+enum StoredKind {
+    Pce,
+    Hdmr,
+    Kriging { kernels: Radial, nugget: f64, process_std: f64 },
+    Svr { kernels: Option<Radial> },
 }
 
 impl StoredOutput {
-    fn new((name, pce): (&str, &Pce)) -> Self {
-        let (polynomials, terms) =
-            (pce.basis().polynomials().iter().map(Polynomials::to_stored).collect(), pce.basis().terms().to_vec());
-        let model = StoredModel::Pce {
+    fn new((name, surrogate): (&str, &AnySurrogate)) -> Self {
+        let pce = surrogate.core();
+        let expansion = StoredExpansion {
             decorrelated: pce.physical.is_some(),
-            polynomials,
-            terms,
+            polynomials: pce.basis().polynomials().iter().map(Polynomials::to_stored).collect(),
+            terms: pce.basis().terms().to_vec(),
             coefficients: pce.coefficients().to_vec(),
         };
-        Self { name: name.to_owned(), fit: pce.fit.clone(), warnings: pce.doubts.clone(), model }
+        let kind = match surrogate {
+            AnySurrogate::Pce(_) => StoredKind::Pce,
+            AnySurrogate::Hdmr(_) => StoredKind::Hdmr,
+            AnySurrogate::Kriging(own) => {
+                StoredKind::Kriging { kernels: own.radial.clone(), nugget: own.nugget, process_std: own.process_std }
+            }
+            AnySurrogate::Svr(own) => StoredKind::Svr { kernels: own.radial.clone() },
+        };
+        Self {
+            name: name.to_owned(),
+            fit: pce.fit.clone(),
+            warnings: pce.doubts.clone(),
+            left_out: pce.left_out.clone(),
+            expansion,
+            kind,
+        }
     }
 
-    fn read(self, inputs: &Inputs) -> Result<(String, Pce)> {
-        let StoredModel::Pce { decorrelated, polynomials, terms, coefficients } = self.model;
-        let (physical, inputs) =
-            if decorrelated { (Some(inputs.clone()), &inputs.decorrelated()?) } else { (None, inputs) };
-        let polynomials = shape("families of polynomials", inputs.dimension(), polynomials.len()).and_then(|()| {
-            polynomials.into_iter().zip(inputs.marginals()).map(|(stored, law)| stored.read(law)).collect()
+    fn read(self, inputs: &Inputs) -> Result<(String, AnySurrogate)> {
+        let surrogate = self.expansion.read(inputs).and_then(|mut pce| {
+            (pce.fit, pce.doubts, pce.left_out) = (self.fit, self.warnings, self.left_out);
+            match self.kind {
+                StoredKind::Pce => Ok(pce.into()),
+                StoredKind::Hdmr => Ok(Hdmr(pce).into()),
+                StoredKind::Kriging { kernels, nugget, process_std } => {
+                    Kriging::new(pce, kernels, nugget, process_std).map(Into::into)
+                }
+                StoredKind::Svr { kernels } => kernels
+                    .iter()
+                    .try_for_each(|sum| pce.check_beside(sum))
+                    .map(|()| Svr { bias: pce, radial: kernels }.into()),
+            }
         });
-        let pce =
-            polynomials.and_then(|polynomials| Pce::new(Basis::from_parts(inputs, polynomials, terms)?, coefficients));
-        let mut pce = pce.map_err(|error| error.about("output", &self.name))?;
-        (pce.physical, pce.fit, pce.doubts) = (physical, self.fit, self.warnings);
-        Ok((self.name, pce))
+        surrogate.map_err(|error| error.about("output", &self.name)).map(|surrogate| (self.name, surrogate))
+    }
+}
+
+impl StoredExpansion {
+    fn read(self, inputs: &Inputs) -> Result<Pce> {
+        let (physical, inputs) =
+            if self.decorrelated { (Some(inputs.clone()), &inputs.decorrelated()?) } else { (None, inputs) };
+        shape("families of polynomials", inputs.dimension(), self.polynomials.len())?;
+        let polynomials = self
+            .polynomials
+            .into_iter()
+            .zip(inputs.marginals())
+            .map(|(stored, law)| stored.read(law))
+            .collect::<Result<_>>()?;
+        let mut pce = Pce::new(Basis::from_parts(inputs, polynomials, self.terms)?, self.coefficients)?;
+        pce.physical = physical;
+        Ok(pce)
     }
 }

@@ -258,6 +258,44 @@ pub fn bad_points_are_named(engine: &Engine, _: f64) {
     assert!(matches!(&error, Error::NotFinite { name, row: 4500, .. } if name == "x2"), "{error}");
 }
 
+pub fn kernels_and_splines_agree_with_the_cpu(engine: &Engine, epsilon: f64) {
+    use askey::{AnyOptions, Hdmr, Kriging, Noise, SurrogateKernel::*};
+    let (inputs, mut random) = (mixed_inputs(4), Random(7));
+    let (x, points) = (inputs.design(Design::Lhs, 300, 0).unwrap(), inputs.design(Design::Random, 1000, 1).unwrap());
+    let y = x.map_axis(askey::ndarray::Axis(1), |x| (x[0] - 1e3).abs() + x[2].sqrt() + 0.01 * random.normal());
+    let kriging = |kernel| {
+        AnyOptions::Kriging(
+            Kriging::options().kernel(kernel).length_scales([1.0, 4.0, 2.0, 3.0]).noise(Noise::Nugget(0.01)),
+        )
+    };
+    for options in [Matern52, Matern32, Gaussian, Exponential]
+        .map(kriging)
+        .into_iter()
+        .chain([AnyOptions::Hdmr(Hdmr::options().splines(true).folds(0))])
+    {
+        let (fitted, scalar) = (
+            options.fit(&inputs, x.view(), y.view()).unwrap(),
+            Engine::cpu().with_vector_width(askey::VectorWidth::Scalar).unwrap(),
+        );
+        let [found, expected] = [engine, &scalar].map(|engine| {
+            (engine.evaluate(&fitted, points.view()).unwrap(), engine.propagate(&fitted, &Sampling::new(5000)).unwrap())
+        });
+        let tolerance = if epsilon > f64::EPSILON { 500.0 * epsilon } else { 0.0 };
+        found.0.iter().zip(expected.0).for_each(|(found, expected)| assert_near(*found, expected, tolerance));
+        assert_near(found.1.std(), expected.1.std(), tolerance);
+    }
+    assert!(!engine.backend().on_cpu.iter().any(|step| step.contains("surrogate")));
+}
+
+pub fn sampled_sobol_indices_have_their_closed_form(engine: &Engine, _: f64) {
+    let plane = Pce::new(Basis::new(&mixed_inputs(3), &Truncation::total_degree(1)).unwrap(), vec![1e9, 2.0, 1.0, 0.0])
+        .unwrap();
+    let sobol = engine.sobol(&plane, &askey::Sobol::options(), &Sampling::new(100_000)).unwrap();
+    [("x1", 0.8), ("x2", 0.2), ("x3", 0.0)]
+        .into_iter()
+        .for_each(|(name, share)| assert_near(sobol.first(name).unwrap(), share, 0.015));
+}
+
 /// Calls a macro with the names of all these facts.
 macro_rules! with_engine_facts {
     ($then:ident) => {
@@ -273,6 +311,8 @@ macro_rules! with_engine_facts {
             the_fused_pass_follows_a_copula,
             atoms_keep_their_values_and_do_not_pass_a_threshold_that_they_lie_on,
             ancova_equals_the_covariances_of_the_components,
+            kernels_and_splines_agree_with_the_cpu,
+            sampled_sobol_indices_have_their_closed_form,
             bad_points_are_named
         }
     };

@@ -80,6 +80,7 @@ fn main() {
         a_lost_device_is_an_error_or_a_reported_fallback,
         a_quantile_below_the_rounding_gets_a_warning,
         only_a_copula_other_than_the_gaussian_is_left_to_the_cpu,
+        kernels_stay_on_the_gpu_unless_their_weights_cancel,
         a_study_leaves_nothing_to_the_cpu
     );
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
@@ -196,5 +197,22 @@ fn only_a_copula_other_than_the_gaussian_is_left_to_the_cpu(devices: &Devices) {
         let engine = devices.usual.clone().with_threads(1).unwrap();
         engine.propagate(&Pce::new(basis, vec![1.0; 7]).unwrap(), &Sampling::new(1000)).unwrap();
         assert_eq!((engine.backend().on_cpu.len(), engine.backend().warnings.len()), (steps, 0));
+    }
+}
+
+fn kernels_stay_on_the_gpu_unless_their_weights_cancel(devices: &Devices) {
+    let ishigami = std::fs::read_to_string("examples/ishigami.toml").unwrap();
+    let smooth = ishigami.replace("sin(x1) + 7*sin(x2)^2 + 0.1*x3^4*sin(x1)", "exp(x1 / 4) * (4 + x2) + x3");
+    for (text, surrogate, stays) in [
+        (ishigami.replace("150", "500"), "type = \"svr\"\nkernel = \"gaussian\"", true),
+        (smooth.replace("+ x3", "+ x3 + 0.5 * sin(1e5 * x3)"), "type = \"kriging\"", true),
+        (smooth, "type = \"kriging\"", false),
+    ] {
+        let study =
+            Study::parse("s.toml", &format!("{text}[surrogate]\n{surrogate}")).unwrap().with_samples(5000).unwrap();
+        let [result, reference] = [&devices.usual, &Engine::cpu()].map(|engine| study.run(engine).unwrap());
+        let is_warned = result.warnings.iter().any(|warning| warning.contains("single precision"));
+        assert_eq!((result.backend.on_cpu.is_empty(), is_warned), (stays, !stays), "{:?}", result.warnings);
+        assert_near(result.outputs.get("y").unwrap().std, reference.outputs.get("y").unwrap().std, 1e-3);
     }
 }

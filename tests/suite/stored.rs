@@ -30,13 +30,13 @@ fn a_later_version_and_a_foreign_file_are_refused() {
 fn a_damaged_file_never_reaches_a_kernel() {
     let whole: serde_json::Value = serde_json::from_str(&surrogates().to_json()).unwrap();
     for (place, value) in [
-        ("/outputs/0/model/pce/terms/1", "[[9, 1]]"),
-        ("/outputs/0/model/pce/terms/1", "[[0, 77]]"),
-        ("/outputs/0/model/pce/terms/1", "[[1, 1], [0, 1]]"),
-        ("/outputs/0/model/pce/coefficients", "[1.0]"),
-        ("/outputs/0/model/pce/polynomials", "[]"),
-        ("/outputs/0/model/pce/polynomials/0/scale", "0"),
-        ("/outputs/0/model/pce/polynomials/0/off_diagonal", "[1.0]"),
+        ("/outputs/0/expansion/terms/1", "[[9, 1]]"),
+        ("/outputs/0/expansion/terms/1", "[[0, 77]]"),
+        ("/outputs/0/expansion/terms/1", "[[1, 1], [0, 1]]"),
+        ("/outputs/0/expansion/coefficients", "[1.0]"),
+        ("/outputs/0/expansion/polynomials", "[]"),
+        ("/outputs/0/expansion/polynomials/0/scale", "0"),
+        ("/outputs/0/expansion/polynomials/0/off_diagonal", "[1.0]"),
         ("/inputs/0/parameters/std", "-1"),
         ("/outputs", "[]"),
     ] {

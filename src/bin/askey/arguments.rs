@@ -162,6 +162,9 @@ pub struct Eval {
     pub surrogate: PathBuf,
     /// A table with a column for each input, matched by name
     pub points: PathBuf,
+    /// Add a column NAME_std with Kriging's standard deviation for each output
+    #[arg(long)]
+    pub std: bool,
     /// Where the work runs; a GPU gives about six digits
     #[arg(long, value_enum, default_value_t = Backend::Cpu)]
     pub backend: Backend,

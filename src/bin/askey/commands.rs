@@ -4,7 +4,7 @@ use std::io::{Write, stdout};
 
 use std::path::PathBuf;
 
-use askey::{Engine, Kde, Shard, Study, StudyResult, Surrogates, Table, TableWriter, VectorWidth};
+use askey::{AnySurrogate, Engine, Kde, Shard, Study, StudyResult, Surrogates, Table, TableWriter, VectorWidth};
 
 use crate::Failure;
 use crate::arguments::{Columns, Delivery, Density, Eval, Run, StudyFile};
@@ -51,14 +51,34 @@ fn deliver(result: &StudyResult, delivery: &Delivery) -> Result<(), Failure> {
 
 pub fn eval(options: Eval) -> Result<(), Failure> {
     let (surrogates, engine) = (Surrogates::load(&options.surrogate)?, options.backend.engine(options.threads)?);
+    let kriged: Vec<_> = surrogates
+        .iter()
+        .filter_map(|(name, own)| {
+            if let AnySurrogate::Kriging(kriging) = own { options.std.then_some((name, kriging)) } else { None }
+        })
+        .collect();
+    if options.std && kriged.is_empty() {
+        return Err(Failure::Usage("`--std` needs a surrogate of the type `kriging` or `pc-kriging`".to_owned()));
+    }
+    let names = || {
+        surrogates.iter().map(|(name, _)| name.to_owned()).chain(kriged.iter().map(|(name, _)| format!("{name}_std")))
+    };
     let (mut writer, mut outside) = (None, vec![0; surrogates.inputs().dimension()]);
     Table::read_in_parts(&options.points, |table| -> Result<(), Failure> {
         let points = table.points(surrogates.inputs())?;
-        let values = surrogates.evaluate(&engine, points.view()).map_err(|error| table.locate(error))?;
+        let found = surrogates.evaluate(&engine, points.view()).map_err(|error| table.locate(error))?;
+        let stds = kriged
+            .iter()
+            .map(|(_, kriging)| kriging.predictive_std(points.view()))
+            .collect::<askey::Result<Vec<_>>>()?;
+        let cell = |(row, column): (usize, usize)| {
+            column.checked_sub(found.ncols()).map_or_else(|| found[(row, column)], |own| stds[own][row])
+        };
+        let values = askey::ndarray::Array2::from_shape_fn((found.nrows(), found.ncols() + stds.len()), cell);
         outside.iter_mut().zip(surrogates.outside_support(points.view())).for_each(|(all, count)| *all += count);
         let writer = match &mut writer {
             Some(writer) => writer,
-            None => writer.insert(TableWriter::new(stdout().lock(), surrogates.iter().map(|(name, _)| name))?),
+            None => writer.insert(TableWriter::new(stdout().lock(), names())?),
         };
         Ok(writer.write(values.view())?)
     })?;

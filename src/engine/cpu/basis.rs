@@ -63,6 +63,15 @@ fn all_degrees(polynomials: &Polynomials, variable: &[f64]) -> Vec<f64> {
         }
         values.extend_from_slice(&current);
     }
+    let start = values.len();
+    values.resize(polynomials.degree() * variable.len(), 0.0);
+    for (point, t) in variable.iter().enumerate().filter(|_| !polynomials.splines.is_empty()) {
+        values[start + point..]
+            .iter_mut()
+            .step_by(variable.len())
+            .zip(polynomials.splines.values(*t))
+            .for_each(|(value, found)| *value = found);
+    }
     values
 }
 

@@ -9,8 +9,8 @@ use pulp::{Simd, WithSimd};
 
 use super::width::Vectors;
 use super::{Row, TILE};
-use crate::basis::Step;
-use crate::engine::plan::Plan;
+use crate::basis::{Splines, Step};
+use crate::engine::plan::{Kernels, Plan};
 use crate::engine::tree::{Leaf, Operation, Tree};
 
 /// Two multiply-add units with a latency of four cycles need eight independent sums.
@@ -23,6 +23,9 @@ pub(super) struct Program {
     vectors: Vectors,
     /// For each factor, the steps to degree 2 and above.
     steps: Vec<Vec<Step>>,
+    splines: Vec<Splines>,
+    /// The outputs that have kernels.
+    kernels: Vec<(usize, Kernels)>,
     rows: usize,
     /// Each output's constant, and the tree of its other terms.
     outputs: Vec<(f64, Tree)>,
@@ -32,7 +35,14 @@ impl Program {
     pub(super) fn new(plan: &Plan, vectors: Vectors) -> Self {
         let steps = plan.factors.iter().map(|factor| factor.polynomials.recurrence.steps().skip(1).collect()).collect();
         let outputs = plan.outputs.iter().map(|output| (output.constant, Tree::new(&output.terms))).collect();
-        Self { vectors, steps, rows: plan.rows(), outputs }
+        let splines = plan.factors.iter().map(|factor| factor.polynomials.splines.clone()).collect();
+        let kernels = plan
+            .outputs
+            .iter()
+            .enumerate()
+            .filter_map(|(place, output)| Some((place, output.kernels.clone()?)))
+            .collect();
+        Self { vectors, steps, splines, kernels, rows: plan.rows(), outputs }
     }
 }
 
@@ -85,6 +95,13 @@ impl WithSimd for &mut Expander<'_> {
             for (factor, steps) in self.program.steps.iter().enumerate() {
                 fill_rows(simd, &variables[factor * parts + part], steps, &mut table[row..=row + steps.len()]);
                 row += steps.len() + 1;
+                if !self.program.splines[factor].is_empty() {
+                    row += fill_splines::<S>(
+                        &variables[factor * parts + part],
+                        &self.program.splines[factor],
+                        &mut table[row..],
+                    );
+                }
             }
             for (output, (constant, tree)) in self.program.outputs.iter().enumerate() {
                 let (sum, constant) = (walk(simd, tree, table, stack), simd.splat_f64s(*constant));
@@ -93,7 +110,21 @@ impl WithSimd for &mut Expander<'_> {
                 }
             }
         }
+        for (output, kernels) in &self.program.kernels {
+            super::radial::add(kernels, &self.variables, &mut self.table, &mut self.values[*output]);
+        }
     }
+}
+
+/// Gives the number of rows filled.
+#[inline(always)]
+fn fill_splines<S: Simd>(variable: &Block<S>, splines: &Splines, rows: &mut [Block<S>]) -> usize {
+    for (lane, t) in bytemuck::cast_slice::<_, f64>(variable).iter().enumerate() {
+        for (value, row) in splines.values(*t).zip(&mut *rows) {
+            bytemuck::cast_slice_mut(row)[lane] = value;
+        }
+    }
+    splines.functions.len()
 }
 
 #[inline(always)]

@@ -9,6 +9,7 @@ mod expand;
 mod kernel_sum;
 mod linear;
 mod points;
+mod radial;
 mod reduce;
 mod sample;
 mod width;

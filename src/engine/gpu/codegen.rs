@@ -5,7 +5,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::shaders::{EXPAND_POINTS, EXPAND_SAMPLE};
-use crate::engine::plan::{Factor, Plan};
+use crate::engine::plan::{Factor, Kernels, Plan};
 use crate::engine::quantile_table::REACH;
 use crate::engine::sampler::{Draw, Law, Sampler};
 use crate::engine::tally::Frame;
@@ -34,17 +34,38 @@ struct Part<'a> {
 /// The shaders that give each output in its frame, from sampled points or, with no sampler, from given ones.
 pub(super) fn pieces(plan: &Plan, sampler: Option<&Sampler>, frames: &[Frame]) -> Vec<Piece> {
     let write = |parts: Vec<Part>| {
-        let mut writer = Writer { body: String::new(), coefficients: Vec::new(), names: 0, known: BTreeSet::new() };
-        writer.write_table(plan, sampler, &parts);
-        parts.iter().for_each(|part| writer.write_part(part, plan.outputs[part.output].constant, frames[part.output]));
-        writer.coefficients.resize(COEFFICIENTS, 0.0);
-        let frame = if sampler.is_some() { EXPAND_SAMPLE } else { EXPAND_POINTS };
-        Piece {
-            source: format!("{frame}\nfn expand(point: u32) {{\n{}}}\n", writer.body),
-            coefficients: writer.coefficients,
+        let mut writer = Writer::default();
+        writer.write_table(
+            plan,
+            sampler,
+            parts.iter().flat_map(|part| part.terms).flat_map(|term| term.rows.iter().copied()),
+        );
+        for part in &parts {
+            // The shaders' kernels are 1 short.
+            let weights = plan.outputs[part.output].kernels.iter().flat_map(|kernels| &kernels.sum.weights);
+            writer.write_part(part, plan.outputs[part.output].constant + weights.sum::<f64>(), frames[part.output]);
         }
+        writer.finish(sampler)
     };
-    split(plan).into_iter().map(write).collect()
+    let mut pieces: Vec<Piece> = split(plan).into_iter().map(write).collect();
+    for (output, kernels) in
+        plan.outputs.iter().enumerate().filter_map(|(place, output)| Some((place, output.kernels.as_ref()?)))
+    {
+        let (count, width) = (kernels.sum.weights.len(), (kernels.factors.len() + 1).next_multiple_of(4));
+        // All pieces loop equally long, the last over weights of zero, so that they share a pipeline.
+        let each = count.div_ceil(count.div_ceil((COEFFICIENTS / width).saturating_sub(1).max(1)));
+        for first in (0..count).step_by(each) {
+            let mut writer = Writer::default();
+            writer.write_table(
+                plan,
+                sampler,
+                kernels.factors.iter().map(|factor| plan.factors[*factor].first_row as u32),
+            );
+            writer.write_kernels(plan, kernels, first..first + each, output, frames[output]);
+            pieces.push(writer.finish(sampler));
+        }
+    }
+    pieces
 }
 
 /// The entries of the sampler's tables, one table after another: cubic pieces, or a step's value and last score.
@@ -95,6 +116,7 @@ fn split(plan: &Plan) -> Vec<Vec<Part<'_>>> {
     pieces
 }
 
+#[derive(Default)]
 struct Writer {
     body: String,
     coefficients: Vec<f32>,
@@ -111,10 +133,53 @@ impl Writer {
         self.body.extend(["    ", &line, "\n"]);
     }
 
-    /// Names `p{row}` each polynomial that the parts need.
-    fn write_table(&mut self, plan: &Plan, sampler: Option<&Sampler>, parts: &[Part]) {
+    fn finish(mut self, sampler: Option<&Sampler>) -> Piece {
+        self.coefficients.resize(COEFFICIENTS, 0.0);
+        let frame = if sampler.is_some() { EXPAND_SAMPLE } else { EXPAND_POINTS };
+        Piece {
+            source: format!("{frame}\nfn expand(point: u32) {{\n{}}}\n", self.body),
+            coefficients: self.coefficients,
+        }
+    }
+
+    /// Adds some centres' kernels. The coefficients are the reciprocal length scales, then each centre and its weight,
+    /// each of these padded to whole vectors.
+    fn write_kernels(
+        &mut self,
+        plan: &Plan,
+        Kernels { sum, factors }: &Kernels,
+        centres: std::ops::Range<usize>,
+        output: usize,
+        frame: Frame,
+    ) {
+        let (size, vectors) = (factors.len(), (factors.len() + 1).div_ceil(4));
+        for (k, (factor, scale)) in factors.iter().zip(&sum.scales).enumerate() {
+            let reciprocal = self.coefficient(scale.recip());
+            self.line(format!("let v{k} = p{} * {reciprocal};", plan.factors[*factor].first_row));
+        }
+        for centre in centres.clone().take_while(|centre| *centre < sum.weights.len()) {
+            self.coefficients.resize(self.coefficients.len().next_multiple_of(4 * vectors), 0.0);
+            self.coefficients.extend(
+                sum.centres[centre * size..][..size]
+                    .iter()
+                    .chain([&(sum.weights[centre] / frame.scale)])
+                    .map(|value| *value as f32),
+            );
+        }
+        self.line(format!(
+            "var sum = 0.0;\n    for (var at = {vectors}u; at <= {}u; at += {vectors}u) {{\n    var square = 0.0;",
+            vectors * centres.len()
+        ));
+        (0..vectors).for_each(|vector| self.line(format!("let c{vector} = coefficients[at + {vector}u];")));
+        (0..size).for_each(|k| self.line(format!("let d{k} = v{k} - c{}[{}]; square += d{k} * d{k};", k / 4, k % 4)));
+        self.line(format!("sum += c{}[{}] * {}(square);\n    }}", size / 4, size % 4, sum.kernel.name()));
+        self.line(format!("values[{output}u * job.count + point] += sum;"));
+    }
+
+    /// Names `p{row}` each of these rows' polynomials.
+    fn write_table(&mut self, plan: &Plan, sampler: Option<&Sampler>, rows: impl Iterator<Item = u32>) {
         let mut last_rows = BTreeMap::new();
-        for &row in parts.iter().flat_map(|part| part.terms).flat_map(|term| &term.rows) {
+        for row in rows {
             last_rows.entry(factor_of(plan, row)).and_modify(|last| *last = row.max(*last)).or_insert(row);
         }
         for (factor, last_row) in last_rows {
@@ -181,6 +246,19 @@ impl Writer {
             let offset = if step.offset == 0.0 { String::new() } else { format!(" + {offset}") };
             let before = if row == first + 1 { String::new() } else { format!(" * p{}", row - 2) };
             self.line(format!("let p{row} = ({slope} * p{first}{offset}) * p{} + {previous}{before};", row - 1));
+        }
+        let (splines, numbers) = (&factor.polynomials.splines, |values: &[f64]| {
+            values.iter().map(|value| format!("{:e}f", *value as f32)).collect::<Vec<_>>().join(", ")
+        });
+        for (row, pieces) in (first + factor.polynomials.recurrence.degree()..=last_row).zip(&splines.functions) {
+            let passed: Vec<String> =
+                splines.knots.iter().map(|knot| format!("u32(p{first} >= {})", numbers(&[*knot]))).collect();
+            let piece = self.define(format!("piece{first}"), passed.join(" + "));
+            let origins: Vec<f64> = (0..pieces.len()).map(|piece| splines.origin(piece)).collect();
+            let u = self.define(format!("u{first}"), format!("p{first} - array({})[{piece}]", numbers(&origins)));
+            let cubics: Vec<String> = pieces.iter().map(|cubic| format!("vec4f({})", numbers(cubic))).collect();
+            self.line(format!("let q{row} = array({})[{piece}];", cubics.join(", ")));
+            self.line(format!("let p{row} = ((q{row}.w * {u} + q{row}.z) * {u} + q{row}.y) * {u} + q{row}.x;"));
         }
     }
 

@@ -11,7 +11,7 @@ use super::shaders::{Job, RUN, WORKGROUP};
 use super::{Gpu, codegen, narrow};
 use crate::engine::cpu::Cpu;
 use crate::engine::pass::Pass;
-use crate::engine::plan::Plan;
+use crate::engine::plan::{Kernels, Plan};
 use crate::engine::points::Points;
 use crate::engine::sampler::Sampler;
 use crate::engine::tally::{Frame, Tally};
@@ -46,7 +46,13 @@ impl<'a> Program<'a> {
     /// `width` is the most numbers that a buffer holds for one point.
     fn pacer(&self, unit: usize, width: usize) -> Pacer {
         let Plan { factors, outputs, .. } = self.plan;
-        let terms: usize = outputs.iter().map(|output| output.terms.len()).sum();
+        let terms: usize = outputs
+            .iter()
+            .map(|output| {
+                output.terms.len()
+                    + output.kernels.as_ref().map_or(0, |own| own.sum.weights.len() * (2 * own.factors.len() + 30))
+            })
+            .sum();
         let most = self.gpu.max_invocations.min(self.gpu.max_words / width.max(1));
         Pacer { unit, most, cost: terms + OVERHEAD * (factors.len() + outputs.len()) }
     }
@@ -122,6 +128,18 @@ pub(super) fn check_range(plan: &Plan, frames: &[Frame], ranges: &[(f64, f64)]) 
     plan.outputs.iter().zip(frames).try_for_each(|(output, frame)| {
         let size = |rows: &[u32]| rows.iter().map(|row| sizes[*row as usize]).product::<f64>();
         let terms = output.terms.iter().map(|term| (term.coefficient / frame.scale).abs() * size(&term.rows));
+        if let Some(Kernels { sum, factors }) = &output.kernels {
+            let reaches =
+                factors.iter().zip(&sum.scales).map(|(factor, scale)| sizes[plan.factors[*factor].first_row] / scale);
+            let reach = reaches.chain(sum.centres.iter().copied()).fold(0.0, |reach, value| value.abs().max(reach));
+            let fits_a_shader = if 2 * (factors.len() + 4) <= codegen::COEFFICIENTS { 0.0 } else { f64::INFINITY };
+            narrow::check(
+                fits_a_shader
+                    + factors.len() as f64 * reach * reach
+                    + sum.weights.iter().map(|weight| weight.abs() / frame.scale).sum::<f64>(),
+                "the sum of kernels",
+            )?;
+        }
         narrow::check(frame.enter(output.constant).abs() + terms.sum::<f64>(), "the expansion")
     })
 }

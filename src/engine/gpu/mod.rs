@@ -15,6 +15,7 @@ mod pacer;
 mod reduce;
 mod shaders;
 
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Mutex, PoisonError};
 
@@ -38,6 +39,8 @@ pub(super) struct Gpu {
     layout: wgpu::BindGroupLayout,
     /// By source text, which holds an expansion's structure but not its coefficients.
     pipelines: Mutex<IndexMap<String, wgpu::ComputePipeline>>,
+    /// The error of each sum of kernels that has been probed, by a hash of its weights.
+    probes: Mutex<IndexMap<u64, f64>>,
     /// The most 32-bit words in a buffer.
     max_words: usize,
     /// The most invocations in a dispatch.
@@ -63,11 +66,31 @@ impl Gpu {
         }
         let layout = guarded(&device, || Ok(batch::layout(&device)))?;
         let (max_words, max_invocations) = (max_bytes as usize / 4, workgroups as usize * WORKGROUP);
-        Ok(Self { device, queue, layout, pipelines: Mutex::default(), max_words, max_invocations })
+        Ok(Self {
+            device,
+            queue,
+            layout,
+            pipelines: Mutex::default(),
+            probes: Mutex::default(),
+            max_words,
+            max_invocations,
+        })
     }
 
     pub(super) fn name(&self) -> String {
         self.device.adapter_info().name
+    }
+
+    /// What `measure` gives, or gave before, for a sum with these weights.
+    pub(super) fn probed(&self, weights: &[f64], measure: impl FnOnce() -> Result<f64>) -> Result<f64> {
+        let key = BuildHasherDefault::<DefaultHasher>::default().hash_one(bytemuck::cast_slice::<_, u64>(weights));
+        let probes = || self.probes.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = probes().get(&key).copied();
+        let error = known.map_or_else(measure, Ok)?;
+        let mut probes = probes();
+        probes.truncate(CACHED_PIPELINES);
+        probes.shift_insert(0, key, error);
+        Ok(error)
     }
 
     fn guarded<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {

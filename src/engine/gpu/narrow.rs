@@ -22,7 +22,7 @@ pub(super) fn polynomial_sizes(polynomials: &Polynomials, (lower, upper): (f64, 
     let (mut sizes, probes) = (vec![1.0_f64; polynomials.degree()], PROBES * polynomials.degree());
     for probe in 0..=probes {
         let t = lower + (upper - lower) * probe as f64 / probes as f64;
-        for (size, value) in sizes.iter_mut().zip(polynomials.recurrence.values(t)) {
+        for (size, value) in sizes.iter_mut().zip(polynomials.values(t)) {
             *size = if value.is_nan() { f64::INFINITY } else { size.max(value.abs()) };
         }
     }

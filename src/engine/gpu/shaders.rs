@@ -22,8 +22,8 @@ pub(super) const PRODUCTS: &str = shader!("products");
 pub(super) const REDUCE: &str = shader!("reduce");
 
 // These two lack the function `expand`.
-pub(super) const EXPAND_POINTS: &str = shader!("points", "expand");
-pub(super) const EXPAND_SAMPLE: &str = shader!("threefry", "sample", "expand");
+pub(super) const EXPAND_POINTS: &str = shader!("points", "radial", "expand");
+pub(super) const EXPAND_SAMPLE: &str = shader!("threefry", "sample", "radial", "expand");
 
 /// See `job.wgsl`.
 #[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]

@@ -2,7 +2,7 @@
 
 use super::node::{Node, Section};
 use crate::error::{Error, Result, lookup};
-use crate::probability::{self, Copula, CopulaFamily, Inputs, Pairwise, Strength};
+use crate::probability::{self, Copula, CopulaFamily, ImpreciseInputs, Inputs, Pairwise, Strength};
 use crate::statistics::CopulaFit;
 use crate::study::{Inference, Table};
 use crate::text::list;
@@ -27,13 +27,22 @@ const KINDS: &[(&str, Kind)] = &[
 
 const STRENGTHS: [&str; 4] = ["spearman", "kendall", "correlation", "theta"];
 
-pub(super) fn read(root: &Section, mut inputs: Inputs, inference: &mut Inference) -> Result<Inputs> {
+pub(super) fn read(root: &Section, all: &ImpreciseInputs, inference: &mut Inference) -> Result<Inputs> {
+    let mut inputs = all.centre().clone();
     for section in root.read("copula", |node| node.list(Node::section))?.unwrap_or_default() {
         let section =
             section.allow(&[&["type", "inputs", "dof", "file", "family", "method"], &STRENGTHS[..]].concat())?;
         let listed = section.require("inputs")?;
         let names = listed.names()?;
-        listed.check(inputs.positions(&names))?;
+        let members = listed.check(inputs.positions(&names))?;
+        if let Some(boxed) = members
+            .into_iter()
+            .chain(0..inputs.dimension())
+            .find(|input| all.boxes()[*input].intervals().next().is_some())
+        {
+            let reason = "a p-box cannot be in or beside a copula, since the bounds are on Sobol' indices, which need independent inputs";
+            return Err(listed.locate(Error::conflict(reason).about("input", inputs.name(boxed))));
+        }
         let about = |error: Error| section.locate(error.about("copula of", &names.join("`, `")));
         let copula = copula(root, &section, &names, inference).map_err(about)?;
         inputs = listed.check(inputs.with_copula(&names, copula))?;

@@ -2,14 +2,17 @@
 
 use super::node::{Node, Section};
 use crate::error::{Error, Result};
-use crate::probability::{Family, Inputs, Marginal, Parameters};
+use crate::probability::{Family, ImpreciseInputs, Marginal, PBox, Parameters};
 use crate::statistics::{Association, Correlation, MarginalFit};
 use crate::study::starter::DEPENDENCE_LEVEL;
 use crate::study::{Inference, Table};
 
+/// Under any other key a list is an interval.
+const LIST_KEYS: &[&str] = &["values", "weights", "truncate"];
+
 const FITTED_KEYS: &[&str] = &["distribution", "file", "column", "family", "truncate"];
 
-pub(super) fn read(root: &Section, inference: &mut Inference) -> Result<Inputs> {
+pub(super) fn read(root: &Section, inference: &mut Inference) -> Result<ImpreciseInputs> {
     let mut named = Vec::new();
     for entry in root.read("inputs", Node::section)?.map(|section| section.entries).unwrap_or_default() {
         named.push((
@@ -19,7 +22,7 @@ pub(super) fn read(root: &Section, inference: &mut Inference) -> Result<Inputs> 
     }
     match root.read("data", Node::section)? {
         Some(data) if named.is_empty() || data.get("inputs").is_some() => with_data(root, &data, named, inference),
-        _ => root.require("inputs")?.check(Inputs::independent(named)),
+        _ => root.require("inputs")?.check(ImpreciseInputs::new(named)),
     }
 }
 
@@ -27,9 +30,9 @@ pub(super) fn read(root: &Section, inference: &mut Inference) -> Result<Inputs> 
 fn with_data(
     root: &Section,
     data: &Section,
-    mut named: Vec<(String, Marginal)>,
+    mut named: Vec<(String, PBox)>,
     inference: &mut Inference,
-) -> Result<Inputs> {
+) -> Result<ImpreciseInputs> {
     let (file, outputs) = (data.require("file")?, data.require("outputs")?.names()?);
     let mut table = file.check(Table::read(file.path()?))?;
     let (wanted, notes) = data
@@ -44,7 +47,7 @@ fn with_data(
     let columns = table.columns(&unknown)?;
     for (name, values) in unknown.iter().zip(columns.columns()) {
         let fit = MarginalFit::best(&values.to_vec()).map_err(|error| table.locate(error.about("input", name)))?;
-        named.push((name.clone(), inference.note_input(name, fit)));
+        named.push((name.clone(), inference.note_input(name, fit).into()));
     }
     let pair = Correlation::new(columns.view(), Association::Spearman)
         .ok()
@@ -53,12 +56,12 @@ fn with_data(
         let (a, b) = (&unknown[a], &unknown[b]);
         inference.warnings.push(format!("`{a}` and `{b}` are dependent in the table but are taken as independent; add a `[[copula]]` of type `fitted`"));
     }
-    Inputs::independent(named).map_err(|error| data.locate(error))
+    ImpreciseInputs::new(named).map_err(|error| data.locate(error))
 }
 
-fn marginal(entry: Node, inference: &mut Inference) -> Result<Marginal> {
+fn marginal(entry: Node, inference: &mut Inference) -> Result<PBox> {
     if !entry.is_section() {
-        return Marginal::constant(entry.number()?);
+        return Marginal::constant(entry.number()?).map(Into::into);
     }
     let section = entry.section()?;
     let Some(distribution) = section.get("distribution") else {
@@ -67,19 +70,29 @@ fn marginal(entry: Node, inference: &mut Inference) -> Result<Marginal> {
         return Err(Error::missing("the key `distribution`"));
     };
     if distribution.text()? == "fitted" {
-        return fitted(entry.key, &section.allow(FITTED_KEYS)?, inference);
+        return fitted(entry.key, &section.allow(FITTED_KEYS)?, inference).map(Into::into);
     }
     let family = distribution.check(Family::named(distribution.text()?, &["fitted"]))?;
-    let mut parameters = Parameters::default();
+    let (mut parameters, mut intervals) = (Parameters::default(), Vec::new());
     for node in section.entries.iter().filter(|node| node.key != "distribution") {
         node.check(family.check_key(node.key))?;
-        parameters = if node.is_list() {
-            parameters.with_list(node.key, node.list(Node::number)?)
-        } else {
-            parameters.with(node.key, node.number()?)
-        };
+        match node.list(Node::number)?[..] {
+            ref values if node.is_list() && LIST_KEYS.contains(&node.key) => {
+                parameters = parameters.with_list(node.key, values.to_vec())
+            }
+            [number] if !node.is_list() => parameters = parameters.with(node.key, number),
+            [lower, upper] => intervals.push((node.key.to_owned(), [lower, upper])),
+            _ => {
+                return Err(
+                    node.locate(Error::syntax(format!("`{}` must be a number, or an interval of two", node.key)))
+                );
+            }
+        }
     }
-    family.member(&parameters)
+    let keys: Vec<String> = intervals.iter().map(|(key, _)| key.clone()).collect();
+    PBox::new(intervals, move |values| {
+        family.member(&keys.iter().zip(values).fold(parameters.clone(), |all, (key, value)| all.with(key, *value)))
+    })
 }
 
 /// The column is by default the one with the input's name.

@@ -12,7 +12,7 @@ use std::path::Path;
 
 use toml::de::DeTable;
 
-use super::{Inference, Places, Source, Study, SurrogateKind};
+use super::{Fitting, Inference, Places, Source, Study};
 use crate::engine::Model;
 use crate::error::{Error, Result};
 use node::{Node, Origin, Section};
@@ -31,17 +31,18 @@ pub(super) fn study(path: &Path, text: &str) -> Result<Study> {
     let mut places = Places { path: path.to_owned(), lines: root.lines() };
     let analysis = root.section("analysis", analysis::KEYS)?;
     let mut inference = Inference::default();
-    let inputs = copulas::read(&root, inputs::read(&root, &mut inference)?, &mut inference)?;
+    let all = inputs::read(&root, &mut inference)?;
+    let inputs = copulas::read(&root, &all, &mut inference)?;
     let (source, outputs) = source::read(&root, &inputs, analysis.get("outputs"), &mut places)?;
-    let (kind, surrogate) = surrogate::read(&root, &inputs)?;
+    let (fitting, expansion) = surrogate::read(&root, &inputs, Some(all).filter(|all| all.intervals().len() > 0))?;
     let design = source::read_design(&root, &inputs)?;
     let graph = if let Source::Model { graph } = &source { Some(graph.as_ref()) } else { None };
     let context = analysis::Context {
         inputs: &inputs,
         graph,
         design,
-        surrogate: &surrogate,
-        runs_programs: kind == SurrogateKind::None && graph.is_some_and(Model::is_costly),
+        surrogate: &expansion,
+        runs_programs: matches!(fitting, Fitting::None) && graph.is_some_and(Model::is_costly),
     };
     Ok(Study {
         text: text.as_str().into(),
@@ -52,8 +53,8 @@ pub(super) fn study(path: &Path, text: &str) -> Result<Study> {
         validation: source::read_validation(&root)?,
         sampling: analysis::read_sampling(&analysis, &context)?.seed(root.read("seed", Node::count)?.unwrap_or(0)),
         analysis: analysis::read(&analysis, &context)?,
-        surrogate,
-        kind,
+        fitting,
+        expansion,
         inference,
         places,
         inputs,

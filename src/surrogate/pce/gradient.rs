@@ -30,12 +30,7 @@ impl Pce {
         gradients.as_slice_mut().unwrap_or_default().par_chunks_mut(width).enumerate().for_each(|(row, gradient)| {
             let table = self.jets(points.row(row).iter().map(|x| Jet::line(*x, 1.0)));
             for (term, coefficient) in self.basis.terms().iter().zip(&self.coefficients) {
-                for (moved, _) in term.factors() {
-                    let factor = |(input, degree): (usize, usize)| {
-                        if input == moved { table[input][degree - 1].slope } else { table[input][degree - 1].value }
-                    };
-                    gradient[moved] += coefficient * term.factors().map(factor).product::<f64>();
-                }
+                term.add_gradient(*coefficient, &table, gradient);
             }
         });
         match gradients.indexed_iter().find(|(_, slope): &(_, &f64)| !slope.is_finite()) {
@@ -45,7 +40,7 @@ impl Pce {
     }
 
     /// The first two derivatives along a direction.
-    pub(super) fn along(&self, point: &[f64], direction: &[f64]) -> Option<[f64; 2]> {
+    pub(in crate::surrogate) fn along(&self, point: &[f64], direction: &[f64]) -> Option<[f64; 2]> {
         if self.physical.is_some() || point.len().min(direction.len()) < self.inputs().dimension() {
             return None;
         }

@@ -13,15 +13,17 @@ mod solution;
 mod solver;
 mod sparse;
 
-use ndarray::{Array2, ArrayView1, ArrayView2};
+use ndarray::ArrayView1;
 
 pub use bootstrap::Bootstrap;
+pub(super) use ols::matrix as design_matrix;
 pub use options::{PceOptions, Variables, Weights};
 pub use solver::Solver;
 
 use super::fit::{self, Fit};
+use super::response::Response;
 use crate::basis::Basis;
-use crate::engine::{Engine, Function, Model, Sealed, Surrogate};
+use crate::engine::Radial;
 use crate::error::{Error, Result, finite, shape};
 use crate::math::sums;
 use crate::probability::Inputs;
@@ -48,7 +50,10 @@ pub struct Pce {
     pub(super) fit: Option<Fit>,
     /// Doubts that arose in the fit, other than a large error.
     pub(super) doubts: Vec<String>,
+    pub(super) left_out: Vec<[f64; 2]>,
 }
+
+super::shared::surrogate!(Pce);
 
 impl Pce {
     /// The options of a fit, all at their defaults.
@@ -60,12 +65,60 @@ impl Pce {
     pub fn new(basis: Basis, coefficients: Vec<f64>) -> Result<Self> {
         shape("coefficients, one for each term", basis.terms().len(), coefficients.len())?;
         coefficients.iter().try_for_each(|coefficient| finite("a coefficient", *coefficient).map(drop))?;
-        Ok(Self { basis, coefficients, physical: None, fit: None, doubts: Vec::new() })
+        Ok(Self { basis, coefficients, physical: None, fit: None, doubts: Vec::new(), left_out: Vec::new() })
     }
 
-    /// The inputs, in the order of a point's columns.
-    pub fn inputs(&self) -> &Inputs {
-        self.physical.as_ref().unwrap_or(self.basis.inputs())
+    /// The expansion for coefficients and left-out predictions of a standardised output. The constant comes first.
+    pub(super) fn fitted(
+        basis: Basis,
+        coefficients: impl Iterator<Item = f64>,
+        response: &Response,
+        fit: Fit,
+        doubts: Vec<String>,
+        left_out: &[f64],
+    ) -> Result<Self> {
+        let mut coefficients: Vec<f64> = coefficients.map(|value| value * response.std + 0.0).collect();
+        coefficients[0] += response.mean;
+        let restore = |value: &f64| response.mean + response.std * value;
+        let left_out = fit::pairs(response.values.iter().map(restore), left_out.iter().map(restore));
+        Ok(Self { fit: Some(fit), doubts, left_out, ..Self::new(basis, coefficients)? })
+    }
+
+    /// With the record of another expansion's fit.
+    pub(super) fn assessed_as(self, other: &Self) -> Self {
+        Self { fit: other.fit.clone(), doubts: other.doubts.clone(), left_out: other.left_out.clone(), ..self }
+    }
+
+    /// Records each run's prediction by whole refits, or why there is none.
+    pub(super) fn cross_validate(&mut self, y: ArrayView1<f64>, held_out: Result<Vec<f64>>) {
+        match held_out {
+            Ok(predicted) => {
+                self.fit.iter_mut().for_each(|fit| fit.cv = fit::relative_error(&predicted, y));
+                self.left_out = fit::pairs(y.iter().copied(), predicted.into_iter());
+            }
+            Err(error) => self.doubts.push(format!("there is no cross-validation error, since in a fold {error}")),
+        }
+    }
+
+    /// Checks that kernels from a file can be added to it.
+    pub(super) fn check_beside(&self, radial: &Radial) -> Result<()> {
+        let random = self.basis.inputs().random();
+        let fits = self.physical.is_none()
+            && radial.is_sound(random.len())
+            && random.iter().all(|input| self.basis.polynomials()[*input].degree() > 0);
+        if fits { Ok(()) } else { Err(Error::conflict("the kernels do not fit the inputs")) }
+    }
+
+    fn core(&self) -> &Self {
+        self
+    }
+
+    fn core_mut(&mut self) -> &mut Self {
+        self
+    }
+
+    fn radial(&self) -> Option<&Radial> {
+        None
     }
 
     /// The terms. With [`Variables::Decorrelated`] their inputs are the independent variables that stand for the real ones.
@@ -101,52 +154,9 @@ impl Pce {
         sums::norm(terms.filter(|(term, _)| term.interaction() > 0).map(|(_, coefficient)| *coefficient))
     }
 
-    /// How the expansion was fitted and how well; none for one made by [`Pce::new`].
-    pub fn fit(&self) -> Option<&Fit> {
-        self.fit.as_ref()
-    }
-
     /// The leave-one-out error, relative to the outputs' variance.
     pub fn loo_error(&self) -> Result<f64> {
         let reason = "a run has leverage 1, the output is constant, or the coefficients are not from least squares";
         self.fit().and_then(|fit| fit.loo).ok_or(Error::Undefined { what: "the leave-one-out error", reason })
-    }
-
-    /// The error on runs that the fit has not seen, relative to their variance. It is also kept in [`Pce::fit`].
-    pub fn validate(&mut self, x: ArrayView2<f64>, y: ArrayView1<f64>) -> Result<f64> {
-        let error = fit::validation_error(self, x, y)?;
-        self.fit.iter_mut().for_each(|fit| fit.validation = Some(error));
-        Ok(error)
-    }
-
-    /// Why the fit is doubtful, if it is.
-    pub fn warnings(&self) -> Vec<String> {
-        self.fit().and_then(Fit::warning).into_iter().chain(self.doubts.iter().cloned()).collect()
-    }
-}
-
-impl Model for Pce {
-    fn inputs(&self) -> &Inputs {
-        self.inputs()
-    }
-
-    fn evaluate(&self, points: ArrayView2<f64>) -> Result<Array2<f64>> {
-        Engine::cpu().evaluate_many(&[self], points)
-    }
-
-    fn derivatives(&self, point: &[f64], direction: &[f64]) -> Option<[f64; 2]> {
-        self.along(point, direction)
-    }
-
-    fn as_function(&self) -> Option<Function<'_>> {
-        Some(self.function())
-    }
-}
-
-impl Surrogate for Pce {}
-
-impl Sealed for Pce {
-    fn function(&self) -> Function<'_> {
-        Function { basis: &self.basis, coefficients: &self.coefficients, physical: self.physical.as_ref() }
     }
 }

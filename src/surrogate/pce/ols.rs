@@ -41,12 +41,16 @@ pub(super) fn fit(
         let (coefficients, residuals) = qr.solve(&response.values);
         let (residual, loo) = (residuals.iter().map(|r| r * r).sum(), leave_one_out(&residuals, &leverages));
         let (solver, basis, doubts) = (Solver::Ols.to_string(), basis.clone(), Vec::new());
-        Solution { solver, basis, coefficients, residual, loo, cv: loo, inverse_trace, doubts }
+        let left_out = (0..residuals.len())
+            .filter(|_| loo.is_some())
+            .map(|run| response.values[run] - residuals[run] / (1.0 - leverages[run]))
+            .collect();
+        Solution { left_out, solver, basis, coefficients, residual, loo, cv: loo, inverse_trace, doubts }
     };
     Ok(responses.par_iter().map(solve).collect())
 }
 
-pub(super) fn matrix(values: &BasisValues, terms: &[MultiIndex]) -> Mat<f64> {
+pub(in crate::surrogate) fn matrix(values: &BasisValues, terms: &[MultiIndex]) -> Mat<f64> {
     let mut matrix = Mat::zeros(values.points(), terms.len());
     terms.iter().enumerate().for_each(|(column, term)| values.column(term, matrix.col_as_slice_mut(column)));
     matrix

@@ -161,7 +161,7 @@ impl PceOptions {
         let whole = if self.solver == Solver::Projection { projection::fit } else { ols::fit };
         let whole = |truncation: &Truncation| whole(inputs, truncation, x, &responses);
         let solutions = match self.degree {
-            _ if self.solver.selects() => sparse::fit(self, inputs, x, &responses),
+            _ if self.solver.selects() => sparse::fit(self, inputs, x, &responses, None),
             _ if self.solver.has_grid() => self.quadrature(inputs)?.fit(x, &responses),
             Some(_) => whole(&self.truncation()),
             None => degree::adapt(inputs, &self.truncation(), &responses, whole),
@@ -171,6 +171,43 @@ impl PceOptions {
             .zip(&responses)
             .map(|(solution, response)| solution.into_pce(response, self.solver, are_dependent))
             .collect()
+    }
+
+    /// Fits runs that come in families, which are numbered from 0 and are left out only as a whole.
+    pub(in crate::surrogate) fn fit_families(
+        &self,
+        inputs: &Inputs,
+        x: ArrayView2<f64>,
+        y: ArrayView1<f64>,
+        families: &[usize],
+    ) -> Result<Pce> {
+        let (options, response) = (self.for_families()?, Response::new("output", y)?);
+        options.check(inputs, families.iter().max().map_or(0, |last| last + 1))?;
+        sparse::fit(&options, inputs, x, std::slice::from_ref(&response), Some(families))?.remove(0).into_pce(
+            &response,
+            options.solver,
+            false,
+        )
+    }
+
+    pub(in crate::surrogate) fn for_families(&self) -> Result<Self> {
+        match self.clone().or_solver(Solver::Omp) {
+            options if [Solver::Omp, Solver::Lars, Solver::SubspacePursuit].contains(&options.solver) => Ok(options),
+            _ => Err(Error::conflict(format!(
+                "the solver `{}` cannot leave out a run with its phantom points; take `omp`, `lars` or `subspace-pursuit`",
+                self.solver
+            ))),
+        }
+    }
+
+    /// With this solver in place of `auto`.
+    pub(in crate::surrogate) fn or_solver(self, solver: Solver) -> Self {
+        if self.solver == Solver::Auto { self.solver(solver) } else { self }
+    }
+
+    /// Whether several outputs are fitted faster together than one by one.
+    pub(crate) fn shares_work(&self) -> bool {
+        !self.solver.selects()
     }
 
     /// Checks what can be known before the model is run.
@@ -204,9 +241,7 @@ impl PceOptions {
         if self.decorrelates(inputs) {
             inputs.check_continuous(&inputs.dependent())?;
         }
-        if self.folds == Some(1) {
-            return Err(Error::out_of_range("folds", 1.0, "0, or at least 2"));
-        }
+        self.folds.map_or(Ok(()), crate::surrogate::folds::check)?;
         // The default limit gives way to a small weight; only the user's own degree can be too high for it.
         self.truncation().with_degree(self.degree.or(self.max_degree).unwrap_or(1)).check(inputs)
     }

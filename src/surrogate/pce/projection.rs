@@ -35,12 +35,14 @@ fn project(basis: &Basis, values: &BasisValues, y: &[f64]) -> Solution {
         vectors.add_scaled(&mut fitted_one, vectors.dot(&column, &ones) / runs, &column);
         squares.iter_mut().zip(&column).for_each(|(square, value)| *square += value * value);
     }
-    let left_out_error = |run: usize| {
+    let predict = |run: usize| {
         let mean = -y[run] / (runs - 1.0);
         let others = runs * fitted[run] - y[run] * squares[run] - mean * (runs * fitted_one[run] - squares[run]);
-        (y[run] - mean - others / (runs - 1.0)).powi(2)
+        mean + others / (runs - 1.0)
     };
-    let loo = Some((0..y.len()).map(left_out_error).sum::<f64>() / runs).filter(|loo| loo.is_finite());
+    let left_out: Vec<f64> = (0..y.len()).map(predict).collect();
+    let loo = Some(left_out.iter().zip(y).map(|(predicted, y)| (y - predicted).powi(2)).sum::<f64>() / runs)
+        .filter(|loo| loo.is_finite());
     let residual = fitted.iter().zip(y).map(|(fitted, y)| (y - fitted).powi(2)).sum();
     let solver = Solver::Projection.to_string();
     Solution {
@@ -48,6 +50,7 @@ fn project(basis: &Basis, values: &BasisValues, y: &[f64]) -> Solution {
         basis: basis.clone(),
         coefficients,
         residual,
+        left_out,
         loo,
         cv: loo,
         inverse_trace: 0.0,

@@ -134,6 +134,7 @@ impl Grid {
             basis,
             coefficients,
             residual,
+            left_out: Vec::new(),
             loo: None,
             cv: None,
             inverse_trace: 0.0,

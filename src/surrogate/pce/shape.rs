@@ -40,7 +40,10 @@ impl Pce {
 
     fn square(&self, terms: &[(&MultiIndex, f64)]) -> Option<IndexMap<MultiIndex, f64>> {
         let families = self.basis.polynomials();
-        if terms.len() * terms.len() / 2 > MAX_PRODUCTS || families.iter().any(|family| family.degree() > MAX_DEGREE) {
+        if self.basis.has_splines()
+            || terms.len() * terms.len() / 2 > MAX_PRODUCTS
+            || families.iter().any(|family| family.degree() > MAX_DEGREE)
+        {
             return None;
         }
         let table = |family: &Polynomials| {

@@ -3,7 +3,7 @@
 use super::{Pce, Solver};
 use crate::basis::Basis;
 use crate::error::Result;
-use crate::surrogate::fit::{Fit, POOR_FIT};
+use crate::surrogate::fit::{CONSTANT, DEPENDENT_RUNS, Fit, POOR_FIT};
 use crate::surrogate::response::Response;
 use crate::text::rounded;
 
@@ -21,6 +21,8 @@ pub(super) struct Solution {
     pub residual: f64,
     pub loo: Option<f64>,
     pub cv: Option<f64>,
+    /// Each run's prediction without it, if there is one.
+    pub left_out: Vec<f64>,
     /// The coefficients' summed variance under noise of variance 1.
     pub inverse_trace: f64,
     /// What the solver found doubtful.
@@ -33,25 +35,18 @@ impl Solution {
         let runs = response.values.len();
         let unless_constant = |error: Option<f64>| error.filter(|_| !response.is_constant());
         let fit = Fit {
-            kind: "pce".to_owned(),
-            solver: self.solver.clone(),
-            runs,
-            terms: self.coefficients.len(),
-            degree: self.basis.degree(),
             r2: unless_constant(Some(1.0 - self.residual / (runs - 1) as f64)),
             loo: unless_constant(self.loo),
             cv: unless_constant(self.cv),
-            validation: None,
+            ..Fit::new("pce", &self.solver, runs, &self.basis)
         };
         let doubts = self.doubt(response, solver, are_dependent).into_iter().chain(self.doubts).collect();
-        let mut coefficients: Vec<f64> = self.coefficients.iter().map(|value| value * response.std + 0.0).collect();
-        coefficients[0] += response.mean;
-        Ok(Pce { fit: Some(fit), doubts, ..Pce::new(self.basis, coefficients)? })
+        Pce::fitted(self.basis, self.coefficients.into_iter(), response, fit, doubts, &self.left_out)
     }
 
     fn doubt(&self, response: &Response, solver: Solver, are_dependent: bool) -> Option<String> {
         if response.is_constant() {
-            return Some("the output is constant, so its errors, shape and indices are undefined".to_owned());
+            return Some(CONSTANT.to_owned());
         }
         if solver.has_grid() {
             return Some("quadrature needs all its runs, so the leave-one-out error is undefined; judge the fit on runs kept apart".to_owned());
@@ -67,10 +62,7 @@ impl Solution {
             );
         };
         if are_dependent {
-            return Some(
-                "the runs follow the copula, so the expansion's single terms are less well determined than its sum"
-                    .to_owned(),
-            );
+            return Some(DEPENDENT_RUNS.to_owned());
         }
         let spread = crate::math::sums::norm(self.coefficients[1..].iter().copied());
         if spread > EXTRAPOLATED {

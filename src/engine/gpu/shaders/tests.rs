@@ -6,7 +6,7 @@ use naga::valid::{Capabilities, ValidationFlags, Validator};
 
 use super::*;
 use crate::engine::gpu::codegen;
-use crate::engine::plan::Plan;
+use crate::engine::plan::{Plan, Sealed};
 use crate::engine::sampler::Sampler;
 use crate::engine::{histogram, quantile_table};
 use crate::{Basis, Copula, CopulaFamily, Inputs, Marginal, Pce, Strength, Truncation};
@@ -20,7 +20,11 @@ fn all_sources() -> Vec<String> {
         .with_copula(&["d", "b", "c"], copula)
         .unwrap();
     let pce = Pce::new(Basis::new(&inputs, &Truncation::total_degree(3)).unwrap(), vec![1.0; 35]).unwrap();
-    let plan = Plan::new(&[&pce, &pce]).unwrap();
+    let x = inputs.design(crate::Design::Lhs, 200, 0).unwrap();
+    let y = x.column(0).mapv(|a| (a - 0.5).abs());
+    let kriging = crate::Kriging::options().length_scales([1.0; 4]).fit(&inputs, x.view(), y.view()).unwrap();
+    let hdmr = crate::Hdmr::options().splines(true).folds(0).fit(&inputs, x.view(), y.view()).unwrap();
+    let plan = Plan::of_functions(&[pce.function(), kriging.function(), hdmr.function()]).unwrap();
     let (sampler, frames) = (Sampler::new(&plan, 0), plan.natural_frames());
     let generated = [None, Some(&sampler)].into_iter().flat_map(|sampler| codegen::pieces(&plan, sampler, &frames));
     [BASIS, BIN, EXCEED, KERNEL_SUM, PRODUCTS, REDUCE]
@@ -92,7 +96,7 @@ fn expansions_with_the_same_terms_share_a_source() {
     let inputs = Inputs::independent([("a", Marginal::normal(0.0, 1.0).unwrap())]).unwrap();
     let piece = |coefficients: Vec<f64>| {
         let pce = Pce::new(Basis::new(&inputs, &Truncation::total_degree(2)).unwrap(), coefficients).unwrap();
-        let plan = Plan::new(&[&pce]).unwrap();
+        let plan = Plan::of_functions(&[pce.function()]).unwrap();
         codegen::pieces(&plan, None, &plan.natural_frames()).remove(0)
     };
     let (first, second) = (piece(vec![1.0, 2.0, 3.0]), piece(vec![0.0, -1.0, 7.0]));

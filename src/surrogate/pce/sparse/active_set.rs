@@ -1,6 +1,7 @@
 //! Least squares on a set of terms that changes, by a QR factorisation that is updated as they enter and leave.
 
 use super::candidates::Candidates;
+use super::families::Hats;
 use super::{Estimate, Problem};
 use crate::basis::MultiIndex;
 use crate::engine::cpu::Vectors;
@@ -26,6 +27,7 @@ pub(super) struct ActiveSet<'a> {
     projections: Vec<f64>,
     residuals: Vec<f64>,
     leverages: Vec<f64>,
+    hats: Hats<'a>,
     /// The squared length of the leading columns of R⁻¹, as far as they are up to date.
     inverse_squares: Vec<f64>,
     /// The least score along the path, and the number of members there.
@@ -44,6 +46,7 @@ impl<'a> ActiveSet<'a> {
             projections: Vec::new(),
             residuals: problem.y.clone(),
             leverages: vec![0.0; problem.y.len()],
+            hats: Hats::new(&problem.families),
             inverse_squares: Vec::new(),
             best: (f64::INFINITY, 0),
         };
@@ -103,6 +106,7 @@ impl<'a> ActiveSet<'a> {
     fn account(&mut self, q: &[f64], projection: f64, sign: f64) {
         self.vectors.add_scaled(&mut self.residuals, -sign * projection, q);
         self.leverages.iter_mut().zip(q).for_each(|(leverage, q)| *leverage += sign * q * q);
+        self.hats.account(q, sign);
     }
 
     /// Takes out the member at this place. Givens' rotations make R triangular again.
@@ -158,8 +162,14 @@ impl<'a> ActiveSet<'a> {
         let (runs, terms, choices) = (self.residuals.len(), self.r.len(), self.candidates.len() as f64);
         let freedom: f64 = (1..terms).map(|k| libm::log(choices / k as f64) / (runs - k) as f64).sum();
         let factor = correction(runs, terms, self.inverse_squares.iter().sum()) * libm::exp(greed * freedom);
-        leave_one_out(&self.residuals, &self.leverages)
-            .map_or(f64::INFINITY, |loo| loo.max(self.problem.round_off) * factor)
+        let of_families =
+            || self.hats.left_out(&self.residuals).map(|errors| self.vectors.dot(&errors, &errors) / runs as f64);
+        let loo = if self.problem.families.is_empty() {
+            leave_one_out(&self.residuals, &self.leverages)
+        } else {
+            of_families()
+        };
+        loo.map_or(f64::INFINITY, |loo| loo.max(self.problem.round_off) * factor)
     }
 
     /// Notes the present set as a point of a path, and says whether that should go on.
@@ -193,11 +203,18 @@ impl<'a> ActiveSet<'a> {
 
     pub(super) fn estimate(&mut self, greed: f64) -> Estimate {
         let terms = self.members.iter().map(|member| self.candidates.terms[*member].clone());
-        let runs = self.problem.y.iter().zip(&self.residuals).zip(&self.leverages);
+        let alone = || {
+            self.residuals.iter().zip(&self.leverages).map(|(residual, leverage)| residual / (1.0 - leverage)).collect()
+        };
+        let errors: Vec<f64> = if self.problem.families.is_empty() {
+            alone()
+        } else {
+            self.hats.left_out(&self.residuals).unwrap_or_else(|| self.problem.y.clone())
+        };
         Estimate {
             terms: [MultiIndex::default()].into_iter().chain(terms).collect(),
             coefficients: self.solve(self.projections.clone()),
-            left_out: runs.map(|((y, residual), leverage)| y - residual / (1.0 - leverage)).collect(),
+            left_out: self.problem.y.iter().zip(errors).map(|(y, error)| y - error).collect(),
             score: self.score(greed),
         }
     }

@@ -3,7 +3,7 @@
 mod active_set;
 mod blend;
 mod candidates;
-mod distinct;
+mod families;
 mod lars;
 mod omp;
 mod problem;
@@ -22,8 +22,8 @@ use crate::engine::cpu::BasisValues;
 use crate::error::{Error, Result};
 use crate::math::threefry::{Purpose, Stream};
 use crate::probability::Inputs;
+use crate::surrogate::distinct::Distinct;
 use crate::surrogate::response::Response;
-use distinct::Distinct;
 
 /// Fewer distinct runs leave nothing to choose terms by.
 const FEWEST_RUNS: usize = 5;
@@ -56,6 +56,8 @@ struct Fitter<'a> {
     runs: Distinct,
     /// The fold of each distinct run; empty without cross-validation.
     folds: Vec<usize>,
+    /// The family of each distinct run, if they come in families.
+    families: Option<Vec<usize>>,
 }
 
 pub(super) fn fit(
@@ -63,13 +65,17 @@ pub(super) fn fit(
     inputs: &Inputs,
     x: ArrayView2<f64>,
     responses: &[Response],
+    families: Option<&[usize]>,
 ) -> Result<Vec<Solution>> {
     let runs = Distinct::new(x);
     check_runs(runs.len())?;
     let space = Space::new(options, inputs, &runs)?;
-    let count = options.fold_count(runs.len()).min(runs.len());
-    let order = Stream::new(0, Purpose::Folds).permutation(if count == 0 { 0 } else { runs.len() });
-    let fitter = Fitter { space, folds: order.into_iter().map(|place| place % count).collect(), runs };
+    let mut units: Vec<usize> = (0..runs.len()).collect();
+    runs.places().iter().zip(families.unwrap_or_default()).for_each(|(place, family)| units[*place] = *family);
+    let size = units.iter().max().map_or(0, |last| last + 1);
+    let (count, order) = (options.fold_count(size).min(size), Stream::new(0, Purpose::Folds).permutation(size));
+    let folds = units.iter().filter_map(|unit| order[*unit].checked_rem(count)).collect();
+    let fitter = Fitter { space, folds, families: families.map(|_| units), runs };
     responses.iter().map(|response| fitter.fit(options.solver, response)).collect()
 }
 
@@ -96,6 +102,12 @@ impl Fitter<'_> {
             residual: error(&fitted) * response.values.len() as f64,
             loo: Some(error(&estimate.left_out)),
             cv: blend.held_out.as_deref().map(error),
+            left_out: self
+                .runs
+                .places()
+                .iter()
+                .map(|place| blend.held_out.as_ref().unwrap_or(&estimate.left_out)[*place])
+                .collect(),
             coefficients: estimate.coefficients,
             basis,
             inverse_trace: 0.0,
@@ -113,7 +125,17 @@ impl Fitter<'_> {
                 BasisValues::new(&self.space.polynomials, self.runs.points().select(Axis(0), runs).view())
             };
             let kept_y = kept.iter().map(|run| y[*run]).collect();
-            let problem = Problem::new(&self.space, values(&kept), kept_y, response.round_off())?;
+            let mut families: indexmap::IndexMap<usize, Vec<usize>> = indexmap::IndexMap::new();
+            self.families.iter().for_each(|all| {
+                kept.iter().enumerate().for_each(|(row, run)| families.entry(all[*run]).or_default().push(row))
+            });
+            let problem = Problem::new(
+                &self.space,
+                values(&kept),
+                kept_y,
+                families.into_values().collect(),
+                response.round_off(),
+            )?;
             let estimate =
                 if solver == Solver::Bayesian { bayesian::fit(&problem) } else { search::fit(&problem, solver)? };
             let predicted: Vec<_> = held.iter().copied().zip(estimate.predict(&values(&held))).collect();

@@ -1,12 +1,12 @@
 //! The terms that a fit may choose from, the runs that it sees, and what it finds.
 
-use super::distinct::Distinct;
 use super::search;
 use crate::basis::{MultiIndex, Polynomials, Truncation};
 use crate::engine::cpu::{BasisValues, Vectors};
 use crate::error::{Error, Result};
 use crate::probability::Inputs;
 use crate::surrogate::columns;
+use crate::surrogate::distinct::Distinct;
 use crate::surrogate::pce::{PceOptions, Solver};
 
 /// The polynomials' values at the runs take at most this many numbers, which caps the degree for huge tables.
@@ -42,13 +42,21 @@ pub(in crate::surrogate::pce) struct Problem<'a> {
     pub limit: Truncation,
     pub values: BasisValues,
     pub y: Vec<f64>,
+    /// The rows that are left out together; none if each stands alone.
+    pub families: Vec<Vec<usize>>,
     /// A mean squared error that rounding alone explains.
     pub round_off: f64,
 }
 
 impl<'a> Problem<'a> {
-    pub(super) fn new(space: &'a Space, values: BasisValues, y: Vec<f64>, round_off: f64) -> Result<Self> {
-        let mut problem = Self { space, limit: space.options.truncation(), values, y, round_off };
+    pub(super) fn new(
+        space: &'a Space,
+        values: BasisValues,
+        y: Vec<f64>,
+        families: Vec<Vec<usize>>,
+        round_off: f64,
+    ) -> Result<Self> {
+        let mut problem = Self { space, limit: space.options.truncation(), values, y, families, round_off };
         if space.options.learns_weights() {
             let weights = search::fit(&problem, Solver::Omp)?.weights(space.inputs.dimension());
             problem.limit = problem.limit.weights(weights);

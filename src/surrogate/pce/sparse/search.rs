@@ -22,7 +22,8 @@ const MAX_ENTRIES: usize = 10_000_000;
 
 pub(super) fn fit(problem: &Problem, solver: Solver) -> Result<Estimate> {
     let (runs, options, inputs) = (problem.y.len(), problem.space.options, problem.space.inputs);
-    let most = (CANDIDATES_PER_RUN * runs).max(1500).min(MAX_ENTRIES / runs).max(2 * inputs.dimension() + 1);
+    let independent = if problem.families.is_empty() { runs } else { 2 * problem.families.len() };
+    let most = (CANDIDATES_PER_RUN * independent).max(1500).min(MAX_ENTRIES / runs).max(2 * inputs.dimension() + 1);
     let search = Search { problem, solver, most };
     let fits = |truncation: &Truncation| truncation.size(inputs).is_ok_and(|size| size <= most as f64);
     if options.degree.is_some() && (options.solver != Solver::Auto || fits(&problem.limit)) {

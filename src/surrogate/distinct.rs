@@ -3,9 +3,8 @@
 use indexmap::IndexSet;
 use ndarray::{Array2, ArrayView2};
 
-pub(in crate::surrogate::pce) struct Distinct {
+pub(super) struct Distinct {
     points: Array2<f64>,
-    /// The distinct point of each of the caller's runs.
     places: Vec<usize>,
 }
 
@@ -25,6 +24,11 @@ impl Distinct {
 
     pub(super) fn len(&self) -> usize {
         self.points.nrows()
+    }
+
+    /// The distinct point of each of the caller's runs.
+    pub(super) fn places(&self) -> &[usize] {
+        &self.places
     }
 
     pub(super) fn points(&self) -> ArrayView2<'_, f64> {

@@ -1,0 +1,140 @@
+//! The extremes of a moment or an index over the box of parameters: screening, then a descent from the best points.
+
+use rayon::prelude::*;
+
+use crate::error::{Error, Result};
+use crate::math::threefry::{Purpose, Stream};
+use crate::math::{descent, sums};
+use crate::probability::Design;
+use crate::surrogate::AugmentedPce;
+
+/// The screening takes this many Sobol' points, and as many again with each parameter at an end or in the middle.
+pub(super) const SCREENED: usize = 2048;
+
+/// Descents start from this many of the best, and end when a step gains less than this.
+const STARTS: usize = 6;
+const TOLERANCE: f64 = 1e-12;
+
+/// mean × the mean + std × the standard deviation + the variance's shares, each term's times its weight.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Quantity {
+    pub mean: f64,
+    pub std: f64,
+    pub weights: Vec<f64>,
+}
+
+impl Quantity {
+    /// From the coefficients, the constant first. A share is NaN where the variance vanishes.
+    pub(super) fn value(&self, coefficients: &[f64]) -> f64 {
+        let (variance, weighted) = self.squares(coefficients);
+        self.mean * coefficients[0]
+            + self.std * variance.sqrt()
+            + if self.weights.is_empty() { 0.0 } else { weighted / variance }
+    }
+
+    fn squares(&self, coefficients: &[f64]) -> (f64, f64) {
+        (
+            coefficients[1..].iter().map(|c| c * c).sum(),
+            coefficients.iter().zip(&self.weights).skip(1).map(|(c, weight)| weight * c * c).sum(),
+        )
+    }
+
+    fn derivatives(&self, coefficients: &[f64]) -> Vec<f64> {
+        let (variance, weighted) = self.squares(coefficients);
+        let of_term = |k: usize| {
+            self.std * coefficients[k] / variance.sqrt()
+                + self
+                    .weights
+                    .get(k)
+                    .map_or(0.0, |weight| 2.0 * coefficients[k] * (weight - weighted / variance) / variance)
+        };
+        (0..coefficients.len())
+            .map(|k| {
+                if k == 0 {
+                    self.mean
+                } else if variance > 0.0 {
+                    of_term(k)
+                } else {
+                    0.0
+                }
+            })
+            .collect()
+    }
+}
+
+/// An extreme, and the parameters at which it is reached.
+pub(super) type Extreme = (f64, Vec<f64>);
+
+pub(super) struct Search<'a> {
+    pce: &'a AugmentedPce,
+    intervals: Vec<[f64; 2]>,
+    /// The coefficients are kept less this mean and over this spread, so that no unit or offset affects a descent.
+    frame: (f64, f64),
+    /// Points of the unit cube with their coefficients. The first `SCREENED` are uniform.
+    pub screened: Vec<(Vec<f64>, Vec<f64>)>,
+}
+
+impl<'a> Search<'a> {
+    pub(super) fn new(pce: &'a AugmentedPce) -> Result<Self> {
+        let intervals: Vec<[f64; 2]> = pce.inputs().intervals().map(|(_, bounds)| bounds).collect();
+        let unit = Design::Sobol.unit_points(SCREENED, intervals.len().max(1), &mut Stream::new(0, Purpose::Design))?;
+        let even = unit.rows().into_iter().map(|row| row.iter().copied().take(intervals.len()).collect::<Vec<_>>());
+        let points: Vec<Vec<f64>> =
+            even.clone()
+                .chain(even.map(|row| {
+                    row.iter().map(|share| 0.5 * (f64::from(*share > 0.4) + f64::from(*share > 0.6))).collect()
+                }))
+                .collect();
+        let mut search = Self { pce, intervals, frame: (0.0, 1.0), screened: Vec::new() };
+        let first = search.coefficients(&points[0]);
+        search.frame = (first[0], sums::power_of_two_near(sums::norm(first[1..].iter().copied())));
+        search.screened = points.into_par_iter().map(|point| (point.clone(), search.coefficients(&point))).collect();
+        Ok(search)
+    }
+
+    pub(super) fn parameters(&self, point: &[f64]) -> Vec<f64> {
+        self.intervals
+            .iter()
+            .zip(point)
+            .map(|([lower, upper], share)| (lower * (1.0 - share) + upper * share).clamp(*lower, *upper))
+            .collect()
+    }
+
+    fn coefficients(&self, point: &[f64]) -> Vec<f64> {
+        self.framed(self.pce.at(&self.parameters(point)).values)
+    }
+
+    pub(super) fn framed(&self, mut coefficients: Vec<f64>) -> Vec<f64> {
+        coefficients[0] -= self.frame.0;
+        coefficients.into_iter().map(|coefficient| coefficient / self.frame.1).collect()
+    }
+
+    /// The least and the greatest value.
+    pub(super) fn range(&self, quantity: &Quantity) -> Result<[Extreme; 2]> {
+        Ok([self.extreme(quantity, 1.0)?, self.extreme(quantity, -1.0)?])
+    }
+
+    /// The least value, or with a sign of −1 the greatest.
+    pub(super) fn extreme(&self, quantity: &Quantity, sign: f64) -> Result<Extreme> {
+        let heights = self.screened.iter().map(|(point, coefficients)| (sign * quantity.value(coefficients), point));
+        let mut heights: Vec<_> = heights.filter(|(height, _)| height.is_finite()).collect();
+        heights.sort_by(|a, b| a.0.total_cmp(&b.0));
+        heights.dedup_by(|a, b| a.0 == b.0);
+        let function = |point: &[f64]| {
+            let at = self.pce.at(&self.parameters(point));
+            let framed = self.framed(at.values.clone());
+            let slopes = at.gradient(&quantity.derivatives(&framed)).into_iter().zip(&self.intervals);
+            Some((
+                sign * quantity.value(&framed),
+                slopes.map(|(slope, [lower, upper])| sign * slope * (upper - lower) / self.frame.1).collect(),
+            ))
+        };
+        let descend = |(_, start): &(f64, &Vec<f64>)| {
+            descent::in_box(function, start.to_vec(), &vec![[0.0, 1.0]; start.len()], TOLERANCE)
+        };
+        let best = heights.iter().take(STARTS).filter_map(descend).min_by(|a, b| a.value.total_cmp(&b.value));
+        let best = best.ok_or(Error::Undefined { what: "a bound", reason: "the output is constant" })?;
+        let unit = if quantity.weights.is_empty() { self.frame.1 } else { 1.0 };
+        Ok((quantity.mean * self.frame.0 + unit * sign * best.value + 0.0, self.parameters(&best.point)))
+    }
+}

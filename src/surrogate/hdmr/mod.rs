@@ -1,0 +1,166 @@
+//! Random-sampling high-dimensional model representation (Li, Wang and Rabitz, 2002): an expansion with components of one
+//! and of two inputs, each of an order of its own.
+
+mod orders;
+
+use ndarray::{ArrayView1, ArrayView2};
+
+use super::response::Response;
+use super::{Fit, Pce, Solver, columns, fit, folds};
+use crate::basis::{Basis, MAX_DEGREE, Polynomials};
+use crate::engine::Radial;
+use crate::engine::cpu::BasisValues;
+use crate::error::{Error, Result, shape};
+use crate::probability::Inputs;
+
+/// By default a component of one input reaches this order, and one of two that in each.
+const DEFAULT_ORDER: usize = 18;
+const PAIR_ORDER: usize = 10;
+
+const FEWEST_RUNS: usize = 10;
+
+/// An RS-HDMR surrogate. Its [`expansion`](Self::expansion) gives the moments, and the Sobol' and ANCOVA indices.
+///
+/// ```
+/// use askey::{Design, Hdmr, Inputs, Marginal};
+///
+/// let inputs = Inputs::independent([("a", Marginal::uniform(-1.0, 1.0)?), ("b", Marginal::uniform(-1.0, 1.0)?)])?;
+/// let x = inputs.design(Design::Sobol, 256, 0)?;
+/// let hdmr = Hdmr::options().splines(true).fit(&inputs, x.view(), (x.column(0).abs() + x.column(1)).view())?;
+/// assert!((hdmr.expansion().sobol()?.first("b")? - 0.8).abs() < 1e-3);
+/// # Ok::<(), askey::Error>(())
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+pub struct Hdmr(pub(super) Pce);
+
+super::shared::surrogate!(Hdmr);
+
+/// How to fit an [`Hdmr`]. Start from [`Hdmr::options`].
+#[derive(Debug, Clone, PartialEq)]
+pub struct HdmrOptions {
+    splines: bool,
+    solver: Solver,
+    max_order: usize,
+    max_interaction: usize,
+    folds: usize,
+}
+
+impl Hdmr {
+    /// Polynomials up to order 18, with pairs, by regression, and with five folds.
+    pub fn options() -> HdmrOptions {
+        HdmrOptions {
+            splines: false,
+            solver: Solver::Ols,
+            max_order: DEFAULT_ORDER,
+            max_interaction: 2,
+            folds: folds::DEFAULT,
+        }
+    }
+
+    /// The components as one expansion. With splines, a term's degree above 3 counts its knots on.
+    pub fn expansion(&self) -> &Pce {
+        &self.0
+    }
+
+    pub(super) fn core(&self) -> &Pce {
+        &self.0
+    }
+
+    pub(super) fn core_mut(&mut self) -> &mut Pce {
+        &mut self.0
+    }
+
+    fn radial(&self) -> Option<&Radial> {
+        None
+    }
+}
+
+impl HdmrOptions {
+    /// Takes cubic splines, with up to 15 knots at each input's quantiles, in place of polynomials. They follow a kink better.
+    pub fn splines(self, splines: bool) -> Self {
+        Self { splines, ..self }
+    }
+
+    /// [`Solver::Ols`] for regression, or [`Solver::Projection`] for Monte Carlo projection with the fit so far as its
+    /// control variate.
+    pub fn solver(self, solver: Solver) -> Self {
+        Self { solver: if solver == Solver::Auto { Solver::Ols } else { solver }, ..self }
+    }
+
+    /// The highest order in one input. A pair's is at most 10 in each.
+    pub fn max_order(self, max_order: usize) -> Self {
+        Self { max_order, ..self }
+    }
+
+    /// 1 for components of single inputs alone, or 2.
+    pub fn max_interaction(self, max_interaction: usize) -> Self {
+        Self { max_interaction, ..self }
+    }
+
+    /// The folds of the cross-validation that repeats the choice of orders; 0 for none.
+    pub fn folds(self, folds: usize) -> Self {
+        Self { folds, ..self }
+    }
+
+    /// Fits one output. `x` has a row for each run and a column for each input.
+    pub fn fit(&self, inputs: &Inputs, x: ArrayView2<f64>, y: ArrayView1<f64>) -> Result<Hdmr> {
+        shape("outputs, one for each run", x.nrows(), y.len())
+            .and(self.check(y.len()))
+            .and_then(|()| inputs.check_runs(x))?;
+        if let Some(cause) = inputs.random().into_iter().find_map(|input| columns::unusable(inputs, x, input)) {
+            return Err(Error::RankDeficient { cause });
+        }
+        let family = |(input, law): (usize, &crate::Marginal)| {
+            let order = self.max_order.min(law.max_degree()).min(columns::levels(x, input) - 1);
+            if self.splines && law.atoms().is_none() {
+                Polynomials::with_splines(law, order)
+            } else {
+                Polynomials::new(law, order)
+            }
+        };
+        let (response, families): (_, Vec<Polynomials>) =
+            (Response::new("output", y)?, inputs.marginals().enumerate().map(family).collect());
+        let components = orders::components(&families, if self.max_interaction == 2 { PAIR_ORDER } else { 0 });
+        let found =
+            orders::choose(&BasisValues::new(&families, x), components, &response, self.solver == Solver::Projection);
+        let basis = Basis::from_parts(inputs, families, found.terms)?.trimmed();
+        let fit = Fit {
+            r2: response.error(&found.fitted).map(|error| 1.0 - error),
+            loo: found.left_out.as_ref().and_then(|left_out| response.error(left_out)),
+            ..Fit::new("hdmr", &self.solver.to_string(), y.len(), &basis)
+        };
+        let mut doubts =
+            if response.is_constant() { vec![fit::CONSTANT.to_owned()] } else { columns::doubts(inputs, x) };
+        doubts.extend(columns::follow_copulas(inputs, x).then(|| fit::DEPENDENT_RUNS.to_owned()));
+        let mut hdmr = Hdmr(Pce::fitted(
+            basis,
+            found.coefficients.into_iter(),
+            &response,
+            fit,
+            doubts,
+            &found.left_out.unwrap_or_default(),
+        )?);
+        if self.folds > 0 && !response.is_constant() {
+            hdmr.0.cross_validate(y, folds::held_out(x, y, self.folds, |x, y| self.clone().folds(0).fit(inputs, x, y)));
+        }
+        Ok(hdmr)
+    }
+
+    pub(crate) fn check(&self, runs: usize) -> Result<()> {
+        if ![Solver::Ols, Solver::Projection].contains(&self.solver) {
+            return Err(Error::conflict(format!("HDMR takes the solver `ols` or `projection`, not `{}`", self.solver)));
+        }
+        for (name, value, least, most) in
+            [("max_interaction", self.max_interaction, 1, 2), ("max_degree", self.max_order, 1, MAX_DEGREE / 2)]
+        {
+            if !(least..=most).contains(&value) {
+                return Err(Error::out_of_range(name, value as f64, format!("from {least} to {most} for HDMR")));
+            }
+        }
+        if runs < FEWEST_RUNS {
+            Err(Error::out_of_range("the number of runs", runs as f64, format!("at least {FEWEST_RUNS}")))
+        } else {
+            folds::check(self.folds)
+        }
+    }
+}

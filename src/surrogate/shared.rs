@@ -1,0 +1,79 @@
+//! What all fitted types share. Each holds an expansion, which keeps its inputs and its fit, and some add kernels to it.
+
+/// Gives a type with the methods `core`, `core_mut` and `radial` the methods and traits of a surrogate.
+macro_rules! surrogate {
+    ($type:ty) => {
+        impl $type {
+            /// The inputs, in the order of a point's columns.
+            pub fn inputs(&self) -> &$crate::Inputs {
+                self.core().physical.as_ref().unwrap_or(self.core().basis().inputs())
+            }
+
+            /// How it was fitted and how well; none for an expansion from known coefficients.
+            pub fn fit(&self) -> Option<&$crate::Fit> {
+                self.core().fit.as_ref()
+            }
+
+            /// The error on runs that the fit has not seen, relative to their variance. It is also kept in the fit.
+            pub fn validate(
+                &mut self,
+                x: ndarray::ArrayView2<f64>,
+                y: ndarray::ArrayView1<f64>,
+            ) -> $crate::Result<f64> {
+                let (error, pairs) = $crate::surrogate::fit::validation_error(self, x, y)?;
+                self.core_mut().fit.iter_mut().for_each(|fit| fit.validation = Some(error));
+                self.core_mut().left_out = pairs;
+                Ok(error)
+            }
+
+            /// The actual and the predicted output of up to 1000 runs that the prediction has not seen: those of the
+            /// validation, or else of the fit's own folds.
+            pub fn left_out(&self) -> &[[f64; 2]] {
+                &self.core().left_out
+            }
+
+            /// Why the fit is doubtful, if it is.
+            pub fn warnings(&self) -> Vec<String> {
+                self.fit()
+                    .and_then($crate::Fit::warning)
+                    .into_iter()
+                    .chain(self.core().doubts.iter().cloned())
+                    .collect()
+            }
+        }
+
+        impl $crate::Model for $type {
+            fn inputs(&self) -> &$crate::Inputs {
+                self.inputs()
+            }
+
+            fn evaluate(&self, points: ndarray::ArrayView2<f64>) -> $crate::Result<ndarray::Array2<f64>> {
+                $crate::Engine::cpu().evaluate_many(&[self], points)
+            }
+
+            fn derivatives(&self, point: &[f64], direction: &[f64]) -> Option<[f64; 2]> {
+                self.radial().is_none().then(|| self.core().along(point, direction))?
+            }
+
+            fn as_function(&self) -> Option<$crate::engine::Function<'_>> {
+                Some($crate::engine::Sealed::function(self))
+            }
+        }
+
+        impl $crate::Surrogate for $type {}
+
+        impl $crate::engine::Sealed for $type {
+            fn function(&self) -> $crate::engine::Function<'_> {
+                let core = self.core();
+                $crate::engine::Function {
+                    basis: core.basis(),
+                    coefficients: core.coefficients(),
+                    physical: core.physical.as_ref(),
+                    radial: self.radial(),
+                }
+            }
+        }
+    };
+}
+
+pub(super) use surrogate;
