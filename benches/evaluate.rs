@@ -2,43 +2,17 @@
 //!
 //! Throughput counts one multiply-add a term. The last lines give each median as a share of the peak's.
 
+#[path = "common/peak.rs"]
+mod peak;
+
 use std::collections::BTreeSet;
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
 use askey::{Basis, Engine, Inputs, Marginal, MultiIndex, Pce, Truncation};
 use criterion::{Criterion, SamplingMode, Throughput};
-use pulp::{Simd, WithSimd};
 
 const POINTS: usize = 1_000_000;
-
-/// Independent chains of multiply-adds: enough for two units with a latency of up to six cycles.
-const CHAINS: usize = 12;
-const STEPS: usize = 4_000_000;
-
-struct Peak;
-
-impl WithSimd for Peak {
-    /// The multiply-adds done.
-    type Output = usize;
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> usize {
-        let (factor, addend) = black_box((simd.splat_f64s(0.999), simd.splat_f64s(0.001)));
-        let mut chains = black_box([addend; CHAINS]);
-        for _ in 0..STEPS {
-            for chain in &mut chains {
-                *chain = simd.mul_add_f64s(*chain, factor, addend);
-            }
-        }
-        black_box(chains);
-        STEPS * CHAINS * S::F64_LANES
-    }
-}
-
-fn peak_on_all_cores() -> usize {
-    rayon::broadcast(|_| pulp::Arch::new().dispatch(Peak)).iter().sum()
-}
 
 fn workloads() -> askey::Result<Vec<(&'static str, Pce)>> {
     let law = Marginal::uniform(-1.0, 1.0)?;
@@ -88,8 +62,9 @@ fn measure(criterion: &mut Criterion, name: &str, multiply_adds: usize, job: imp
 fn main() -> askey::Result<()> {
     let criterion = Criterion::default().sample_size(10).warm_up_time(Duration::from_millis(500));
     let mut criterion = criterion.measurement_time(Duration::from_secs(2)).configure_from_args();
-    let work = peak_on_all_cores();
-    let peak = measure(&mut criterion, "cpu/peak", work, || _ = peak_on_all_cores()).map(|time| work as f64 / time);
+    let work = peak::on_all_cores(false);
+    let peak =
+        measure(&mut criterion, "cpu/peak", work, || _ = peak::on_all_cores(false)).map(|time| work as f64 / time);
     let engines: Vec<_> = [("cpu", Ok(Engine::cpu())), ("gpu", Engine::gpu())].into_iter().collect();
     let mut lines = vec![format!("peak: {:.1} G multiply-adds/s", peak.unwrap_or(f64::NAN) / 1e9)];
     for (name, pce) in workloads()? {

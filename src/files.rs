@@ -61,13 +61,24 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Option<String> {
 
 /// Replaces a file whole, or leaves it as it was.
 pub(crate) fn write(path: &Path, text: &str) -> Result<()> {
+    write_whole(path, text, true)
+}
+
+/// The same without waiting for the disk, for the many small files that are cheap to make again.
+pub(crate) fn replace(path: &Path, text: &str) -> Result<()> {
+    write_whole(path, text, false)
+}
+
+fn write_whole(path: &Path, text: &str, is_durable: bool) -> Result<()> {
     let write = || {
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         // Made by `File::create_new`, so that it gets the user's usual permissions.
         let mut draft =
             tempfile::Builder::new().prefix(".askey-").make_in(folder, |path| std::fs::File::create_new(path))?;
         draft.write_all(text.as_bytes())?;
-        draft.as_file().sync_all()?;
+        if is_durable {
+            draft.as_file().sync_all()?;
+        }
         draft.persist(path).map(drop).map_err(|error| error.error)
     };
     write().map_err(|error| Error::writing(path, &error))

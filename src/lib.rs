@@ -8,6 +8,7 @@
 //! ```
 
 mod basis;
+mod benchmark;
 mod engine;
 mod error;
 mod files;
@@ -24,8 +25,9 @@ mod surrogate;
 mod text;
 
 pub use basis::{Basis, MultiIndex, Truncation};
+pub use benchmark::{Benchmark, DeviceSpeed, JobSpeed};
 pub use engine::{
-    Adapter, Backend, BackendKind, Engine, Kernel, Model, Surrogate, SurrogateKernel, VectorWidth, adapters,
+    Adapter, Backend, BackendKind, Engine, Kernel, Model, Predictor, Surrogate, SurrogateKernel, VectorWidth, adapters,
 };
 pub use error::{Error, Result};
 pub use model::{Closure, Command, Graph, Launcher, Runs, Step, Structure, stop_programs};
@@ -35,7 +37,7 @@ pub use probability::{
     Copula, CopulaFamily, Design, ImpreciseInputs, Inputs, Marginal, MaxEntropy, PBox, Pairwise, Parameter, Strength,
 };
 pub use progress::Event;
-pub use report::printable;
+pub use report::{Plot, printable};
 pub use sensitivity::{
     Ancova, Bounded, ChunHanTak, Delta, DeltaScheme, Groups, Imprecise, Kucherenko, MaraTarantola, Morris,
     MorrisOptions, Nested, NestedOptions, OutputBox, Reached, Regression, Shapley, Sobol, SobolDesign, SobolEstimator,

@@ -15,6 +15,14 @@ impl<T> Named<T> {
         self.0.get(name).ok_or_else(|| Error::unknown("name", name, self.0.keys()))
     }
 
+    pub(crate) fn find(&self, name: &str) -> Option<&T> {
+        self.0.get(name)
+    }
+
+    pub(crate) fn retain(&mut self, keeps: impl Fn(&str) -> bool) {
+        self.0.retain(|name, _| keeps(name));
+    }
+
     /// Whether it has no value.
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()

@@ -26,6 +26,14 @@ pub(crate) fn rounded(value: f64, digits: usize) -> String {
     }
 }
 
+/// A text of at most this many characters, with an ellipsis if it is cut.
+pub(crate) fn clipped(text: &str, most: usize) -> String {
+    match text.char_indices().nth(most - 1).filter(|_| text.chars().nth(most).is_some()) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.to_owned(),
+    }
+}
+
 /// The known name that `name` is most likely a misspelling of.
 pub(crate) fn nearest<'a>(name: &str, known: &'a [String]) -> Option<&'a str> {
     let name = name.to_lowercase();

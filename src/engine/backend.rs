@@ -43,9 +43,12 @@ impl Backend {
 
     /// A reason, if there is one, becomes a warning.
     pub(super) fn leave_to_cpu(&mut self, step: &str, reason: Option<&str>) {
-        if self.kind == BackendKind::Gpu && !self.on_cpu.iter().any(|known| known == step) {
+        if !self.on_cpu.iter().any(|known| known == step) {
             self.on_cpu.push(step.to_owned());
-            self.warnings.extend(reason.map(|reason| format!("{reason}; {step} ran on the CPU")));
+        }
+        let ending = format!("; {step} ran on the CPU");
+        if !self.warnings.iter().any(|known| known.ends_with(&ending)) {
+            self.warnings.extend(reason.map(|reason| format!("{reason}{ending}")));
         }
     }
 }
@@ -62,6 +65,9 @@ pub struct Adapter {
     pub driver: String,
     /// Whether it runs on the CPU. [`Engine::auto`](crate::Engine::auto) never takes such an adapter.
     pub software: bool,
+    /// Its place in the list, which tells twins apart.
+    #[serde(skip)]
+    pub(super) place: usize,
 }
 
 /// The adapters that can run compute shaders, the preferred one first. `WGPU_BACKEND` narrows the search.

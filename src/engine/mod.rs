@@ -7,6 +7,8 @@ mod conditional;
 mod covariance;
 pub(crate) mod cpu;
 #[cfg(feature = "gpu")]
+mod device;
+#[cfg(feature = "gpu")]
 mod gpu;
 mod histogram;
 mod kernel;
@@ -17,6 +19,7 @@ mod pass;
 mod plan;
 mod points;
 mod precision;
+mod predictor;
 mod quantile_table;
 mod radial;
 mod sampler;
@@ -39,6 +42,7 @@ pub use model::Model;
 pub(crate) use part::{Subtree, join, subtrees};
 pub use plan::Surrogate;
 pub(crate) use plan::{Function, Sealed};
+pub use predictor::Predictor;
 pub(crate) use radial::Radial;
 pub use radial::SurrogateKernel;
 pub(crate) use sampler::Hold;
@@ -50,7 +54,7 @@ use crate::probability::Inputs;
 use crate::progress::{Event, Observer};
 use cpu::Cpu;
 use pass::{Meter, Pass, Pilot};
-use plan::Plan;
+use plan::{Given, Plan};
 use points::Points;
 use sampler::Sampler;
 
@@ -72,7 +76,7 @@ use sampler::Sampler;
 pub struct Engine {
     cpu: Cpu,
     #[cfg(feature = "gpu")]
-    gpu: Option<Arc<gpu::Gpu>>,
+    device: device::Device,
     #[cfg_attr(not(feature = "gpu"), allow(dead_code, reason = "only a GPU can fail"))]
     falls_back: bool,
     report: Arc<Mutex<Backend>>,
@@ -84,14 +88,19 @@ const COPULA_STEP: &str = "sampling the copula";
 /// What it reports for a model that is no surrogate.
 const MODEL_STEP: &str = "sampling the model";
 
-/// Runs a kernel on the GPU if there is one, and else on the CPU. Both back ends give it the same name.
+/// About the multiply-adds that drawing one variable takes, and one kernel's density and mass.
+const DRAW_COST: f64 = 30.0;
+const KERNEL_COST: f64 = 10.0;
+
+/// Runs a kernel on the engine's GPU if that is open, and else on the CPU. Both back ends give it the same name.
 macro_rules! on_either {
     ($engine:expr, $step:expr, $kernel:ident($($argument:expr),*)) => {{
+        let engine: &Engine = &$engine;
         #[cfg(feature = "gpu")]
-        let done = $engine.gpu.as_ref().and_then(|gpu| $engine.unless_falling_back($step, gpu.$kernel($($argument),*)));
+        let done = engine.open_gpu().and_then(|gpu| engine.unless_falling_back($step, gpu.$kernel($($argument),*)));
         #[cfg(not(feature = "gpu"))]
         let done = None;
-        done.unwrap_or_else(|| $engine.cpu.$kernel($($argument),*))
+        done.unwrap_or_else(|| engine.cpu.$kernel($($argument),*))
     }};
 }
 
@@ -103,26 +112,21 @@ impl Engine {
         Self {
             cpu,
             #[cfg(feature = "gpu")]
-            gpu: None,
+            device: device::Device::Absent,
             falls_back: false,
             report,
         }
     }
 
-    /// A hardware GPU if there is one, else the CPU. After a GPU fault the step is repeated on the CPU, and
-    /// [`backend`](Self::backend) says so.
+    /// A hardware GPU for jobs that repay its start-up, from about 2·10¹⁰ multiply-adds, and else the CPU. After a GPU
+    /// fault the step is repeated on the CPU. [`backend`](Self::backend) says what ran where.
     pub fn auto() -> Self {
-        #[cfg(feature = "gpu")]
-        match gpu::Gpu::open(gpu::Accept::Hardware) {
-            Ok(gpu) => return Self::with_gpu(gpu).with_cpu_fallback(true),
-            Err(Error::NoGpu { .. }) => {}
-            Err(fault) => {
-                let engine = Self::cpu();
-                engine.report().warnings.push(format!("{fault}; all work runs on the CPU"));
-                return engine;
-            }
+        Self {
+            #[cfg(feature = "gpu")]
+            device: device::Device::ForLargeJobs(gpu::Accept::Hardware, Arc::default()),
+            falls_back: true,
+            ..Self::cpu()
         }
-        Self::cpu()
     }
 
     /// The fastest adapter, a software one too. `WGPU_BACKEND` and `WGPU_ADAPTER_NAME` narrow the choice.
@@ -130,7 +134,15 @@ impl Engine {
         #[cfg(feature = "gpu")]
         return gpu::Gpu::open(gpu::Accept::Any).map(Self::with_gpu);
         #[cfg(not(feature = "gpu"))]
-        Err(Error::NoGpu { reason: "askey was built without its `gpu` feature".to_owned() })
+        Err(no_gpu_feature())
+    }
+
+    /// One of the [`adapters`], for a machine that has several.
+    pub fn on_adapter(adapter: &Adapter) -> Result<Self> {
+        #[cfg(feature = "gpu")]
+        return gpu::Gpu::open_listed(adapter).map(Self::with_gpu);
+        #[cfg(not(feature = "gpu"))]
+        Err(no_gpu_feature().about("adapter", &adapter.name))
     }
 
     /// An application's own device. It needs no optional feature, and no handler is installed on it.
@@ -142,7 +154,7 @@ impl Engine {
     #[cfg(feature = "gpu")]
     fn with_gpu(gpu: gpu::Gpu) -> Self {
         let report = Arc::new(Mutex::new(Backend::new(BackendKind::Gpu, gpu.name())));
-        Self { gpu: Some(Arc::new(gpu)), report, ..Self::cpu() }
+        Self { device: device::Device::Open(Arc::new(gpu)), report, ..Self::cpu() }
     }
 
     /// Does the CPU's work on this many threads of its own, in place of rayon's global pool.
@@ -173,7 +185,9 @@ impl Engine {
 
     /// The back end, and what it has left to the CPU so far.
     pub fn backend(&self) -> Backend {
-        self.report().clone()
+        let mut backend = self.report().clone();
+        backend.on_cpu.retain(|_| backend.kind == BackendKind::Gpu);
+        backend
     }
 
     /// A surrogate's values at these points, one row a point.
@@ -193,16 +207,23 @@ impl Engine {
             |physical: &Inputs| self.on_cpu("Rosenblatt's transform").install(|| physical.decorrelate(points));
         let decorrelated = functions[0].physical.map(decorrelate).transpose()?;
         let points = decorrelated.as_ref().map_or(points.view(), |points| points.view());
-        let engine = self.suited_to(functions);
-        on_either!(engine, "evaluation", evaluate(&plan, points))
+        let engine = self.for_work("evaluation", plan.cost() * points.nrows() as f64).suited_to(functions);
+        on_either!(engine, "evaluation", evaluate(&Given { plan: &plan, points, cpu: &self.cpu }))
+    }
+
+    /// The seconds that evaluation takes at this many points that are on the device, or in the cache, and stay there.
+    pub(crate) fn time_in_place(&self, surrogate: &impl Surrogate, size: usize) -> Result<f64> {
+        let plan = Plan::of_functions(&[surrogate.function()])?;
+        on_either!(self, "evaluation", time_in_place(&plan, size))
     }
 
     /// Each term's value at each point: one row a point, one column a term.
     pub fn design_matrix(&self, basis: &Basis, points: ArrayView2<f64>) -> Result<Array2<f64>> {
         plan::check_points(basis.inputs(), basis.polynomials().iter().enumerate(), points)?;
         check_matrix_size(points.nrows(), basis.terms().len())?;
-        let engine = if basis.has_splines() { self.on_cpu("the design matrix") } else { self.clone() };
-        on_either!(engine, "the design matrix", design_matrix(basis, points))
+        let (step, entries) = ("the design matrix", points.nrows() as f64 * basis.terms().len() as f64);
+        let engine = if basis.has_splines() { self.on_cpu(step) } else { self.for_work(step, entries) };
+        on_either!(engine, step, design_matrix(basis, points))
     }
 
     /// The first `size` points that [`propagate`](Self::propagate) draws from this seed, one row a point.
@@ -216,7 +237,10 @@ impl Engine {
             sampler if sampler.needs_cpu() => COPULA_STEP,
             sampler if sampler.scrambles.is_some() => "drawing Sobol' points",
             sampler if sampler.holds.iter().any(|hold| *hold != Hold::Free) => "conditional sampling",
-            _ => return on_either!(self, "sampling", points(points, first, size)),
+            sampler => {
+                let engine = self.for_work("sampling", DRAW_COST * size as f64 * sampler.draws.len() as f64);
+                return on_either!(engine, "sampling", points(points, first, size));
+            }
         };
         self.on_cpu(step).cpu.points(points, first, size)
     }
@@ -231,7 +255,8 @@ impl Engine {
         thresholds: &[f64],
     ) -> Result<Vec<Subtree>> {
         let functions: Vec<_> = surrogates.iter().map(|surrogate| surrogate.function()).collect();
-        let (plan, engine) = (Plan::of_functions(&functions)?, self.suited_to(&functions));
+        let plan = Plan::of_functions(&functions)?;
+        let engine = self.for_work("sampling", plan.cost() * samples as f64).suited_to(&functions);
         let (sampler, meter) = (engine.sampler(&plan, seed), Meter::new(self.observer(), ranges));
         let pass = Pass {
             pilots: self.cpu.pilots(&plan, &sampler, samples)?,
@@ -260,8 +285,9 @@ impl Engine {
         seed: u64,
     ) -> Result<Vec<f64>> {
         let plan = Plan::of_functions(&Function::all(basis, coefficients))?;
+        let engine = self.for_work("the covariances", plan.cost() * samples as f64);
         let job = covariance::Products { sampler: self.sampler(&plan, seed), plan, samples, pairs, cpu: &self.cpu };
-        covariance::centred(on_either!(self, "the covariances", products(&job))?, samples)
+        covariance::centred(on_either!(engine, "the covariances", products(&job))?, samples)
     }
 
     /// The same at the caller's points.
@@ -308,16 +334,18 @@ impl Engine {
     pub(crate) fn tally_values(&self, values: &[f64], thresholds: &[f64]) -> Result<Tally> {
         let pilot = Pilot::new(values.iter().step_by(values.len().div_ceil(pass::PILOT)).copied().collect());
         let empty = pilot.tally(thresholds, 0.0);
-        on_either!(self, "binning", tally_values(values, &empty))
+        on_either!(self.for_work("binning", values.len() as f64), "binning", tally_values(values, &empty))
     }
 
     /// Adds further values to a tally.
     pub(crate) fn extend_tally(&self, tally: &mut Tally, values: &[f64]) -> Result<()> {
-        on_either!(self, "binning", tally_values(values, &tally.emptied())).map(|more| tally.append(&more))
+        on_either!(self.for_work("binning", values.len() as f64), "binning", tally_values(values, &tally.emptied()))
+            .map(|more| tally.append(&more))
     }
 
     pub(crate) fn kernel_sum(&self, sum: &KernelSum) -> Result<Vec<Sums>> {
-        on_either!(self, "the density", kernel_sum(sum))
+        let work = KERNEL_COST * sum.sources.len() as f64 * sum.targets.len() as f64;
+        on_either!(self.for_work("the density", work), "the density", kernel_sum(sum))
     }
 
     /// Runs the CPU's own work, such as a fit, on this engine's threads.
@@ -338,11 +366,9 @@ impl Engine {
 
     /// The same engine with a report of its own, in which no step has been left to the CPU yet.
     pub(crate) fn with_new_report(&self) -> Self {
-        let old = self.backend();
-        let report = match old.kind {
-            BackendKind::Cpu => Backend { name: self.cpu.name(), ..old },
-            BackendKind::Gpu => Backend::new(old.kind, old.name),
-        };
+        let report = Backend::new(BackendKind::Cpu, self.cpu.name());
+        #[cfg(feature = "gpu")]
+        let report = self.open_gpu().map_or(report, |gpu| Backend::new(BackendKind::Gpu, gpu.name()));
         Self { report: Arc::new(Mutex::new(report)), ..self.clone() }
     }
 
@@ -350,17 +376,15 @@ impl Engine {
         self.report.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// The GPU's outcome, unless it is a fault that the CPU is to make good.
-    #[cfg(feature = "gpu")]
-    fn unless_falling_back<T>(&self, step: &str, outcome: Result<T>) -> Option<Result<T>> {
-        match outcome {
-            Err(fault @ Error::Gpu { .. }) if self.falls_back => {
-                self.report().leave_to_cpu(step, Some(&fault.to_string()));
-                None
-            }
-            outcome => Some(outcome),
-        }
+    #[cfg(not(feature = "gpu"))]
+    fn for_work(&self, _step: &str, _work: f64) -> Self {
+        self.clone()
     }
+}
+
+#[cfg(not(feature = "gpu"))]
+fn no_gpu_feature() -> Error {
+    Error::NoGpu { reason: "askey was built without its `gpu` feature".to_owned() }
 }
 
 /// The most entries of a design matrix: 4 GiB.

@@ -4,7 +4,7 @@ use ndarray::ArrayView2;
 
 use super::radial::Radial;
 use super::tree::Term;
-use crate::basis::{Basis, Polynomials};
+use crate::basis::{Basis, Polynomials, Step};
 use crate::error::{Error, Result};
 use crate::probability::{Inputs, Map};
 
@@ -75,6 +75,15 @@ pub(super) struct Plan {
     pub outputs: Vec<Expansion>,
 }
 
+/// Evaluate a plan at the caller's points.
+pub(super) struct Given<'a, 'b> {
+    pub plan: &'a Plan,
+    pub points: ArrayView2<'b, f64>,
+    /// Narrows the points for a GPU.
+    #[cfg_attr(not(feature = "gpu"), expect(dead_code))]
+    pub cpu: &'a super::cpu::Cpu,
+}
+
 impl Plan {
     pub(super) fn of_functions(functions: &[Function]) -> Result<Self> {
         let inputs = functions.first().ok_or_else(|| Error::missing("a surrogate"))?.basis.inputs();
@@ -125,6 +134,18 @@ impl Plan {
 
     pub(super) fn check_points(&self, points: ArrayView2<f64>) -> Result<()> {
         check_points(&self.inputs, self.factors.iter().map(|factor| (factor.input, &factor.polynomials)), points)
+    }
+
+    /// About the multiply-adds that one point takes, with its drawing and its binning.
+    pub(super) fn cost(&self) -> f64 {
+        let kernels = |own: &Kernels| own.sum.weights.len() * (2 * own.factors.len() + 30);
+        let terms = self.outputs.iter().map(|output| output.terms.len() + output.kernels.as_ref().map_or(0, kernels));
+        terms.sum::<usize>() as f64 + super::DRAW_COST * (self.factors.len() + self.outputs.len()) as f64
+    }
+
+    /// For each factor, the steps to degree 2 and above.
+    pub(super) fn later_steps(&self) -> Vec<Vec<Step>> {
+        self.factors.iter().map(|factor| factor.polynomials.recurrence.steps().skip(1).collect()).collect()
     }
 
     /// The number of rows in the table of polynomial values.

@@ -26,13 +26,14 @@ impl Engine {
         const ALLOWED: f64 = 0.1;
         const PROBES: usize = 256;
 
-        let (gpu, sum) = (self.gpu.as_ref()?, function.radial?);
+        let (gpu, sum) = (self.open_gpu()?, function.radial?);
         let measure = || {
             let (plan, points) = (
                 super::Plan::of_functions(&[*function])?,
                 self.in_double_precision().sample(function.basis.inputs(), PROBES, 0)?,
             );
-            let gaps = gpu.evaluate(&plan, points.view())? - self.cpu.evaluate(&plan, points.view())?;
+            let job = super::Given { plan: &plan, points: points.view(), cpu: &self.cpu };
+            let gaps = gpu.evaluate(&job)? - self.cpu.evaluate(&job)?;
             Ok(crate::math::sums::norm(gaps.iter().copied()) / (PROBES as f64).sqrt())
         };
         match gpu.probed(&sum.weights, measure) {

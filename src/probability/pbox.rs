@@ -104,7 +104,7 @@ impl PBox {
         })
     }
 
-    pub(super) fn corners(&self) -> Vec<Vec<f64>> {
+    pub(crate) fn corners(&self) -> Vec<Vec<f64>> {
         let corner = |bits: usize| self.intervals().enumerate().map(|(k, (_, bounds))| bounds[bits >> k & 1]).collect();
         (0..1 << self.intervals().count()).map(corner).collect()
     }

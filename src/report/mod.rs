@@ -1,9 +1,16 @@
 //! Results for people to read.
 
+mod benchmark;
 mod columns;
 mod cost;
+mod digits;
 mod excerpt;
+mod figures;
 mod indices;
+mod page;
+mod save;
+mod sheet;
 mod summary;
 
 pub use columns::printable;
+pub use figures::Plot;

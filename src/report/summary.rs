@@ -3,18 +3,30 @@
 use std::fmt;
 
 use super::columns::{printable, write_columns};
-use crate::statistics::{Candidate, Quantile, SampleReport};
+use super::digits::{Precision, percent, probability, within};
+use super::indices::{self, Kind};
+use super::sheet::{self, Sheet};
+use crate::statistics::{Candidate, Density, SampleReport};
 use crate::study::{OutputReport, StudyResult};
-use crate::surrogate::Fit;
-use crate::text::{Number, rounded, several};
+use crate::text::{clipped, rounded, several};
 
 /// The steps in which a density is listed.
 const GRID_ROWS: usize = 20;
 
+/// A table ranks this many inputs.
+const RANKED: usize = 15;
+
+/// The width of the bar of an index of 1, and of the histogram.
+const BAR: f64 = 24.0;
+const HISTOGRAM: usize = 40;
+
+/// A name is cut to this many characters.
+const NAME: usize = 40;
+
 impl fmt::Display for StudyResult {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(title) = &self.title {
-            writeln!(f, "{}", printable(title))?;
+            writeln!(f, "{}", printable(&clipped(title, 4 * NAME)))?;
         }
         let (backend, samples, seed) = (&self.backend, self.samples, self.seed);
         writeln!(f, "{samples} samples on the {} ({}), seed {seed}", backend.kind, printable(&backend.name))?;
@@ -22,132 +34,148 @@ impl fmt::Display for StudyResult {
             writeln!(f, "the runs are kept in {}", printable(&record.display().to_string()))?;
         }
         if let Some(model) = self.model.as_ref().filter(|model| model.levels.len() > 2) {
-            writeln!(f, "\nmodel")?;
             let levels = model
                 .levels
                 .iter()
                 .enumerate()
                 .skip(1)
+                .take(RANKED)
                 .map(|(level, names)| vec![format!("level {level}"), several(names)]);
             let pairs: Vec<String> = model.dependent.iter().map(|[a, b]| format!("{a} and {b}")).collect();
-            write_columns(
+            section(
                 f,
-                &levels
-                    .chain((!pairs.is_empty()).then(|| vec!["dependent".to_owned(), several(&pairs)]))
-                    .collect::<Vec<_>>(),
+                "model",
+                levels.chain((!pairs.is_empty()).then(|| vec!["dependent".to_owned(), several(&pairs)])).collect(),
             )?;
         }
-        let laws = self.inputs.iter().filter_map(|(name, input)| inferred_row(name.to_owned(), &input.candidates));
-        let copulas =
-            self.copulas.iter().filter_map(|copula| inferred_row(copula.inputs.join(", "), &copula.candidates));
-        let inferred: Vec<_> = laws.chain(copulas).collect();
-        if !inferred.is_empty() {
-            writeln!(f, "\ninferred from data")?;
-            write_columns(f, &inferred)?;
-        }
-        for (name, output) in self.outputs.iter() {
-            writeln!(f, "\n{}", printable(name))?;
-            let fit = output.fit.iter().filter(|fit| fit.terms > 0).flat_map(fit_rows);
-            write_columns(f, &fit.chain(distribution_rows(output)).collect::<Vec<_>>())?;
-            for table in super::indices::tables(&output.indices) {
-                writeln!(f)?;
-                write_columns(f, &table)?;
-            }
-        }
-        Ok(())
+        let laws = self.inputs.iter().filter_map(|(name, input)| inferred_row(name, &input.candidates));
+        section(
+            f,
+            "inferred from data",
+            laws.chain(
+                self.copulas.iter().filter_map(|copula| inferred_row(&copula.inputs.join(", "), &copula.candidates)),
+            )
+            .collect(),
+        )?;
+        self.outputs.iter().try_for_each(|(name, output)| write_output(f, name, output))
     }
+}
+
+fn section(f: &mut fmt::Formatter<'_>, title: &str, rows: Vec<Vec<String>>) -> fmt::Result {
+    if rows.is_empty() {
+        Ok(())
+    } else {
+        writeln!(f, "\n{}", printable(&clipped(title, 4 * NAME))).and_then(|()| write_columns(f, &rows))
+    }
+}
+
+fn write_output(f: &mut fmt::Formatter<'_>, name: &str, output: &OutputReport) -> fmt::Result {
+    let precision = Precision::of(output);
+    let mut rows: Vec<Vec<String>> = output.fit.iter().flat_map(sheet::fit).map(Vec::from).collect();
+    rows.extend(lines(sheet::distribution(output)).into_iter().skip(usize::from(output.imprecise.is_none())));
+    rows.extend(
+        output
+            .density
+            .as_ref()
+            .and_then(|density| histogram(density, |x| precision.value(x, None)))
+            .map(|line| vec!["density".to_owned(), line]),
+    );
+    section(f, name, rows.into_iter().chain(sheet::remarks(output).into_iter().map(|remark| vec![remark])).collect())?;
+    for kind in indices::kinds(output) {
+        let rankings = output
+            .imprecise
+            .iter()
+            .filter(|_| kind.key == "imprecise")
+            .flat_map(|bounds| sheet::rankings(&bounds.outranks, 5));
+        let notes = kind.remark.clone().into_iter().chain(rankings).map(|note| vec![note]);
+        writeln!(f).and_then(|()| {
+            write_columns(f, &ranked_bars(&kind, precision).into_iter().chain(notes).collect::<Vec<_>>())
+        })?;
+    }
+    Ok(())
+}
+
+fn lines(sheet: Sheet) -> Vec<Vec<String>> {
+    let text = |cell: sheet::Cell| {
+        if cell.aside.is_empty() { clipped(&cell.text, NAME) } else { format!("{} ({})", cell.text, cell.aside) }
+    };
+    sheet.into_iter().map(|row| row.into_iter().map(text).collect()).collect()
+}
+
+fn ranked_bars(kind: &Kind, precision: Precision) -> Vec<Vec<String>> {
+    let (mut rows, ranked) = (lines(sheet::index(kind, precision, RANKED)), kind.ranked());
+    let bars = ranked.iter().map(|(_, size)| {
+        if *size < 0.0 { "-" } else { "#" }.repeat((BAR * size.abs() / kind.unit()).clamp(0.0, BAR).round() as usize)
+    });
+    rows.iter_mut().zip([String::new()].into_iter().chain(bars)).for_each(|(row, bar)| row.push(bar));
+    let label = kind.columns[kind.ranking].label;
+    rows.extend(ranked.get(RANKED).map(|(_, next)| {
+        vec![format!(
+            "{} more, each with `{label}` at {} or less",
+            ranked.len() - RANKED,
+            precision.index(next.abs(), None, kind.unit())
+        )]
+    }));
+    rows
+}
+
+/// One line of blocks over the middle 99% of a density, between its ends.
+fn histogram(density: &Density, show: impl Fn(f64) -> String) -> Option<String> {
+    let [first, last] = [0.005, 0.995]
+        .map(|share| density.cdf.partition_point(|cdf| *cdf < share).min(density.x.len().saturating_sub(1)));
+    let edge = |bin: usize| first + (last - first) * bin / HISTOGRAM;
+    let heights = (0..HISTOGRAM)
+        .map(|bin| {
+            Some(
+                density.pdf.get(edge(bin)..=edge(bin + 1))?.iter().sum::<f64>()
+                    / (edge(bin + 1) - edge(bin) + 1) as f64,
+            )
+        })
+        .collect::<Option<Vec<_>>>()?;
+    let highest = heights.iter().copied().fold(0.0, f64::max);
+    let blocks: String = heights
+        .iter()
+        .map(|height| ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'][((8.0 * height / highest) as usize).min(7)])
+        .collect();
+    Some(format!("{} {blocks} {}", show(density.x[first]), show(density.x[last])))
 }
 
 impl fmt::Display for SampleReport {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (value, density) = (|number| beside(self.std, number), &self.density);
+        let (value, density) = (|number| within(1e-3 * self.std, number), &self.density);
         writeln!(f, "{} values", self.samples)?;
         let moments =
-            [("mean", self.mean), ("std", self.std)].map(|(name, number)| vec![name.to_owned(), value(number)]);
-        let rows = moments.into_iter().chain([vec!["bandwidth".to_owned(), rounded(density.bandwidth, 3)]]);
-        write_columns(
-            f,
-            &rows.chain(self.quantiles.iter().map(|quantile| quantile_row(quantile, self.std))).collect::<Vec<_>>(),
-        )?;
+            [("mean", value(self.mean)), ("std", value(self.std)), ("bandwidth", rounded(density.bandwidth, 3))]
+                .map(|(name, text)| vec![name.to_owned(), text]);
+        let quantiles = self.quantiles.iter().map(|quantile| {
+            let interval = quantile.interval.map_or_else(
+                || "no interval".to_owned(),
+                |[low, high]| format!("95% interval {} to {}", value(low), value(high)),
+            );
+            vec![format!("{} quantile", percent(quantile.probability, 12)), value(quantile.value), interval]
+        });
+        write_columns(f, &moments.into_iter().chain(quantiles).collect::<Vec<_>>())?;
         let points = (0..=GRID_ROWS)
             .map(|row| row * density.x.len().saturating_sub(1) / GRID_ROWS)
             .filter(|point| *point < density.x.len());
         let all = points
             .map(|k| (density.x[k], density.pdf[k], density.cdf[k]))
             .chain(density.at.iter().map(|at| (at.x, at.pdf, at.cdf)));
-        let rows = all.map(|(x, pdf, cdf)| vec![value(x), rounded(pdf, 3), share(cdf)]);
+        let rows = all.map(|(x, pdf, cdf)| vec![value(x), rounded(pdf, 3), probability(cdf, [cdf; 2])]);
         writeln!(f)?;
         write_columns(f, &[["x", "pdf", "cdf"].map(String::from).to_vec()].into_iter().chain(rows).collect::<Vec<_>>())
     }
 }
 
-fn inferred_row(name: String, candidates: &[Candidate]) -> Option<Vec<String>> {
+fn inferred_row(name: &str, candidates: &[Candidate]) -> Option<Vec<String>> {
     let best = candidates.first()?;
     let next = candidates
         .get(1)
         .map(|next| format!("next: {}, BIC higher by {}", next.family, rounded(next.bic - best.bic, 2)));
-    Some(vec![name, best.family.clone(), format!("p = {}", rounded(best.p_value, 2)), next.unwrap_or_default()])
-}
-
-/// A value to about a thousandth of the spread, however far from zero it lies.
-fn beside(spread: f64, value: f64) -> String {
-    let digits = (value.abs().log10().floor() - spread.log10().floor() + 4.0).clamp(3.0, 15.0);
-    rounded(value, if digits.is_nan() { 3 } else { digits as usize })
-}
-
-fn interval([low, high]: [String; 2]) -> String {
-    format!("95% interval {low} to {high}")
-}
-
-fn quantile_row(quantile: &Quantile, spread: f64) -> Vec<String> {
-    let bounds = quantile
-        .interval
-        .map_or_else(|| "no interval".to_owned(), |bounds| interval(bounds.map(|bound| beside(spread, bound))));
-    vec![format!("{}% quantile", rounded(100.0 * quantile.probability, 12)), beside(spread, quantile.value), bounds]
-}
-
-fn fit_rows(fit: &Fit) -> [Vec<String>; 2] {
-    let Fit { kind, solver, runs, terms, degree, .. } = fit;
-    let errors = [
-        ("leave-one-out", fit.loo),
-        ("cross-validation", fit.cv.filter(|cv| Some(*cv) != fit.loo)),
-        ("validation", fit.validation),
-    ];
-    let errors: Vec<_> =
-        errors.iter().filter_map(|(name, error)| Some(format!("{name} {}", rounded((*error)?, 2)))).collect();
-    let errors =
-        if errors.is_empty() { "undefined".to_owned() } else { format!("{} (of the variance)", errors.join(", ")) };
-    [
-        vec![
-            "surrogate".to_owned(),
-            format!("{} by {solver} from {runs} runs: {terms} terms, degree {degree}", kind.to_uppercase()),
-        ],
-        vec!["error".to_owned(), errors],
-    ]
-}
-
-fn distribution_rows(output: &OutputReport) -> Vec<Vec<String>> {
-    let value = |number| beside(output.std, number);
-    let moment = |name: &str, estimate: f64, bounds: Option<[f64; 2]>| {
-        vec![name.to_owned(), value(estimate), bounds.map(|bounds| interval(bounds.map(value))).unwrap_or_default()]
-    };
-    let bounds = output.intervals.as_ref();
-    let mut rows = vec![
-        moment("mean", output.mean, bounds.and_then(|all| all.mean)),
-        moment("std", output.std, bounds.and_then(|all| all.std)),
-    ];
-    for (name, shape) in [("skewness", output.skewness), ("kurtosis", output.kurtosis)] {
-        rows.extend(shape.map(|shape| vec![name.to_owned(), rounded((shape * 100.0).round() / 100.0, 4)]));
-    }
-    rows.extend(output.quantiles.iter().map(|quantile| quantile_row(quantile, output.std)));
-    for exceedance in &output.exceedance {
-        let (probability, bounds) = (share(exceedance.probability), interval(exceedance.interval.map(share)));
-        rows.push(vec![format!("P(> {})", Number(exceedance.threshold)), probability, bounds]);
-    }
-    rows
-}
-
-/// A probability to three digits of its distance from the nearer of 0 and 1.
-fn share(probability: f64) -> String {
-    rounded(probability, 3 + (-(1.0 - probability).log10()).clamp(0.0, 12.0) as usize)
+    Some(vec![
+        clipped(name, NAME),
+        best.family.clone(),
+        format!("p = {}", rounded(best.p_value, 2)),
+        next.unwrap_or_default(),
+    ])
 }

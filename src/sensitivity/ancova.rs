@@ -49,6 +49,15 @@ impl Engine {
 }
 
 impl Ancova {
+    /// The same without these inputs and their pairs. A formula's names hold no comma.
+    pub(super) fn without(mut self, inputs: &[&str]) -> Self {
+        let Self { index, uncorrelated, interactive, correlated, total, second } = &mut self;
+        for values in [index, uncorrelated, interactive, correlated, total, second] {
+            values.retain(|key| !key.split(',').any(|name| inputs.contains(&name)));
+        }
+        self
+    }
+
     /// `covariances` gets sums of components as coefficients, and the pairs of them that are wanted.
     pub(super) fn new(
         pce: &Pce,

@@ -75,11 +75,23 @@ impl Nested {
         &self.warnings
     }
 
+    /// The explaining names, and the first points of their sample with the output there.
+    pub(crate) fn excerpt(&self) -> (Vec<String>, Array2<f64>, Array1<f64>) {
+        let (names, rows) =
+            (self.expansion.inputs().names().take(self.named).map(String::from), self.values.len().min(20_000));
+        (
+            names.collect(),
+            self.sample.slice(s![..rows, ..self.named]).to_owned(),
+            self.values.slice(s![..rows]).to_owned(),
+        )
+    }
+
     /// The ANCOVA indices on the sample.
     pub fn ancova(&self, engine: &Engine, groups: &Groups) -> Result<Ancova> {
-        Ancova::new(&self.expansion, groups, |parts, pairs| {
+        let ancova = Ancova::new(&self.expansion, groups, |parts, pairs| {
             engine.covariances_at(self.expansion.basis(), parts, pairs, self.sample.view())
-        })
+        })?;
+        Ok(ancova.without(&self.expansion.inputs().names().skip(self.named).collect::<Vec<_>>()))
     }
 
     /// δ from the sample.

@@ -25,9 +25,11 @@ use crate::error::{Error, Result};
 
 /// Checks that a caller's sample has a value, and only finite ones.
 fn check_sample(values: &[f64]) -> Result<()> {
+    if !values.is_empty() && crate::engine::cpu::Vectors::default().all_finite(values) {
+        return Ok(());
+    }
     match values.iter().position(|value| !value.is_finite()) {
         Some(row) => Err(Error::NotFinite { name: "sample".to_owned(), row, value: values[row] }),
-        None if values.is_empty() => Err(Error::missing("a value in the sample")),
-        None => Ok(()),
+        None => Err(Error::missing("a value in the sample")),
     }
 }

@@ -57,6 +57,7 @@ impl Study {
             warnings.push("the output is constant in the sample, so its shape and density are undefined".to_owned());
         }
         let reported = [mean, std, skewness, kurtosis];
+        let (indices, levels) = self.indices(engine, model, subject, warnings)?;
         Ok(OutputReport {
             fit: surrogate.map_or_else(|| Some(Fit::of_model(summary.samples())), |surrogate| surrogate.fit().cloned()),
             mean: mean.unwrap_or(f64::NAN),
@@ -77,7 +78,8 @@ impl Study {
                 .map(|pce| if_defined(self.bounds(engine, pce, warnings)))
                 .transpose()?
                 .flatten(),
-            indices: self.indices(engine, model, subject, warnings)?,
+            indices,
+            levels,
         })
     }
 

@@ -57,7 +57,8 @@ impl Study {
             && !self.expansion.decorrelates(&self.inputs)
     }
 
-    pub(super) fn imprecise(&self) -> Option<&ImpreciseInputs> {
+    /// The inputs with their intervals, if any has one.
+    pub fn imprecise(&self) -> Option<&ImpreciseInputs> {
         if let Fitting::Imprecise(imprecise) = &self.fitting { Some(&imprecise.0) } else { None }
     }
 

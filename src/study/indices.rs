@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::analyse::Subject;
+use super::result::Levels;
 use super::{Method, Study};
 use crate::engine::{Engine, Model};
 use crate::error::{Error, Result};
@@ -37,7 +38,7 @@ impl Study {
         model: &impl Model,
         subject: &Subject,
         warnings: &mut Vec<String>,
-    ) -> Result<Indices> {
+    ) -> Result<(Indices, Option<Levels>)> {
         let (mut indices, about) = (Indices::default(), |error| self.places.at_step(error));
         let explain = |options: &NestedOptions| {
             options.fit(engine, &self.model(engine)?.with_outputs([subject.name])?, &self.sampling)
@@ -60,7 +61,7 @@ impl Study {
                 Err(error) => return Err(about(error)),
             }
         }
-        Ok(indices)
+        Ok((indices, nested.as_ref().map(Nested::excerpt)))
     }
 
     /// The methods asked for, or the one that suits the inputs and the surrogate.

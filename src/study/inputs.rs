@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use ndarray::{Array2, ArrayView1, ArrayView2, Axis};
 use serde::Serialize;
 
 use crate::named::Named;
@@ -53,17 +54,20 @@ pub struct CopulaReport {
 pub(super) struct Inference {
     /// By the names of the input, or of the copula's members.
     candidates: HashMap<Vec<String>, Vec<Candidate>>,
+    pub samples: HashMap<Vec<String>, Array2<f64>>,
     pub warnings: Vec<String>,
 }
 
 impl Inference {
-    pub(super) fn note_input(&mut self, name: &str, fit: MarginalFit) -> Marginal {
+    pub(super) fn note_input(&mut self, name: &str, fit: MarginalFit, values: ArrayView1<f64>) -> Marginal {
+        self.samples.insert(vec![name.to_owned()], values.insert_axis(Axis(1)).to_owned());
         self.warnings.extend(fit.warnings.iter().map(|warning| format!("input `{name}`: {warning}")));
         self.candidates.insert(vec![name.to_owned()], fit.candidates);
         fit.marginal
     }
 
-    pub(super) fn note_copula(&mut self, names: &[String], fit: CopulaFit) -> Copula {
+    pub(super) fn note_copula(&mut self, names: &[String], fit: CopulaFit, data: ArrayView2<f64>) -> Copula {
+        self.samples.insert(names.to_vec(), data.to_owned());
         self.warnings
             .extend(fit.warnings.iter().map(|warning| format!("copula of `{}`: {warning}", names.join("`, `"))));
         self.candidates.insert(names.to_vec(), fit.candidates);

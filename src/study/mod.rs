@@ -24,6 +24,7 @@ pub use result::{MomentIntervals, OutputReport, StudyResult};
 pub use shard::Shard;
 pub use starter::TableStudy;
 pub use table::{Table, TableWriter};
+pub(crate) use table::{as_text, record};
 
 use crate::error::{Error, Result};
 use crate::files;

@@ -1,15 +1,18 @@
 //! What a study finds.
 
-use std::path::{Path, PathBuf};
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::sync::Arc;
 
+use ndarray::{Array1, Array2};
 use serde::Serialize;
 
 use super::{CopulaReport, Indices, InputReport, Study};
 use crate::engine::{Backend, Model};
-use crate::error::Result;
 use crate::files;
-use crate::model::{Graph, Structure};
+use crate::model::{Graph, Runs, Structure};
 use crate::named::Named;
+use crate::probability::{ImpreciseInputs, Inputs};
 use crate::sensitivity::Imprecise;
 use crate::statistics::{Density, Exceedance, Quantile, RunningEstimate};
 use crate::surrogate::{Fit, Surrogates};
@@ -47,7 +50,24 @@ pub struct StudyResult {
     pub record: Option<PathBuf>,
     #[serde(skip)]
     surrogates: Option<Surrogates>,
+    #[serde(skip)]
+    pub(crate) evidence: Evidence,
 }
+
+/// What a report draws on beside the results.
+#[derive(Debug, Clone)]
+pub(crate) struct Evidence {
+    pub text: Arc<str>,
+    pub inputs: Inputs,
+    pub imprecise: Option<ImpreciseInputs>,
+    /// The data behind each inferred law or copula, by its inputs' names.
+    pub samples: HashMap<Vec<String>, Array2<f64>>,
+    pub graph: Option<Graph>,
+    pub runs: Option<Runs>,
+}
+
+/// The names that explain a nested output, a sample of them, and the output there.
+pub(crate) type Levels = (Vec<String>, Array2<f64>, Array1<f64>);
 
 /// One output's results. What is undefined is `None`, with a warning in the study's result.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -79,6 +99,8 @@ pub struct OutputReport {
     /// The sensitivity indices.
     #[serde(flatten)]
     pub indices: Indices,
+    #[serde(skip)]
+    pub(crate) levels: Option<Levels>,
 }
 
 /// 95% intervals of an output's moments.
@@ -101,6 +123,7 @@ impl StudyResult {
         backend: Backend,
         outputs: Named<OutputReport>,
         surrogates: Option<Surrogates>,
+        runs: Option<Runs>,
         mut warnings: Vec<String>,
     ) -> Self {
         warnings.extend(backend.warnings.iter().cloned());
@@ -118,6 +141,14 @@ impl StudyResult {
             record: study.graph().filter(|graph| graph.is_costly()).map(|_| study.record.clone()),
             outputs,
             surrogates,
+            evidence: Evidence {
+                text: study.text.clone(),
+                inputs: study.inputs.clone(),
+                imprecise: study.imprecise().cloned(),
+                samples: study.inference.samples.clone(),
+                graph: study.graph().cloned(),
+                runs,
+            },
         }
     }
 
@@ -129,17 +160,5 @@ impl StudyResult {
     /// The result as strict JSON.
     pub fn to_json(&self) -> String {
         files::json(self)
-    }
-
-    /// Makes a folder for [`save`](Self::save) and checks that it can be written, so that a fault shows before the work.
-    pub fn prepare_folder(folder: impl AsRef<Path>) -> Result<()> {
-        files::prepare_folder(folder.as_ref())
-    }
-
-    /// Writes `results.json` and, if there are surrogates, `surrogate.json` into a folder. Each is replaced whole or not at all.
-    pub fn save(&self, folder: impl AsRef<Path>) -> Result<()> {
-        Self::prepare_folder(&folder)?;
-        self.surrogates.iter().try_for_each(|surrogates| surrogates.save(folder.as_ref().join("surrogate.json")))?;
-        files::write(&folder.as_ref().join("results.json"), &self.to_json())
     }
 }

@@ -87,7 +87,7 @@ impl Study {
             outputs.push((name, report.map_err(|error| self.places.at(&["analysis"], error.about("output", name)))?));
             warnings.extend(own.into_iter().map(|warning| format!("output `{name}`: {warning}")));
         }
-        Ok(StudyResult::new(self, engine.backend(), outputs.into_iter().collect(), surrogates, warnings))
+        Ok(StudyResult::new(self, engine.backend(), outputs.into_iter().collect(), surrogates, runs, warnings))
     }
 
     /// The model, with its record and its observer.

@@ -82,11 +82,15 @@ impl Fit {
         }
     }
 
-    /// The warning for a poor fit, judged by the worst error on runs that the fit has not seen.
-    pub(super) fn warning(&self) -> Option<String> {
+    /// The worst error on runs that the fit has not seen, and where that was found.
+    pub(crate) fn worst_error(&self) -> Option<(f64, &'static str)> {
         let errors = [(self.cv.or(self.loo), "in cross-validation"), (self.validation, "on the runs kept apart")];
-        let known = errors.into_iter().filter_map(|(error, place)| Some((error?, place)));
-        let (error, place) = known.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|(error, _)| *error > POOR_FIT)?;
+        errors.into_iter().filter_map(|(error, place)| Some((error?, place))).max_by(|a, b| a.0.total_cmp(&b.0))
+    }
+
+    /// The warning for a poor fit.
+    pub(super) fn warning(&self) -> Option<String> {
+        let (error, place) = self.worst_error().filter(|(error, _)| *error > POOR_FIT)?;
         let percent = rounded(100.0 * error, 2);
         Some(format!("poor fit: the error {place} is {percent}% of the variance, so the results are rough; add runs"))
     }

@@ -2,6 +2,7 @@
 //!
 //! Without them the tests are reported as ignored, with the reason. `ASKEY_REQUIRE_TOOLS=1` makes that a failure.
 
+mod browser;
 #[cfg(unix)]
 mod cluster;
 #[cfg(unix)]
@@ -34,6 +35,13 @@ fn trial(name: &str, needs: &'static str, test: fn()) -> Trial {
 
 fn main() {
     let trials = vec![
+        trial(
+            "the_examples_reports_are_right_and_fit_the_window",
+            "chromium",
+            browser::the_examples_reports_are_right_and_fit_the_window,
+        ),
+        trial("hostile_names_stay_text", "chromium", browser::hostile_names_stay_text),
+        trial("a_large_study_stays_small", "chromium", browser::a_large_study_stays_small),
         #[cfg(unix)]
         trial("a_killed_study_picks_up_its_arrays", "slurmctld", cluster::a_killed_study_picks_up_its_arrays),
         #[cfg(unix)]

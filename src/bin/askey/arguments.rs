@@ -64,6 +64,19 @@ pub enum Command {
     /// Estimate the PDF, CDF and quantiles of a table's column
     #[command(after_help = "Example: askey density wind.csv --column speed --lower 0")]
     Density(Density),
+    /// Measure the CPU and every GPU adapter: their speed, and their error against the CPU
+    #[command(after_help = "Example: askey bench --json")]
+    Bench {
+        /// The points of the evaluation; the fused pass takes ten times as many, and the density a tenth
+        #[arg(long, value_name = "N", value_parser = count, default_value = "1e6")]
+        points: u64,
+        /// CPU threads [default: all]
+        #[arg(long, value_name = "N")]
+        threads: Option<usize>,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
     /// List the CPU's vector instructions and the GPU adapters
     #[command(after_help = "Example: askey devices")]
     Devices {
@@ -212,7 +225,7 @@ pub struct Density {
 
 #[derive(Debug, Clone, Copy, ValueEnum)]
 pub enum Backend {
-    /// A hardware GPU if there is one, else the CPU
+    /// A hardware GPU for jobs that repay its start-up, else the CPU
     Auto,
     /// The CPU, in double precision
     Cpu,

@@ -1,13 +1,14 @@
 //! What each command does.
 
 use std::io::{Write, stdout};
-
 use std::path::PathBuf;
 
-use askey::{AnySurrogate, Engine, Kde, Shard, Study, StudyResult, Surrogates, Table, TableWriter, VectorWidth};
+use askey::{
+    AnySurrogate, Benchmark, Engine, Kde, Shard, Study, StudyResult, Surrogates, Table, TableWriter, VectorWidth,
+};
 
 use crate::Failure;
-use crate::arguments::{Columns, Delivery, Density, Eval, Run, StudyFile};
+use crate::arguments::{Backend, Columns, Delivery, Density, Eval, Run, StudyFile};
 use crate::terminal::{self, tell};
 
 pub fn run(options: Run) -> Result<(), Failure> {
@@ -137,6 +138,11 @@ pub fn density(options: Density) -> Result<(), Failure> {
     let report = report.map_err(|error| table.locate(error))?;
     warn(&report.warnings);
     Ok(stdout().write_all(if options.json { report.to_json() } else { report.to_string() }.as_bytes())?)
+}
+
+pub fn bench(points: u64, threads: Option<usize>, json: bool) -> Result<(), Failure> {
+    let benchmark = Benchmark::run(&Backend::Cpu.engine(threads)?, points.try_into().unwrap_or(usize::MAX))?;
+    Ok(stdout().write_all(if json { benchmark.to_json() } else { benchmark.to_string() }.as_bytes())?)
 }
 
 pub fn devices(json: bool) -> Result<(), Failure> {

@@ -36,6 +36,7 @@ fn main() -> ExitCode {
         Command::Eval(options) => commands::eval(options),
         Command::Design(study) => commands::design(&study),
         Command::Density(options) => commands::density(options),
+        Command::Bench { points, threads, json } => commands::bench(points, threads, json),
         Command::Devices { json } => commands::devices(json),
     };
     match outcome {

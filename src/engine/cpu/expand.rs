@@ -4,10 +4,9 @@
 //! sums stay in registers, and each coefficient is broadcast once for the eight.
 
 use bytemuck::Zeroable;
-use ndarray::ArrayView2;
 use pulp::{Simd, WithSimd};
 
-use super::width::Vectors;
+use super::width::{Lines, Vectors};
 use super::{Row, TILE};
 use crate::basis::{Splines, Step};
 use crate::engine::plan::{Kernels, Plan};
@@ -33,7 +32,6 @@ pub(super) struct Program {
 
 impl Program {
     pub(super) fn new(plan: &Plan, vectors: Vectors) -> Self {
-        let steps = plan.factors.iter().map(|factor| factor.polynomials.recurrence.steps().skip(1).collect()).collect();
         let outputs = plan.outputs.iter().map(|output| (output.constant, Tree::new(&output.terms))).collect();
         let splines = plan.factors.iter().map(|factor| factor.polynomials.splines.clone()).collect();
         let kernels = plan
@@ -42,7 +40,7 @@ impl Program {
             .enumerate()
             .filter_map(|(place, output)| Some((place, output.kernels.clone()?)))
             .collect();
-        Self { vectors, steps, splines, kernels, rows: plan.rows(), outputs }
+        Self { vectors, steps: plan.later_steps(), splines, kernels, rows: plan.rows(), outputs }
     }
 }
 
@@ -70,23 +68,32 @@ impl<'a> Expander<'a> {
 
     /// The values of a tile's first points, with zeros for the rest.
     pub(super) fn run_up_to(&mut self, count: usize) -> &[Row] {
-        self.run();
+        self.run(&[]);
         self.values.iter_mut().for_each(|row| row.0[count..].fill(0.0));
         &self.values
     }
 
-    /// The tile's values, one row an output.
-    pub(super) fn run(&mut self) -> &[Row] {
-        self.program.vectors.dispatch(&mut *self);
+    /// The tile's values, one row an output. Meanwhile `upcoming`, which the caller reads next, comes into the cache.
+    pub(super) fn run(&mut self, upcoming: &[f64]) -> &[Row] {
+        self.program.vectors.dispatch(Run(self, upcoming));
         &self.values
     }
 }
 
-impl WithSimd for &mut Expander<'_> {
+struct Run<'a, 'b>(&'a mut Expander<'b>, &'a [f64]);
+
+impl WithSimd for Run<'_, '_> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
+        self.0.expand(simd, Lines::new(self.1));
+    }
+}
+
+impl Expander<'_> {
+    #[inline(always)]
+    fn expand<S: Simd>(&mut self, simd: S, mut upcoming: Lines) {
         let parts = TILE / (VECTORS * S::F64_LANES);
         let (variables, values) = (blocks::<S>(&mut self.variables), blocks::<S>(&mut self.values));
         let (table, stack) = (blocks::<S>(&mut self.table), blocks::<S>(&mut self.stack));
@@ -104,7 +111,7 @@ impl WithSimd for &mut Expander<'_> {
                 }
             }
             for (output, (constant, tree)) in self.program.outputs.iter().enumerate() {
-                let (sum, constant) = (walk(simd, tree, table, stack), simd.splat_f64s(*constant));
+                let (sum, constant) = (walk(simd, tree, table, stack, &mut upcoming), simd.splat_f64s(*constant));
                 for k in 0..VECTORS {
                     values[output * parts + part][k] = simd.add_f64s(sum[k], constant);
                 }
@@ -154,9 +161,10 @@ fn fill_rows<S: Simd>(simd: S, variable: &Block<S>, steps: &[Step], rows: &mut [
 }
 
 #[inline(always)]
-fn walk<S: Simd>(simd: S, tree: &Tree, table: &[Block<S>], stack: &mut [Block<S>]) -> Block<S> {
+fn walk<S: Simd>(simd: S, tree: &Tree, table: &[Block<S>], stack: &mut [Block<S>], upcoming: &mut Lines) -> Block<S> {
     let (mut sum, mut depth, mut leaves) = ([simd.splat_f64s(0.0); VECTORS], 0, tree.leaves.as_slice());
     for operation in &tree.operations {
+        upcoming.fetch_one();
         match *operation {
             Operation::Open { constant } => {
                 stack[depth] = sum;
@@ -193,19 +201,4 @@ fn multiply_add<S: Simd>(simd: S, a: &Block<S>, b: &Block<S>, c: &Block<S>) -> B
         result[k] = simd.mul_add_f64s(a[k], b[k], c[k]);
     }
     result
-}
-
-/// Turns up to a tile of the caller's points into the factors' variables, and says whether all are finite.
-pub(super) fn standardise(vectors: Vectors, plan: &Plan, points: ArrayView2<f64>, variables: &mut [Row]) -> bool {
-    let points = points.as_standard_layout();
-    let (flat, width) = (points.as_slice().unwrap_or_default(), points.ncols());
-    for (factor, row) in plan.factors.iter().zip(variables) {
-        row.0.iter_mut().zip(flat.chunks_exact(width)).for_each(|(t, point)| *t = point[factor.input]);
-        let variable = &factor.polynomials.variable;
-        vectors.run(
-            #[inline(always)]
-            || variable.standardise_all(&mut row.0),
-        );
-    }
-    vectors.all_finite(flat)
 }

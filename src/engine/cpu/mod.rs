@@ -6,8 +6,12 @@
 mod basis;
 mod covariance;
 mod expand;
+mod given;
 mod kernel_sum;
 mod linear;
+#[cfg(feature = "gpu")]
+mod narrow;
+mod point;
 mod points;
 mod radial;
 mod reduce;
@@ -18,16 +22,17 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
-use ndarray::{Array2, ArrayView2, Axis};
+use ndarray::{Array2, Axis};
 use rayon::prelude::*;
 
 pub(crate) use basis::BasisValues;
+pub(super) use point::PointProgram;
 pub(super) use reduce::left_half;
 pub use width::VectorWidth;
 pub(crate) use width::Vectors;
 
 use super::pass::{PILOT, Pass, Pilot};
-use super::plan::Plan;
+use super::plan::{Given, Plan};
 use super::sampler::Sampler;
 use super::tally::Tally;
 use crate::error::{Error, Result};
@@ -82,9 +87,11 @@ impl Cpu {
         }
     }
 
-    pub(super) fn evaluate(&self, plan: &Plan, points: ArrayView2<f64>) -> Result<Array2<f64>> {
-        let (values, is_finite) = self.expand_rows(plan, points.nrows(), |rows, variables| {
-            expand::standardise(self.vectors, plan, points.slice_axis(Axis(0), rows.into()), variables)
+    pub(super) fn evaluate(&self, &Given { plan, points, .. }: &Given) -> Result<Array2<f64>> {
+        let all = points.to_slice().unwrap_or_default();
+        let (values, is_finite) = self.expand_rows(plan, points.nrows(), all, |rows, variables| {
+            let tile = points.slice_axis(Axis(0), rows.into());
+            given::standardise(self.vectors, plan, tile.as_standard_layout().as_slice().unwrap_or_default(), variables)
         });
         if !is_finite {
             plan.check_points(points)?;
@@ -97,7 +104,7 @@ impl Cpu {
 
     /// What each output's first values tell.
     pub(super) fn pilots(&self, plan: &Plan, sampler: &Sampler, samples: u64) -> Result<Vec<Pilot>> {
-        let (values, is_finite) = self.expand_rows(plan, samples.min(PILOT as u64) as usize, |rows, variables| {
+        let (values, is_finite) = self.expand_rows(plan, samples.min(PILOT as u64) as usize, &[], |rows, variables| {
             Drawer::new(self.vectors, sampler).draw(rows.start as u64, variables);
             true
         });
@@ -105,21 +112,11 @@ impl Cpu {
         is_finite.then(pilots).ok_or_else(|| Error::Overflow { what: "the surrogate's value".to_owned() })
     }
 
-    /// A sampler's variables as a shader reads them: all points of one draw, then those of the next.
-    #[cfg(feature = "gpu")]
-    pub(super) fn narrow_variables(&self, sampler: &Sampler, points: Range<u64>) -> Vec<f32> {
-        let (count, draws) = ((points.end - points.start) as usize, sampler.draws.len());
-        let mut rows = vec![Row::zeroed(); count.div_ceil(TILE) * draws];
-        let draw = |drawer: &mut Drawer, (tile, rows): (usize, &mut [Row])| {
-            drawer.draw(points.start + (tile * TILE) as u64, rows)
-        };
-        self.install(|| {
-            rows.par_chunks_mut(draws).enumerate().for_each_init(|| Drawer::new(self.vectors, sampler), draw)
-        });
-        (0..draws)
-            .flat_map(|draw| rows[draw..].iter().step_by(draws).flat_map(|row| row.0).take(count))
-            .map(|t| t as f32)
-            .collect()
+    pub(super) fn time_in_place(&self, plan: &Plan, size: usize) -> Result<f64> {
+        let (program, clock) = (Program::new(plan, self.vectors), std::time::Instant::now());
+        let run = |expander: &mut Expander, _| _ = std::hint::black_box(expander.run(&[]));
+        self.install(|| (0..size.div_ceil(TILE)).into_par_iter().for_each_init(|| Expander::new(&program), run));
+        Ok(clock.elapsed().as_secs_f64())
     }
 
     pub(super) fn tally(&self, pass: &Pass, points: Range<u64>) -> Result<Vec<Tally>> {
@@ -129,7 +126,7 @@ impl Cpu {
             move |first: u64, outputs: &mut [Vec<f64>]| {
                 for start in (0..outputs[0].len()).step_by(TILE) {
                     drawer.draw(first + start as u64, expander.variables());
-                    for (values, row) in outputs.iter_mut().zip(expander.run()) {
+                    for (values, row) in outputs.iter_mut().zip(expander.run(&[])) {
                         let count = TILE.min(values.len() - start);
                         values[start..start + count].copy_from_slice(&row.0[..count]);
                     }
@@ -153,11 +150,12 @@ impl Cpu {
     }
 
     /// The plan's outputs for `size` points, whose variables `load` gives a tile at a time, and whether all that
-    /// went in and came out is finite.
+    /// went in and came out is finite. `source` is the rows that `load` reads, if they lie one after another.
     fn expand_rows(
         &self,
         plan: &Plan,
         size: usize,
+        source: &[f64],
         load: impl Fn(Range<usize>, &mut [Row]) -> bool + Sync,
     ) -> (Array2<f64>, bool) {
         let (program, width) = (Program::new(plan, self.vectors), plan.outputs.len().max(1));
@@ -166,9 +164,8 @@ impl Cpu {
             for (tile, values) in values.chunks_mut(TILE * width).enumerate() {
                 let first = chunk * CHUNK + tile * TILE;
                 is_finite &= load(first..first + values.len() / width, expander.variables());
-                for (output, row) in expander.run().iter().enumerate() {
-                    values[output..].iter_mut().step_by(width).zip(&row.0).for_each(|(value, found)| *value = *found);
-                }
+                let next = source.get((first + TILE) * plan.inputs.dimension()..).unwrap_or_default();
+                interleave(expander.run(&next[..next.len().min(TILE * plan.inputs.dimension())]), values);
             }
             is_finite && self.vectors.all_finite(values)
         };
@@ -181,5 +178,15 @@ impl Cpu {
             self.install(|| chunks.map_init(|| Expander::new(&program), expand_chunk).reduce(|| true, |a, b| a && b))
         };
         (values, is_finite)
+    }
+}
+
+/// Writes each point's outputs side by side.
+fn interleave(outputs: &[Row], values: &mut [f64]) {
+    if let [Row(only)] = outputs {
+        return values.copy_from_slice(&only[..values.len()]);
+    }
+    for (output, Row(row)) in outputs.iter().enumerate() {
+        values[output..].iter_mut().step_by(outputs.len()).zip(row).for_each(|(value, found)| *value = *found);
     }
 }

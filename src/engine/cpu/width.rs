@@ -119,3 +119,30 @@ impl Vectors {
         )
     }
 }
+
+/// Memory that is fetched into the cache a line at a time, between other work. All at once would stall the core.
+pub(super) struct Lines<'a> {
+    rest: std::slice::Iter<'a, [f64; 8]>,
+    #[cfg(target_arch = "x86_64")]
+    sse: Option<pulp::core_arch::x86::Sse>,
+}
+
+impl<'a> Lines<'a> {
+    #[inline(always)]
+    pub(super) fn new(values: &'a [f64]) -> Self {
+        Self {
+            rest: values.as_chunks().0.iter(),
+            #[cfg(target_arch = "x86_64")]
+            sse: pulp::core_arch::x86::Sse::try_new(),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn fetch_one(&mut self) {
+        let _line = self.rest.next();
+        #[cfg(target_arch = "x86_64")]
+        if let Some((line, sse)) = _line.zip(self.sse) {
+            sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(line.as_ptr().cast());
+        }
+    }
+}

@@ -11,13 +11,18 @@ use crate::text::list;
 
 pub(in crate::engine) fn adapters() -> Vec<Adapter> {
     let _alone = creation_lock();
-    let describe = |info: wgpu::AdapterInfo| Adapter {
+    ranked().iter().enumerate().map(describe).collect()
+}
+
+fn describe((place, adapter): (usize, &wgpu::Adapter)) -> Adapter {
+    let info = adapter.get_info();
+    Adapter {
         api: info.backend.to_string(),
         driver: format!("{} {}", info.driver, info.driver_info).trim().to_owned(),
         software: info.device_type == DeviceType::Cpu,
         name: info.name,
-    };
-    ranked().iter().map(wgpu::Adapter::get_info).map(describe).collect()
+        place,
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -32,7 +37,16 @@ impl Gpu {
         let found = ranked();
         let infos: Vec<_> = found.iter().map(wgpu::Adapter::get_info).collect();
         let kinds: Vec<_> = infos.iter().map(|info| (info.name.as_str(), info.device_type)).collect();
-        let adapter = &found[choose(&kinds, accept, std::env::var("WGPU_ADAPTER_NAME").ok().as_deref())?];
+        Self::on(&found[choose(&kinds, accept, std::env::var("WGPU_ADAPTER_NAME").ok().as_deref())?])
+    }
+
+    pub(in crate::engine) fn open_listed(wanted: &Adapter) -> Result<Self> {
+        let (_alone, found) = (creation_lock(), ranked());
+        let adapter = found.iter().enumerate().find(|listed| describe(*listed) == *wanted);
+        Self::on(adapter.ok_or_else(|| Error::NoGpu { reason: format!("`{}` is gone", wanted.name) })?.1)
+    }
+
+    fn on(adapter: &wgpu::Adapter) -> Result<Self> {
         let required_limits = wgpu::Limits::downlevel_defaults().or_worse_values_from(&adapter.limits());
         let wanted = wgpu::DeviceDescriptor { label: Some("askey"), required_limits, ..Default::default() };
         let (device, queue) = pollster::block_on(adapter.request_device(&wanted)).map_err(fault)?;

@@ -137,3 +137,24 @@ pub(super) fn check_count(found: u64, expected: u64) -> Result<()> {
     }
     Err(fault(format!("the device did {found} of {expected} items; the system's watchdog may have stopped it")))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Error;
+    use crate::engine::gpu::{Accept, shaders};
+
+    #[test]
+    fn work_that_ends_early_is_a_fault() {
+        let gpu = match Gpu::open(Accept::Any) {
+            Err(Error::NoGpu { .. }) if std::env::var_os("ASKEY_REQUIRE_GPU").is_none() => return,
+            gpu => gpu.unwrap(),
+        };
+        let (pipeline, values, result) =
+            (&gpu.pipeline(shaders::EXCEED.into()).unwrap(), gpu.zeros(8192), &gpu.zeros(1));
+        let mut batch = Batch::new(&gpu);
+        // One workgroup where two are needed.
+        batch.add(Dispatch { pipeline, job: Job::of(8192), group: 8192, constants: None, sources: &[&values], result });
+        assert!(batch.finish(&[], |_, _| {}).unwrap_err().to_string().contains("did 4096 of 8192"));
+    }
+}

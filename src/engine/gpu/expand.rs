@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ndarray::{Array2, ArrayView2, Axis};
+use ndarray::{Array2, Axis};
 use wgpu::Buffer;
 
 use super::batch::{Batch, Dispatch};
@@ -11,14 +11,11 @@ use super::shaders::{Job, RUN, WORKGROUP};
 use super::{Gpu, codegen, narrow};
 use crate::engine::cpu::Cpu;
 use crate::engine::pass::Pass;
-use crate::engine::plan::{Kernels, Plan};
+use crate::engine::plan::{Given, Kernels, Plan};
 use crate::engine::points::Points;
 use crate::engine::sampler::Sampler;
 use crate::engine::tally::{Frame, Tally};
 use crate::error::Result;
-
-/// About the operations that drawing one input takes, and binning and reducing one output.
-const OVERHEAD: usize = 100;
 
 /// A plan, compiled.
 pub(super) struct Program<'a> {
@@ -29,15 +26,7 @@ pub(super) struct Program<'a> {
 }
 
 impl<'a> Program<'a> {
-    /// `ranges` bounds each factor's variable.
-    fn new(
-        gpu: &'a Gpu,
-        plan: &'a Plan,
-        sampler: Option<&Sampler>,
-        frames: &[Frame],
-        ranges: &[(f64, f64)],
-    ) -> Result<Self> {
-        check_range(plan, frames, ranges)?;
+    fn new(gpu: &'a Gpu, plan: &'a Plan, sampler: Option<&Sampler>, frames: &[Frame]) -> Result<Self> {
         let compile = |piece: codegen::Piece| Ok((gpu.pipeline(piece.source)?, gpu.uniform(&piece.coefficients)));
         let pieces = codegen::pieces(plan, sampler, frames).into_iter().map(compile).collect::<Result<_>>()?;
         Ok(Self { gpu, plan, pieces, key: sampler.map_or([0; 4], |sampler| sampler.key.0) })
@@ -45,23 +34,17 @@ impl<'a> Program<'a> {
 
     /// `width` is the most numbers that a buffer holds for one point.
     fn pacer(&self, unit: usize, width: usize) -> Pacer {
-        let Plan { factors, outputs, .. } = self.plan;
-        let terms: usize = outputs
-            .iter()
-            .map(|output| {
-                output.terms.len()
-                    + output.kernels.as_ref().map_or(0, |own| own.sum.weights.len() * (2 * own.factors.len() + 30))
-            })
-            .sum();
-        let most = self.gpu.max_invocations.min(self.gpu.max_words / width.max(1));
-        Pacer { unit, most, cost: terms + OVERHEAD * (factors.len() + outputs.len()) }
+        // The host's variables come in whole tiles.
+        let held = (self.gpu.max_words / width.max(1)).saturating_sub(WORKGROUP - 1).next_multiple_of(WORKGROUP);
+        Pacer { unit, most: self.gpu.max_invocations.min(held), cost: self.plan.cost() as usize }
     }
 
     /// Starts a batch that puts the values of these points in a new buffer.
     fn start(&self, points: &Range<u64>, source: &Buffer) -> (Batch<'a>, Buffer) {
         let count = (points.end - points.start) as usize;
         let (mut batch, values) = (Batch::new(self.gpu), self.gpu.zeros(count * self.plan.outputs.len()));
-        let job = Job { key: self.key, first: [points.start as u32, (points.start >> 32) as u32], ..Job::of(count) };
+        let first = [points.start as u32, (points.start >> 32) as u32];
+        let job = Job { key: self.key, first, option: self.plan.factors.len() as u32, ..Job::of(count) };
         for (pipeline, coefficients) in &self.pieces {
             let (constants, sources) = (Some(coefficients), &[source]);
             batch.add(Dispatch { pipeline, job, group: WORKGROUP, constants, sources, result: &values });
@@ -80,14 +63,17 @@ impl<'a> Program<'a> {
         mut finish: impl FnMut(Batch, &Buffer, usize) -> Result<()>,
     ) -> Result<()> {
         let in_shader = Some(sampler).filter(|sampler| !sampler.needs_cpu());
-        let program = Self::new(gpu, plan, in_shader, frames, &sampler.ranges())?;
+        check_range(plan, frames, &sampler.ranges())?;
+        let (program, mut tiles) = (Self::new(gpu, plan, in_shader, frames)?, Vec::new());
         let tables = in_shader.map(|sampler| gpu.upload(&codegen::tables(sampler)));
         program.pacer(RUN, frames.len().max(in_shader.map_or(plan.factors.len(), |_| 0))).run(
             all.end - all.start,
             |points| {
                 let points = all.start + points.start..all.start + points.end;
-                let source =
-                    tables.clone().unwrap_or_else(|| gpu.upload(&cpu.narrow_variables(sampler, points.clone())));
+                let source = tables.clone().unwrap_or_else(|| {
+                    cpu.narrow_sample(sampler, points.clone(), &mut tiles);
+                    gpu.upload(&tiles)
+                });
                 let (batch, values) = program.start(&points, &source);
                 finish(batch, &values, (points.end - points.start) as usize)
             },
@@ -100,18 +86,20 @@ impl<'a> Program<'a> {
         first: u64,
         size: usize,
         frames: &[Frame],
-        source: impl Fn(Range<usize>) -> Buffer,
+        mut source: impl FnMut(Range<usize>) -> Result<Buffer>,
     ) -> Result<Array2<f64>> {
         let mut result = Array2::zeros((size, frames.len()));
         self.pacer(1, frames.len().max(self.plan.factors.len())).run(size as u64, |points| {
             let rows = points.start as usize..points.end as usize;
-            let (batch, values) = self.start(&(first + points.start..first + points.end), &source(rows.clone()));
+            let (batch, values) = self.start(&(first + points.start..first + points.end), &source(rows.clone())?);
             let mut block = result.slice_axis_mut(Axis(0), rows.clone().into());
             batch.finish(&[&values], |_, words| {
                 for ((column, words), frame) in
-                    block.columns_mut().into_iter().zip(words.chunks(rows.len())).zip(frames)
+                    block.columns_mut().into_iter().zip(words.chunks_exact(rows.len())).zip(frames)
                 {
-                    column.into_iter().zip(words).for_each(|(y, word)| *y = frame.leave(f32::from_bits(*word).into()));
+                    let widen =
+                        |y: &mut f64, word: &u32| *y = f64::from(f32::from_bits(*word)) * frame.scale + frame.centre;
+                    ndarray::Zip::from(column).and(words).for_each(widen);
                 }
             })
         })?;
@@ -145,19 +133,28 @@ pub(super) fn check_range(plan: &Plan, frames: &[Frame], ranges: &[(f64, f64)]) 
 }
 
 impl Gpu {
-    pub(in crate::engine) fn evaluate(&self, plan: &Plan, points: ArrayView2<f64>) -> Result<Array2<f64>> {
-        plan.check_points(points)?;
-        if points.is_empty() {
-            return Ok(Array2::zeros((0, plan.outputs.len())));
-        }
-        let inputs = plan.factors.iter().map(|factor| (factor.input, &factor.polynomials));
-        let ranges: Vec<_> =
-            inputs.clone().map(|(input, family)| narrow::variable_range(family, points, input)).collect();
+    pub(in crate::engine) fn evaluate(&self, &Given { plan, points, cpu }: &Given) -> Result<Array2<f64>> {
+        let (frames, mut tiles) = (plan.natural_frames(), Vec::new());
         let source = |rows: Range<usize>| {
-            self.upload(&narrow::variables(inputs.clone(), points.slice_axis(Axis(0), rows.into())))
+            let ranges = cpu.narrow_points(plan, points.slice_axis(Axis(0), rows.into()), &mut tiles);
+            let ranges =
+                ranges.ok_or_else(|| plan.check_points(points).err().unwrap_or(narrow::overflow("a variable")))?;
+            check_range(plan, &frames, &ranges).map(|()| self.upload(&tiles))
         };
-        let frames = plan.natural_frames();
-        self.guarded(|| Program::new(self, plan, None, &frames, &ranges)?.read(0, points.nrows(), &frames, source))
+        check_range(plan, &frames, &vec![(0.0, 0.0); plan.factors.len()])?;
+        self.guarded(|| Program::new(self, plan, None, &frames)?.read(0, points.nrows(), &frames, source))
+    }
+
+    pub(in crate::engine) fn time_in_place(&self, plan: &Plan, size: usize) -> Result<f64> {
+        self.guarded(|| {
+            let program = Program::new(self, plan, None, &plan.natural_frames())?;
+            let pacer = program.pacer(1, plan.factors.len().max(plan.outputs.len()));
+            let source = self.zeros(pacer.most.min(size).next_multiple_of(WORKGROUP) * plan.factors.len());
+            let run = || pacer.run(size as u64, |points| program.start(&points, &source).0.finish(&[], |_, _| {}));
+            // The first run makes the device commit the source's memory.
+            let clock = run().map(|()| std::time::Instant::now())?;
+            run().map(|()| clock.elapsed().as_secs_f64())
+        })
     }
 
     pub(in crate::engine) fn points(&self, points: &Points, first: u64, size: usize) -> Result<Array2<f64>> {
@@ -165,8 +162,8 @@ impl Gpu {
         let (frames, mut all) = (plan.natural_frames(), points.blank(size));
         let drawn = self.guarded(|| {
             let tables = self.upload(&codegen::tables(sampler));
-            Program::new(self, &plan, Some(sampler), &frames, &sampler.ranges())?
-                .read(first, size, &frames, |_| tables.clone())
+            check_range(&plan, &frames, &sampler.ranges())?;
+            Program::new(self, &plan, Some(sampler), &frames)?.read(first, size, &frames, |_| Ok(tables.clone()))
         })?;
         for (draw, mut values) in drawn.columns().into_iter().map(|column| column.to_vec()).enumerate() {
             points.restore(draw, &mut values);

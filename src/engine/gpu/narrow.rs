@@ -4,7 +4,7 @@ use ndarray::ArrayView2;
 
 use super::fault;
 use crate::basis::Polynomials;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::math::sums;
 
 /// No number in a shader may pass this. It leaves a factor of 10⁸ for sums and for the bounds' own slack.
@@ -14,7 +14,11 @@ const LARGEST: f64 = 1e30;
 const PROBES: usize = 4;
 
 pub(super) fn check(size: f64, what: &str) -> Result<()> {
-    if size <= LARGEST { Ok(()) } else { Err(fault(format!("{what} can overflow single precision; use the CPU"))) }
+    if size <= LARGEST { Ok(()) } else { Err(overflow(what)) }
+}
+
+pub(super) fn overflow(what: &str) -> Error {
+    fault(format!("{what} can overflow single precision; use the CPU"))
 }
 
 /// For each degree from 1 on, about the largest size of the polynomial over a range of its variable, and at least 1.
@@ -35,7 +39,7 @@ pub(super) fn variable_range(polynomials: &Polynomials, points: ArrayView2<f64>,
     (polynomials.variable.standardise(least), polynomials.variable.standardise(greatest))
 }
 
-/// The standardised variables as the shaders read them: all points of one input, then those of the next.
+/// The standardised variables as `basis.wgsl` reads them: all points of one input, then those of the next.
 pub(super) fn variables<'a>(
     inputs: impl Iterator<Item = (usize, &'a Polynomials)>,
     points: ArrayView2<f64>,

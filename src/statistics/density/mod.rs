@@ -3,6 +3,7 @@
 mod bandwidth;
 mod estimate;
 mod plug_in;
+mod quartiles;
 mod sources;
 
 use serde::Serialize;
@@ -180,7 +181,8 @@ impl Engine {
         let summary = if kde.exact { None } else { Some(Summary::new(self, self.tally_values(values, &[])?)) };
         let spread = || {
             let std = summary.as_ref().map_or_else(|| sums::std(values.iter().copied()), Summary::std);
-            Spread { size: values.len() as f64, std, interquartile_range: interquartile_range(values) }
+            let interquartile_range = self.install(|| quartiles::interquartile_range(values, summary.as_ref()));
+            Spread { size: values.len() as f64, std, interquartile_range }
         };
         let sources = |width: f64| {
             let binned = summary.as_ref().map(|summary| Sources::from_bins(summary, width)).filter(Sources::are_fine);
@@ -214,15 +216,4 @@ pub(super) fn kernel_law(values: &[f64], warnings: &mut Vec<String>) -> Result<M
     let bandwidth = Bandwidth::Silverman.of(|| sources.mean_and_spread().1, |_| sources.clone(), warnings)?;
     let merged = sources.merged(LAW_SPAN * bandwidth);
     Marginal::kernel_estimate(&merged.positions, Some(&merged.weights), bandwidth)
-}
-
-/// With the quartiles interpolated between sorted values, as R and NumPy do by default.
-fn interquartile_range(values: &[f64]) -> f64 {
-    let mut values = values.to_vec();
-    let mut quantile = |probability: f64| {
-        let position = probability * (values.len() - 1) as f64;
-        let (_, &mut value, above) = values.select_nth_unstable_by(position as usize, f64::total_cmp);
-        value + position.fract() * (above.iter().copied().reduce(f64::min).unwrap_or(value) - value)
-    };
-    quantile(0.75) - quantile(0.25)
 }

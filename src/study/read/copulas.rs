@@ -105,8 +105,7 @@ fn fitted(root: &Section, section: &Section, names: &[String], inference: &mut I
         .read("family", Node::choice)?
         .into_iter()
         .fold(CopulaFit::options(), |options, family| options.family(family));
-    let fit = options
-        .method(section.read("method", Node::choice)?.unwrap_or_default())
-        .fit(table.columns(&columns)?.view())?;
-    Ok(inference.note_copula(names, fit))
+    let data = table.columns(&columns)?;
+    let fit = options.method(section.read("method", Node::choice)?.unwrap_or_default()).fit(data.view())?;
+    Ok(inference.note_copula(names, fit, data.view()))
 }

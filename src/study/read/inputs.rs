@@ -47,7 +47,7 @@ fn with_data(
     let columns = table.columns(&unknown)?;
     for (name, values) in unknown.iter().zip(columns.columns()) {
         let fit = MarginalFit::best(&values.to_vec()).map_err(|error| table.locate(error.about("input", name)))?;
-        named.push((name.clone(), inference.note_input(name, fit).into()));
+        named.push((name.clone(), inference.note_input(name, fit, values).into()));
     }
     let pair = Correlation::new(columns.view(), Association::Spearman)
         .ok()
@@ -102,7 +102,7 @@ fn fitted(name: &str, section: &Section, inference: &mut Inference) -> Result<Ma
     let fit = section
         .read("family", Node::choice)?
         .map_or_else(|| MarginalFit::best(&values), |family| MarginalFit::of_family(&values, family))?;
-    let marginal = inference.note_input(name, fit);
+    let marginal = inference.note_input(name, fit, ndarray::aview1(&values));
     match section.read("truncate", |node| node.list(Node::number))? {
         Some(cut) => marginal.truncated_to(&cut),
         None => Ok(marginal),

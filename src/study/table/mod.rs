@@ -13,6 +13,7 @@ use std::path::PathBuf;
 use ndarray::Array2;
 
 pub use write::TableWriter;
+pub(crate) use write::{as_text, record};
 
 use crate::error::{Error, Result};
 use crate::probability::Inputs;

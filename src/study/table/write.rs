@@ -37,7 +37,7 @@ pub(crate) fn as_text(name: &str) -> String {
 /// One line. A cell is also quoted for the separators that a spreadsheet may be set to.
 pub(crate) fn record(cells: impl Iterator<Item = String>) -> Vec<u8> {
     let quoted = |cell: String| {
-        if cell.is_empty() || cell.contains([',', ';', '\t', '"', '\n', '\r']) {
+        if cell.contains([',', ';', '\t', '"', '\n', '\r']) {
             format!("\"{}\"", cell.replace('"', "\"\""))
         } else {
             cell

@@ -1,0 +1,38 @@
+"""Prints the tables of docs/performance.md. Arguments choose groups of jobs; without any, all are run."""
+
+import os
+import sys
+
+import openturns as ot
+
+import analysis
+import evaluation
+import fitting
+from timing import driver
+
+GROUPS = [
+    *(evaluation.evaluation, evaluation.limits, evaluation.scaling, evaluation.latency),
+    *(
+        analysis.densities,
+        fitting.expansions,
+        fitting.kernel_methods,
+        analysis.inputs,
+        analysis.indices,
+        analysis.workflow,
+    ),
+]
+
+
+def main() -> None:
+    groups = {group.__name__: group for group in GROUPS}
+    if not set(sys.argv[1:]) <= set(groups):
+        raise SystemExit(f"the groups are {', '.join(groups)}")
+    ot.TBB.SetThreadsNumber(os.cpu_count())
+    ot.Log.Show(ot.Log.NONE)
+    driver()
+    for name in sys.argv[1:] or groups:
+        groups[name]()
+
+
+if __name__ == "__main__":
+    main()

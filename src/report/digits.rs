@@ -1,0 +1,87 @@
+//! Numbers with no more digits than their error supports.
+
+use crate::study::OutputReport;
+use crate::text::rounded;
+
+/// What stands for a result that does not exist. A warning gives the reason.
+pub(super) const UNDEFINED: &str = "undefined";
+
+/// A value rounded at the leading digit of its error, with trailing zeros.
+pub(super) fn within(error: f64, value: f64) -> String {
+    if !value.is_finite() {
+        return UNDEFINED.to_owned();
+    } else if !error.is_normal() {
+        return rounded(value, 15);
+    }
+    let place = error.log10().floor().max(value.abs().log10().floor() - 14.0);
+    let near = (value / 10f64.powf(place)).round() * 10f64.powf(place) + 0.0;
+    match near.abs() {
+        size if (1e-4..1e9).contains(&size) || (size == 0.0 && place >= -6.0) => {
+            format!("{near:.*}", -place.min(0.0) as usize)
+        }
+        0.0 => "0".to_owned(),
+        size => format!("{near:.*e}", (size.log10().floor() - place).max(0.0) as usize),
+    }
+}
+
+/// A probability to three digits of its distance from the nearer of 0 and 1, or to the digits of its interval.
+pub(super) fn probability(value: f64, [low, high]: [f64; 2]) -> String {
+    if value == 0.0 || value == 1.0 {
+        value.to_string()
+    } else {
+        within((0.5 * (high - low)).max(1e-2 * value.min(1.0 - value)), value)
+    }
+}
+
+pub(super) fn percent(share: f64, digits: usize) -> String {
+    format!("{}%", rounded(100.0 * share, digits))
+}
+
+/// How well one output's results are known, whatever their own intervals.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Precision {
+    /// As a share of the standard deviation, or of the variance for an index.
+    share: f64,
+    std: f64,
+}
+
+impl Precision {
+    /// A moment or an index averages over the surrogate's error, and as a rule errs by a tenth of its root mean square.
+    pub(super) fn of(output: &OutputReport) -> Self {
+        let error = output.fit.as_ref().and_then(|fit| fit.worst_error()).map_or(0.0, |(error, _)| error);
+        Self { share: (0.1 * error.sqrt()).clamp(1e-3, 0.1), std: output.std }
+    }
+
+    pub(super) fn value(self, value: f64, interval: Option<[f64; 2]>) -> String {
+        within((self.share * self.std).max(reach(interval)), value)
+    }
+
+    /// An index whose largest possible size is `unit`.
+    pub(super) fn index(self, value: f64, interval: Option<[f64; 2]>, unit: f64) -> String {
+        within((self.share * unit).max(reach(interval)).min(0.1 * unit), value)
+    }
+}
+
+fn reach(interval: Option<[f64; 2]>) -> f64 {
+    interval.map_or(0.0, |[low, high]| 0.5 * (high - low)).min(f64::MAX)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_last_digit_is_the_errors_first() {
+        for (error, value, text) in [
+            (0.003, 3.49961, "3.500"),
+            (40.0, 1234.5, "1230"),
+            (0.02, -0.001, "0.00"),
+            (2e-9, 1.23456e-6, "1.235e-6"),
+            (4e-7, 0.00244841, "0.0024484"),
+            (0.0, 7.0, "7"),
+            (1.0, f64::NAN, "undefined"),
+        ] {
+            assert_eq!(within(error, value), text);
+        }
+    }
+}

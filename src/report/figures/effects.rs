@@ -1,0 +1,223 @@
+//! Plots of how an output moves with its inputs. They evaluate the surrogate, or formulas, at a few thousand points.
+
+use ndarray::{Array2, ArrayView1, ArrayView2};
+
+use super::axis::Axis;
+use super::chart::{ACCENT, COLOURS, Chart, GREY, INK};
+use super::{Part, Plot, plot, short, slug, thinned};
+use crate::engine::{Conditional, Engine, Hold, Model};
+use crate::error::Result;
+use crate::math::{normal, sums};
+use crate::model::Closure;
+use crate::probability::Inputs;
+use crate::report::indices::kinds;
+use crate::statistics::Kde;
+use crate::study::{OutputReport, StudyResult};
+
+/// All outputs together get about this many main effects, and each from 2 to 12.
+const EFFECTS: usize = 24;
+
+/// A main effect has this many levels, each the mean of that many points.
+const LEVELS: usize = 25;
+const POINTS: usize = 512;
+
+/// The sample behind the conditional densities, and the part of it that is drawn where there are no runs.
+const SAMPLE: usize = 20_000;
+const SHOWN: usize = 250;
+
+/// The cobweb has this many axes, and picks out that share of its lines.
+const AXES: usize = 8;
+const HIGHEST: f64 = 0.05;
+
+/// What all outputs' plots share.
+pub(super) struct Probes<'a> {
+    result: &'a StudyResult,
+    inputs: &'a Inputs,
+    /// It only draws points.
+    sampler: Conditional<'a>,
+    sample: Option<Array2<f64>>,
+    effects: usize,
+}
+
+/// A model that is never evaluated, for a sampler that only draws.
+pub(super) fn stand_in(inputs: &Inputs) -> impl Model + use<> {
+    Closure::new(inputs, |_| f64::NAN)
+}
+
+impl<'a> Probes<'a> {
+    pub(super) fn new(result: &'a StudyResult, stand_in: &'a dyn Model, outputs: usize) -> Self {
+        let sampler = Conditional::new(&Engine::cpu(), stand_in, result.seed);
+        let size = if result.outputs.iter().any(|(_, output)| output.indices.delta.is_some()) { SAMPLE } else { SHOWN };
+        Self {
+            result,
+            inputs: stand_in.inputs(),
+            sample: sampler.points(0, size).ok(),
+            sampler,
+            effects: (EFFECTS / outputs.max(1)).clamp(2, 12),
+        }
+    }
+
+    pub(super) fn plots(&self, place: usize, name: &str, output: &OutputReport) -> Vec<Plot> {
+        let evidence = &self.result.evidence;
+        let formulas =
+            evidence.graph.clone().and_then(|graph| graph.with_outputs([name]).ok()).filter(|graph| !graph.is_costly());
+        let surrogate = self.result.surrogates().and_then(|all| all.get(name).ok());
+        let model = surrogate
+            .map(|own| own as &dyn Model)
+            .or(formulas.as_ref().map(|own| own as &dyn Model))
+            .filter(|_| output.density.is_some());
+        let Some((model, sample)) = model.zip(self.sample.as_ref()) else { return Vec::new() };
+        let Ok(values) = model.evaluate(sample.view()) else { return Vec::new() };
+        let (x, y) = evidence
+            .runs
+            .as_ref()
+            .map_or((sample.view(), values.column(0)), |runs| (runs.x.view(), runs.y.column(place)));
+        let (name, dots, order) =
+            (short(name), if evidence.runs.is_some() { "runs" } else { "samples" }, self.order(output, x, y));
+        let effects = order
+            .iter()
+            .take(self.effects)
+            .filter_map(|input| self.main_effect(model, *input, &name, (x.column(*input), y), dots).ok());
+        let columns: Vec<_> =
+            order.iter().take(AXES).map(|input| (self.inputs.name(*input), x.column(*input))).collect();
+        let (names, table, outputs): (Vec<&str>, _, _) = match &output.levels {
+            Some(runs) => (runs.0.iter().map(String::as_str).collect(), runs.1.view(), runs.2.view()),
+            None => (self.inputs.names().collect(), sample.view(), values.column(0)),
+        };
+        let by_delta = output
+            .indices
+            .delta
+            .iter()
+            .flat_map(|delta| delta.index.ranked())
+            .filter_map(|(input, _)| names.iter().position(|own| *own == input));
+        let densities = by_delta
+            .take(self.effects.min(4))
+            .filter_map(|k| conditional_densities(k, names[k], table.column(k), &name, outputs));
+        densities.chain(effects).chain([cobweb(&columns, &name, y, dots)]).collect()
+    }
+
+    /// The inputs that vary, by the first index that ranks them, or else by their correlation with the output.
+    fn order(&self, output: &OutputReport, x: ArrayView2<f64>, y: ArrayView1<f64>) -> Vec<usize> {
+        let (kinds, mut order) = (kinds(output), self.inputs.random());
+        let ranked = kinds.first().map(|kind| kind.ranked()).filter(|_| output.levels.is_none()).unwrap_or_default();
+        let size = |input: usize| {
+            let index = ranked.iter().find(|(name, _)| *name == self.inputs.name(input)).map(|(_, size)| size.abs());
+            index.unwrap_or_else(|| {
+                ndarray::stack(ndarray::Axis(1), &[x.column(input).view(), y.view()])
+                    .map_or(0.0, |pair| crate::statistics::pearson(pair.view())[(0, 1)].powi(2))
+            })
+        };
+        order.sort_by_cached_key(|input| std::cmp::Reverse((1e9 * size(*input)) as u64));
+        order
+    }
+
+    fn main_effect(
+        &self,
+        model: &dyn Model,
+        input: usize,
+        output: &str,
+        (x, y): (ArrayView1<f64>, ArrayView1<f64>),
+        dots: &str,
+    ) -> Result<Plot> {
+        let (name, ordered) = (short(self.inputs.name(input)), self.sampler.ordered(&[input])?);
+        let (mut points, is_alone) = (ordered.points(0, POINTS)?, !self.inputs.dependent().contains(&input));
+        let mut level = |k: usize| {
+            // Half way between even steps in the probability and in its normal score, which suits any law.
+            let even = (k as f64 + 0.5) / LEVELS as f64;
+            let share = 0.5 * (even + normal::tails(5.6 * (even - 0.5)).below) - 0.01 * (1.0 - 2.0 * even);
+            if is_alone {
+                points.column_mut(input).fill(self.inputs.marginal(input).quantile(share));
+            } else {
+                points = ordered.holding([(input, Hold::Fixed(share))]).points(0, POINTS)?;
+            }
+            Ok([points[(0, input)], sums::mean(model.evaluate(points.view())?.iter().copied())])
+        };
+        let curve = (0..LEVELS).map(&mut level).collect::<Result<Vec<_>>>()?;
+        let shown: Vec<[f64; 2]> = thinned(x.iter().zip(y), SHOWN).map(|(x, y)| [*x, *y]).collect();
+        let [across, up] = [(0, name.as_str()), (1, output)]
+            .map(|(k, label)| Axis::linear(label, shown.iter().chain(&curve).map(|point| point[k])));
+        let mut chart = Chart::new(across, up, &[(dots, GREY), ("mean output at that value", COLOURS[0])]);
+        chart.dots(shown, GREY, 4.0);
+        chart.line(curve, COLOURS[0], 2.5);
+        Ok(plot(Part::Effects, &format!("effect-{}", slug(input, &name)), format!("Main effect of {name}"), "", chart))
+    }
+}
+
+/// The output's density where one input is in its lowest, middle and highest tenth.
+fn conditional_densities(
+    place: usize,
+    name: &str,
+    x: ArrayView1<f64>,
+    output: &str,
+    y: ArrayView1<f64>,
+) -> Option<Plot> {
+    let (mut rows, mut sorted): (Vec<usize>, _) = ((0..y.len()).collect(), y.to_vec());
+    rows.sort_by(|a, b| x[*a].total_cmp(&x[*b]));
+    sorted.sort_unstable_by(f64::total_cmp);
+    let (first, last, tenth, name) =
+        (sorted[y.len() / 500], sorted[y.len() - 1 - y.len() / 500], y.len() / 10, short(name));
+    let kde = Kde::default().grid((0..=100).map(|k| first + (last - first) * (0.011 * f64::from(k) - 0.05)));
+    let estimate =
+        |rows: &[usize]| Engine::cpu().density(&rows.iter().map(|row| y[*row]).collect::<Vec<_>>(), &kde).ok();
+    let (whole, parts) = (
+        estimate(&rows)?,
+        [0, (y.len() - tenth) / 2, y.len() - tenth].map(|start| estimate(&rows[start..start + tenth])),
+    );
+    let heights = Axis::linear(
+        "density",
+        parts.iter().flatten().chain([&whole]).flat_map(|density| density.pdf.iter().copied()).chain([0.0]),
+    );
+    let mut chart = Chart::new(
+        Axis::linear(output, whole.x.iter().copied()),
+        heights,
+        &[("all", GREY), ("lowest tenth", COLOURS[0]), ("middle", COLOURS[1]), ("highest tenth", COLOURS[2])],
+    );
+    let ends = [[whole.x[100], 0.0], [whole.x[0], 0.0]];
+    chart.area(whole.x.iter().zip(&whole.pdf).map(|(x, pdf)| [*x, *pdf]).chain(ends), GREY, 0.35);
+    parts
+        .iter()
+        .zip(COLOURS)
+        .filter_map(|(part, colour)| part.as_ref().zip(Some(colour)))
+        .for_each(|(part, colour)| chart.line(part.x.iter().zip(&part.pdf).map(|(x, pdf)| [*x, *pdf]), colour, 2.0));
+    let caption = "The further these curves lie from the grey whole, the larger the input's δ.";
+    Some(plot(
+        Part::Index("delta"),
+        &format!("given-{}", slug(place, &name)),
+        format!("The density, given {name}"),
+        caption,
+        chart,
+    ))
+}
+
+fn cobweb(columns: &[(&str, ArrayView1<f64>)], output: &str, y: ArrayView1<f64>, lines: &str) -> Plot {
+    let (rows, names): (Vec<usize>, Vec<&str>) =
+        (thinned(0..y.len(), SHOWN).collect(), columns.iter().map(|column| column.0).chain([output]).collect());
+    let table = Array2::from_shape_fn((rows.len(), names.len()), |(row, k)| {
+        columns.get(k).map_or_else(|| y[rows[row]], |column| column.1[rows[row]])
+    });
+    let ranks = crate::statistics::scaled_ranks(table.view());
+    let highest = format!("the highest 5% of {output}");
+    let mut chart = Chart::new(
+        Axis::slots(names.len()),
+        Axis::linear("rank, as a share", [0.0, 1.0]),
+        &[(lines, "#c8c8c8"), (&highest, ACCENT)],
+    );
+    chart.name_columns(&names);
+    let (high, low): (Vec<_>, Vec<_>) = ranks.rows().into_iter().partition(|row| row[columns.len()] > 1.0 - HIGHEST);
+    for (rows, colour, thickness) in [(thinned(low.into_iter(), 70).collect(), "#c8c8c8", 0.6), (high, ACCENT, 1.2)] {
+        chart.line(
+            rows.iter()
+                .flat_map(|row| row.iter().enumerate().map(|(k, rank)| [k as f64, *rank]).chain([[f64::NAN; 2]])),
+            colour,
+            thickness,
+        );
+    }
+    chart.line((0..names.len()).flat_map(|k| [0.0, 1.0, f64::NAN].map(|end| [k as f64, end])), INK, 0.8);
+    plot(
+        Part::Effects,
+        "cobweb",
+        "Where the highest outputs come from",
+        "Each line is one point. Where the red lines gather, that input drives the high outputs.",
+        chart,
+    )
+}
