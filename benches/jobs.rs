@@ -125,7 +125,7 @@ fn set_up(request: &Request) -> Outcome<Job> {
             job!(fitted = request.fit()?()?, points = request.matrix("points")?; first(engine.evaluate(&fitted, points.view())?))
         }
         "delta" => {
-            job!(fitted = request.fit()?()?; flat(&engine.delta(&fitted, &none, Default::default(), &sampling)?.index))
+            job!(fitted = request.fit()?()?; flat(&engine.delta(&fitted, &Delta::options(), &sampling)?.index))
         }
         "delta from a table" => {
             job!(runs = request.matrix("runs")?; flat(&Delta::from_table(&["a", "b", "c"], runs.slice(s![.., ..-1]), runs.slice(s![.., -1]))?.index))

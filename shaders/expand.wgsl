@@ -1,6 +1,6 @@
 // The frame around `expand`, which src/engine/gpu/codegen.rs writes from an expansion's tree.
 
-// The coefficients are data, so that expansions with the same terms share a pipeline.
+// A small job reads its coefficients from here, so that expansions with the same terms share a pipeline.
 @group(0) @binding(1) var<uniform> coefficients: array<vec4f, 512>;
 
 // All points of one output, then those of the next.

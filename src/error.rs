@@ -62,6 +62,7 @@ pub enum Error {
     /// Several values are missing, NaN or infinite.
     #[error("values are missing or not finite: {}", crate::text::several(places))]
     Incomplete { places: Vec<String> },
+
     /// A run lies where its input's law has no probability.
     #[error(
         "`{name}` is {} in row {}, outside the input's support [{}, {}]; correct the run or widen the input's law",
@@ -77,12 +78,18 @@ pub enum Error {
     #[error("`{output}` is {value} at {point}; the model must be finite wherever its inputs can fall")]
     ModelNotFinite { output: String, value: f64, point: String },
 
+    /// A [`Model`](crate::Model) of your own could not give its outputs.
+    #[error("the model failed: {reason}")]
+    ModelFailed { reason: String },
+
     /// A run of an external program failed. Its folder is kept.
     #[error("the run at {point} failed: {reason}; its files are in {}", folder.display())]
     RunFailed { point: String, reason: String, folder: PathBuf },
+
     /// [`stop_programs`](crate::stop_programs) was called.
     #[error("interrupted; the finished runs are on record, and the same command goes on from there")]
     Interrupted,
+
     /// Results of a model need each other.
     #[error("these results need each other in a circle: {}", names.join(" -> "))]
     Cycle { names: Vec<String> },

@@ -39,14 +39,14 @@ pub use probability::{
 pub use progress::Event;
 pub use report::{Plot, printable};
 pub use sensitivity::{
-    Ancova, Bounded, ChunHanTak, Delta, DeltaScheme, Groups, Imprecise, Kucherenko, MaraTarantola, Morris,
-    MorrisOptions, Nested, NestedOptions, OutputBox, Reached, Regression, Shapley, Sobol, SobolDesign, SobolEstimator,
-    SobolIntervals, SobolOptions, Spread, Spreads, SubsetIndices, Taylor, XuGertner,
+    Ancova, Bounded, ChunHanTak, Delta, DeltaOptions, DeltaScheme, Groups, Imprecise, Kucherenko, MaraTarantola,
+    Morris, MorrisOptions, Nested, NestedOptions, OutputBox, Reached, Regression, Shapley, Sobol, SobolDesign,
+    SobolEstimator, SobolIntervals, SobolOptions, Spread, Spreads, SubsetIndices, Taylor, XuGertner,
 };
 pub use statistics::{
     Association, Bandwidth, Candidate, CopulaFit, CopulaFitOptions, CopulaKind, CopulaMethod, Correlation, Density,
-    DensityPoint, Distribution, Exceedance, Kde, MarginalFit, Quantile, RunningEstimate, SamplePart, SampleReport,
-    Sampling, Summary, pseudo_observations,
+    DensityPoint, Distribution, Exceedance, InputsFit, Kde, MarginalFit, Quantile, RunningEstimate, SamplePart,
+    SampleReport, Sampling, Summary, pseudo_observations,
 };
 pub use study::{
     CopulaReport, Cost, Indices, InputReport, MomentIntervals, OutputReport, Shard, Study, StudyResult, Table,

@@ -62,14 +62,18 @@ pub(crate) struct KernelSum<'a> {
 }
 
 impl KernelSum<'_> {
+    /// The distance to the nearest source.
+    pub(super) fn nearest(&self, target: f64) -> f64 {
+        let right = self.sources.partition_point(|source| *source < target);
+        let neighbours = &self.sources[right.saturating_sub(1)..self.sources.len().min(right + 1)];
+        neighbours.iter().fold(f64::INFINITY, |least, source| least.min((source - target).abs()))
+    }
+
     /// For each target the sources within reach, and the weight of those to their left, which count in full.
     pub(super) fn windows(&self) -> Vec<(Range<usize>, f64)> {
         let (before, _) = crate::math::sums::from_both_ends(self.weights);
         let window = |&target: &f64| {
-            let right = self.sources.partition_point(|source| *source < target);
-            let neighbours = &self.sources[right.saturating_sub(1)..self.sources.len().min(right + 1)];
-            let nearest = neighbours.iter().fold(f64::INFINITY, |least, source| least.min((source - target).abs()));
-            let reach = self.kernel.reach(nearest / self.bandwidth) * self.bandwidth;
+            let reach = self.kernel.reach(self.nearest(target) / self.bandwidth) * self.bandwidth;
             let start = self.sources.partition_point(|source| target - source > reach);
             (start..self.sources.partition_point(|source| source - target <= reach), before[start])
         };

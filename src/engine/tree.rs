@@ -20,19 +20,19 @@ pub(super) struct Leaf {
 /// One step of a machine with a running sum and a stack.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Operation {
-    /// Pushes the sum and starts a new one at this constant.
-    Open { constant: f64 },
-    /// Adds the next `count` leaves.
-    Leaves { count: u32 },
+    /// Pushes the sum, and starts a new one of this constant and the next `count` leaves.
+    Open { count: u32, constant: f64 },
     /// Adds ψ(`row`) × (`constant` + the next `count` leaves): a node with only leaves, which needs no stack.
     Twig { row: u32, count: u32, constant: f64 },
     /// Multiplies the sum by ψ(`row`) and adds the one that it pops.
     Close { row: u32 },
 }
 
-/// A prefix tree, flattened. The sum starts at zero.
+/// A prefix tree, flattened.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(super) struct Tree {
+    /// The sum starts as this many leaves.
+    pub first_leaves: u32,
     pub operations: Vec<Operation>,
     pub leaves: Vec<Leaf>,
     /// The most sums on the stack at once.
@@ -43,18 +43,20 @@ impl Tree {
     /// The tree of distinct, sorted terms, none of them constant.
     pub(super) fn new(terms: &[Term]) -> Self {
         let mut tree = Self::default();
-        tree.add_children(terms, 0);
+        tree.add_children(terms, 0, 0.0);
         tree
     }
 
     /// Adds terms that agree in their first `level` rows and are all longer.
-    fn add_children(&mut self, terms: &[Term], level: usize) {
+    fn add_children(&mut self, terms: &[Term], level: usize, constant: f64) {
         self.depth = self.depth.max(level);
         let children = terms.chunk_by(|a, b| a.rows[level] == b.rows[level]);
         let is_leaf = |child: &&[Term]| child.len() == 1 && child[0].rows.len() == level + 1;
         let count = self.add_leaves(children.clone().filter(is_leaf).flatten(), level);
-        if count > 0 {
-            self.operations.push(Operation::Leaves { count });
+        if level == 0 {
+            self.first_leaves = count
+        } else {
+            self.operations.push(Operation::Open { count, constant })
         }
         for child in children.filter(|child| !is_leaf(child)) {
             let row = child[0].rows[level];
@@ -64,8 +66,7 @@ impl Tree {
                 let count = self.add_leaves(below.iter(), level + 1);
                 self.operations.push(Operation::Twig { row, count, constant });
             } else {
-                self.operations.push(Operation::Open { constant });
-                self.add_children(below, level + 1);
+                self.add_children(below, level + 1, constant);
                 self.operations.push(Operation::Close { row });
             }
         }

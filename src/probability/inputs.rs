@@ -14,6 +14,9 @@ use crate::text::Number;
 const ROUNDING_OF_BOUND: f64 = 1e-5;
 const ROUNDING_OF_SPREAD: f64 = 1e-4;
 
+/// Several steps take a time or a memory of the inputs squared.
+const MOST_INPUTS: usize = 5000;
+
 /// The named inputs of a model and their joint law. Their order is that of the columns in every array of points.
 ///
 /// ```
@@ -31,7 +34,7 @@ pub struct Inputs {
 }
 
 impl Inputs {
-    /// Inputs that are independent of each other. There must be at least one, and no name twice.
+    /// Inputs that are independent of each other. There may be from 1 to 5000, and no name twice.
     pub fn independent<S: Into<String>>(inputs: impl IntoIterator<Item = (S, Marginal)>) -> Result<Self> {
         let mut marginals = IndexMap::new();
         for (name, marginal) in inputs {
@@ -42,6 +45,12 @@ impl Inputs {
         }
         if marginals.is_empty() {
             return Err(Error::missing("an input"));
+        } else if marginals.len() > MOST_INPUTS {
+            return Err(Error::out_of_range(
+                "the number of inputs",
+                marginals.len() as f64,
+                format!("at most {MOST_INPUTS}"),
+            ));
         }
         Ok(Self { marginals: Arc::new(marginals), copulas: Arc::default() })
     }

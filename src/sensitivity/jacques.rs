@@ -50,6 +50,7 @@ impl Pce {
             total: found.iter().map(|(name, indices)| (*name, indices.total)).collect(),
             second: Named::default(),
             intervals: None,
+            has_all_pairs: false,
             warnings: blocks.warning.into_iter().collect(),
         })
     }

@@ -41,9 +41,12 @@ impl Engine {
         Ok(MaraTarantola {
             full,
             independent,
-            warnings: imprecision(METHOD, inputs.names().zip(found.iter().map(|both| &both[0].1)))
-                .into_iter()
-                .collect(),
+            warnings: imprecision(
+                METHOD,
+                inputs.names().zip(&found).flat_map(|(name, both)| both.iter().map(move |own| (name, &own.1))),
+            )
+            .into_iter()
+            .collect(),
         })
     }
 }

@@ -22,7 +22,7 @@ mod xu_gertner;
 pub use ancova::Ancova;
 pub use chun_han_tak::ChunHanTak;
 pub(crate) use delta::evaluations as delta_evaluations;
-pub use delta::{Delta, DeltaScheme};
+pub use delta::{Delta, DeltaOptions, DeltaScheme};
 pub use groups::Groups;
 pub use imprecise::{Bounded, Imprecise, OutputBox, Reached, Spread, Spreads};
 pub use kucherenko::Kucherenko;

@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::math::sums;
 use crate::math::threefry::{Purpose, Stream};
 use crate::named::Named;
-use crate::probability::{Design, Inputs};
+use crate::probability::{Design, Inputs, Marginal};
 
 /// Statistics of the elementary effects: the change of the output for a unit of the input's probability.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -85,6 +85,23 @@ impl MorrisOptions {
         inputs.check_design_size(runs).map(|()| runs)
     }
 
+    /// The warning for discrete inputs whose least or greatest value is so rare that no level has it.
+    fn missed_values(&self, inputs: &Inputs) -> Option<String> {
+        let misses = |law: &Marginal| {
+            let visited: Vec<f64> = (0..self.levels).map(|level| self.value(law, level)).collect();
+            law.atoms().is_some_and(|atoms| [atoms[0], atoms[atoms.len() - 1]].iter().any(|end| !visited.contains(end)))
+        };
+        let names: Vec<&str> =
+            inputs.names().zip(inputs.marginals()).filter(|(_, law)| misses(law)).map(|(name, _)| name).collect();
+        let reason = "so Morris' screening may understate them; raise `levels`";
+        (!names.is_empty())
+            .then(|| format!("the levels miss an extreme value of {}, {reason}", crate::text::list(&names)))
+    }
+
+    fn value(&self, law: &Marginal, level: usize) -> f64 {
+        law.quantile((level as f64 + 0.5) / self.levels as f64)
+    }
+
     /// The trajectories start at a space-filling Latin hypercube, and move the inputs in random orders.
     fn design(&self, inputs: &Inputs) -> Result<(Array2<f64>, Vec<Move>)> {
         let (random, groups, mut stream) =
@@ -118,7 +135,7 @@ impl MorrisOptions {
             }
         }
         let values = Array2::from_shape_fn((inputs.dimension(), self.levels), |(input, level)| {
-            inputs.marginal(input).quantile((level as f64 + 0.5) / self.levels as f64)
+            self.value(inputs.marginal(input), level)
         });
         Ok((
             Array2::from_shape_fn((rows.len(), inputs.dimension()), |(row, input)| values[(input, rows[row][input])]),
@@ -157,7 +174,11 @@ impl Engine {
             mu: named(|effects| sums::mean(effects.iter().copied())),
             mu_star: named(|effects| sums::mean(effects.iter().map(|effect| effect.abs()))),
             sigma: named(|effects| sums::std(effects.iter().copied())),
-            warnings: (!inputs.is_independent()).then(|| warning.to_owned()).into_iter().collect(),
+            warnings: (!inputs.is_independent())
+                .then(|| warning.to_owned())
+                .into_iter()
+                .chain(options.missed_values(inputs))
+                .collect(),
         })
     }
 }

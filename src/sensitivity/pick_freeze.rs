@@ -100,7 +100,13 @@ impl<'a> PickFreeze<'a> {
     }
 }
 
-pub(super) fn correlation([mean, square, product]: [f64; 3]) -> Result<f64> {
-    let correlation = (product - mean * mean) / (square - mean * mean);
-    if correlation.is_finite() { Ok(correlation) } else { Err(super::BARELY_VARIES) }
+/// Values that are all equal leave a variance of up to this share of their square, by rounding.
+const ROUNDING: f64 = 1e-9;
+
+fn correlation([mean, square, product]: [f64; 3]) -> Result<f64> {
+    let variance = Some(square - mean * mean).filter(|variance| *variance > ROUNDING * square);
+    variance
+        .map(|variance| (product - mean * mean) / variance)
+        .filter(|share| share.is_finite())
+        .ok_or(super::BARELY_VARIES)
 }

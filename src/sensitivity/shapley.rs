@@ -6,7 +6,7 @@ use serde::Serialize;
 use statrs::function::factorial::binomial;
 
 use super::imprecision;
-use super::pick_freeze::{BATCHES, PickFreeze, Share, correlation};
+use super::pick_freeze::{BATCHES, PickFreeze, Share};
 use crate::engine::{Engine, Hold, Model};
 use crate::error::{Error, Result};
 use crate::math::threefry::{Purpose, Stream};
@@ -92,6 +92,9 @@ fn over_subsets(estimator: &PickFreeze, random: &[usize], budget: u64, effects: 
 }
 
 /// Each batch has orders of its own. Along one order the same points serve every subset, so that their noise cancels.
+///
+/// Half the mean square difference within a pair is the variance that is left once its shared inputs are known. What each
+/// input takes off that is summed over all orders, and divided by the variance only then.
 fn over_orders(estimator: &PickFreeze, random: &[usize], budget: u64, seed: u64, effects: &mut [Share]) -> Result<()> {
     let (sampler, mut stream) = (estimator.sampler.on_cpu("Shapley effects"), Stream::new(seed, Purpose::Orders));
     let orders = (budget / (BATCHES * FEWEST_POINTS * random.len() as u64)).max(1);
@@ -99,20 +102,27 @@ fn over_orders(estimator: &PickFreeze, random: &[usize], budget: u64, seed: u64,
         let (mut stream, mut sums) = (Stream::from_key(key), vec![0.0; effects.len()]);
         for first in (0..orders).map(|order| (batch as u64 * orders + order) * FEWEST_POINTS) {
             let order: Vec<usize> = stream.permutation(random.len()).into_iter().map(|k| random[k]).collect();
-            let (mut paired, mut before) = (sampler.ordered(&order)?, 0.0);
-            for input in order {
-                paired = paired.holding([(input, Hold::Paired)]);
-                let closed = correlation(estimator.moments(&paired, first, FEWEST_POINTS)?)?;
-                (sums[input], before) = (sums[input] + (closed - before) / orders as f64, closed);
+            let (mut paired, mut left) = (sampler.ordered(&order)?, Vec::new());
+            for input in &order {
+                let [_, square, product] = estimator.moments(&paired, first, FEWEST_POINTS)?;
+                left.push(square - product);
+                paired = paired.holding([(*input, Hold::Paired)]);
             }
+            left.push(0.0);
+            order.iter().zip(left.windows(2)).for_each(|(input, left)| sums[*input] += left[0] - left[1]);
         }
         Ok(sums)
     };
     let keys: Vec<_> = (0..BATCHES).map(|_| stream.key()).collect();
-    for (batch, sums) in
-        keys.into_par_iter().enumerate().map(of_batch).collect::<Result<Vec<_>>>()?.into_iter().enumerate()
-    {
-        effects.iter_mut().zip(sums).for_each(|(effect, sum)| effect.0[batch] = sum);
+    let batches: Vec<Vec<f64>> = keys.into_par_iter().enumerate().map(of_batch).collect::<Result<_>>()?;
+    let variances: Vec<f64> = batches.iter().map(|sums| sums.iter().sum()).collect();
+    let variance =
+        Some(variances.iter().sum::<f64>()).filter(|variance| *variance > 0.0).ok_or(super::BARELY_VARIES)?;
+    for (input, effect) in effects.iter_mut().enumerate() {
+        let share = batches.iter().map(|sums| sums[input]).sum::<f64>() / variance;
+        // Each batch's effect on the ratio, to first order.
+        let of_batch = |(sums, own): (&Vec<f64>, &f64)| share + BATCHES as f64 * (sums[input] - share * own) / variance;
+        *effect = Share(batches.iter().zip(&variances).map(of_batch).collect());
     }
     Ok(())
 }

@@ -32,6 +32,9 @@ pub struct Sobol {
     /// Why the indices are doubtful or incomplete, if they are.
     #[serde(skip)]
     pub warnings: Vec<String>,
+    /// Whether a pair of inputs that is not listed has no interaction.
+    #[serde(skip)]
+    pub(super) has_all_pairs: bool,
 }
 
 /// 95% intervals of Sobol' indices.
@@ -81,7 +84,7 @@ impl Sobol {
             what: "a second-order index",
             reason: "it needs independent inputs, and where it is sampled the option `second_order`",
         };
-        listed.copied().or(if self.first.iter().len() > ALL_PAIRS && self.intervals.is_none() {
+        listed.copied().or(if self.has_all_pairs && self.first.iter().len() > ALL_PAIRS {
             Ok(0.0)
         } else {
             Err(unknown)
@@ -107,6 +110,7 @@ impl Sobol {
             total: all.iter().map(|(name, indices)| (name, indices.total)).collect(),
             second,
             intervals: None,
+            has_all_pairs: true,
             warnings: Vec::new(),
         }
     }

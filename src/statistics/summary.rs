@@ -83,11 +83,12 @@ impl Summary {
         [self.mean() - reach, self.mean() + reach]
     }
 
-    /// The standard deviation's 95% interval. It allows for the kurtosis, and so needs no normal law (Bonett, 2006).
+    /// The standard deviation's 95% interval. It allows for the kurtosis, and so needs no normal law (after Bonett, 2006).
     pub fn std_interval(&self) -> [f64; 2] {
         let (size, kurtosis) = (self.samples().max(2) as f64, self.kurtosis().unwrap_or(1.0));
-        let reach = 0.5 * self.student_factor() * ((kurtosis - (size - 3.0) / size) / (size - 1.0)).sqrt();
-        [-reach, reach].map(|reach| self.std() * libm::exp(reach))
+        let factor = size / (size - crate::math::normal::Z_95).max(1.0);
+        let reach = 0.5 * self.student_factor() * factor * ((kurtosis - (size - 3.0) / size) / (size - 1.0)).sqrt();
+        [-reach, reach].map(|reach| self.std() * factor.sqrt() * libm::exp(reach))
     }
 
     fn student_factor(&self) -> f64 {

@@ -124,7 +124,11 @@ impl Study {
             Method::Sobol => indices.sobol.insert(self.sobol(engine, model, subject, groups)?).warnings.clone(),
             Method::Delta => indices
                 .delta
-                .insert(engine.delta(model, groups, self.analysis.delta_scheme, sampling)?)
+                .insert(engine.delta(
+                    model,
+                    &Delta::options().scheme(self.analysis.delta_scheme).groups(groups.clone()),
+                    sampling,
+                )?)
                 .warnings
                 .clone(),
             Method::Kucherenko => indices

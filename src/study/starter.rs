@@ -4,10 +4,7 @@ use std::path::Path;
 
 use super::{Study, Table};
 use crate::error::{Error, Result};
-use crate::statistics::{Association, Correlation};
-
-/// Inferred inputs are taken as dependent when their independence is rejected at this level.
-pub(super) const DEPENDENCE_LEVEL: f64 = 0.01;
+use crate::statistics::{Association, Correlation, DEPENDENCE_LEVEL};
 
 const OF_FORMULAS: &str = r#"title = "A cantilever"
 

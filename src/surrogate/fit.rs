@@ -43,7 +43,8 @@ pub struct Fit {
     pub r2: Option<f64>,
     /// The leave-one-out error of the terms kept.
     pub loo: Option<f64>,
-    /// The cross-validation error when each fold also repeats the choice of terms.
+    /// The cross-validation error when each fold also repeats the choice of terms. SVR chooses its three settings on these
+    /// same folds.
     pub cv: Option<f64>,
     /// The error on runs kept apart.
     pub validation: Option<f64>,

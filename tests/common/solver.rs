@@ -56,6 +56,15 @@ impl Solver {
         log.map_or(0, |log| log.lines().skip(1).count())
     }
 
+    /// A `PATH` that begins with stand-ins for Slurm: an `sbatch` of this script, and a queue that is always empty.
+    pub fn with_slurm(&self, sbatch: &str) -> String {
+        for (tool, script) in [("sbatch", sbatch), ("squeue", ""), ("scontrol", "")] {
+            self.write(tool, &format!("#!/bin/sh\n{script}\n"));
+            std::fs::set_permissions(self.path(tool), std::os::unix::fs::PermissionsExt::from_mode(0o755)).unwrap();
+        }
+        format!("{}:{}", self.0.path().display(), std::env::var("PATH").unwrap())
+    }
+
     pub fn askey(&self) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_askey"));
         command.current_dir(self.0.path()).args(["run", "s.toml", "--json", "--backend", "cpu", "--samples", "1000"]);

@@ -81,7 +81,8 @@ fn main() {
         a_quantile_below_the_rounding_gets_a_warning,
         only_a_copula_other_than_the_gaussian_is_left_to_the_cpu,
         kernels_stay_on_the_gpu_unless_their_weights_cancel,
-        a_study_leaves_nothing_to_the_cpu
+        a_study_leaves_nothing_to_the_cpu,
+        the_benchmark_measures_every_adapter
     );
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
 }
@@ -117,6 +118,8 @@ fn the_error_against_the_cpu_is_within_the_stated_bound(devices: &Devices) {
     {
         assert_near(relative_error(&devices.usual, &pce, 20_000), 0.0, 16.0 * EPSILON);
     }
+    // So large a job has its coefficients in the shader's text.
+    assert_near(relative_error(&devices.usual, &dense_expansion(8, 4), 400_000), 0.0, 16.0 * EPSILON);
 }
 
 fn an_expansion_too_large_for_one_shader_is_split(devices: &Devices) {
@@ -214,5 +217,15 @@ fn kernels_stay_on_the_gpu_unless_their_weights_cancel(devices: &Devices) {
         let is_warned = result.warnings.iter().any(|warning| warning.contains("single precision"));
         assert_eq!((result.backend.on_cpu.is_empty(), is_warned), (stays, !stays), "{:?}", result.warnings);
         assert_near(result.outputs.get("y").unwrap().std, reference.outputs.get("y").unwrap().std, 1e-3);
+    }
+}
+
+fn the_benchmark_measures_every_adapter(_: &Devices) {
+    let benchmark = askey::Benchmark::run(&Engine::cpu(), 2000).unwrap();
+    assert!(benchmark.devices.iter().filter_map(|device| device.adapter.clone()).eq(askey::adapters()));
+    for device in &benchmark.devices[1..] {
+        assert_eq!(device.jobs.len(), 4, "{:?}", device.fault);
+        assert!(device.jobs.iter().filter_map(|job| job.error).all(|error| 0.0 < error && error < 1e-4), "{device:?}");
+        assert!(!device.adapter.as_ref().unwrap().software || benchmark.to_string().contains("software"));
     }
 }

@@ -261,3 +261,22 @@ fn a_study_explains_why_a_classical_index_is_undefined() {
     assert_warns(&study("a^2"), "no slope");
     assert_warns(&study("sqrt(abs(a)) + sign(a) * sqrt(max(a, 0))"), "no derivative");
 }
+
+#[test]
+fn taylor_on_a_corner_is_symmetric_and_warns() {
+    let inputs = inputs(vec![Marginal::normal(10.0, 1.0); 3]);
+    let taylor = |formula: &str| Engine::cpu().taylor(&Graph::new(&inputs, [("y", formula)]).unwrap()).unwrap();
+    taylor("max(x1, x2, x3)").importance.iter().for_each(|(_, share)| assert_near(*share, 1.0 / 3.0, 1e-9));
+    for formula in ["max(x1, x2)", "if(x1 > 10, x1, 10)", "x2 + abs(x1 - 10)", "x2 + floor(x1)"] {
+        assert!(taylor(formula).warnings[0].contains("too curved"), "{formula}");
+    }
+}
+
+#[test]
+fn morris_warns_of_a_rare_value_that_no_level_has() {
+    let inputs = inputs([Marginal::discrete(&[0.0, 1.0], Some(&[0.95, 0.05])), Marginal::uniform(0.0, 1.0)]);
+    let morris = |levels| {
+        Engine::cpu().morris(&Closure::new(&inputs, |x| 1e3 * x[0] + x[1]), &Morris::options().levels(levels)).unwrap()
+    };
+    assert!(morris(8).warnings[0].contains("`x1`") && morris(12).warnings.is_empty());
+}

@@ -102,3 +102,31 @@ fn density_describes_a_column() {
     assert!(askey(folder.path(), "density t.csv --column 2 --bandwidth isj").1.contains("50% quantile"));
     assert_eq!(askey(folder.path(), "density t.csv --column id").0, 2);
 }
+
+#[test]
+fn init_writes_a_study_that_check_accepts_and_an_error_has_a_caret() {
+    let folder = folder_with(&[("bad.toml", &STUDY.replace("upper = 1 }\nb", "uper = 1 }\nb"))]);
+    std::fs::write(folder.path().join("s.toml"), askey(folder.path(), "init").1).unwrap();
+    let (status, cost, _) = askey(folder.path(), "check s.toml");
+    assert!(status == 0 && cost.contains("160"), "{cost}");
+    let errors = askey(folder.path(), "check bad.toml").2;
+    let lines: Vec<&str> = errors.lines().collect();
+    assert!(lines[0].contains("line 3") && lines[0].contains("`upper`") && !errors.contains('\u{1b}'), "{errors}");
+    assert_eq!(lines[lines.len() - 1].find('^'), lines[lines.len() - 2].find("uper"), "{errors}");
+}
+
+#[test]
+fn a_closed_pipe_is_no_fault() {
+    let (folder, (reader, writer)) = (folder_with(&[("s.toml", STUDY)]), std::io::pipe().unwrap());
+    drop(reader);
+    for arguments in ["run s.toml", "run s.toml --json", "design s.toml", "check s.toml", "init", "completions zsh"] {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_askey"));
+        let output = command
+            .current_dir(folder.path())
+            .args(arguments.split(' '))
+            .stdout(writer.try_clone().unwrap())
+            .output()
+            .unwrap();
+        assert!(output.status.success() && output.stderr.is_empty(), "{arguments}: {output:?}");
+    }
+}

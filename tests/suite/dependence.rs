@@ -72,7 +72,7 @@ fn every_index_has_its_closed_form_for_a_linear_gaussian_model() {
         assert_all_near(&engine.chun_han_tak(&model, &sampling).unwrap().index, &moves, 2e-8);
         for scheme in [DeltaScheme::Pdf, DeltaScheme::Cdf] {
             assert_all_near(
-                &engine.delta(&model, &none, scheme, &sampling).unwrap().index,
+                &engine.delta(&model, &Delta::options().scheme(scheme), &sampling).unwrap().index,
                 &first.map(normal_delta),
                 0.008,
             );
@@ -122,9 +122,7 @@ fn independent_inputs_give_exact_indices() {
 fn deltas_intervals_cover_the_truth_about_95_times_in_100() {
     let (model, truths) = (plane(&normals(2, 0.3), &[1.0, 0.2]), [1.1236, 0.25].map(|part| normal_delta(part / 1.16)));
     let covered = |seed| {
-        let delta = Engine::cpu()
-            .delta(&model, &Groups::default(), DeltaScheme::Cdf, &Sampling::new(50_000).seed(seed))
-            .unwrap();
+        let delta = Engine::cpu().delta(&model, &Delta::options(), &Sampling::new(50_000).seed(seed)).unwrap();
         delta
             .intervals
             .iter()
@@ -141,12 +139,7 @@ fn deltas_intervals_cover_the_truth_about_95_times_in_100() {
 fn delta_handles_point_masses_wild_tails_idle_inputs_and_a_single_one() {
     let delta = |inputs: &Inputs, formula: &str| {
         Engine::cpu()
-            .delta(
-                &Graph::new(inputs, [("y", formula)]).unwrap(),
-                &Groups::default(),
-                DeltaScheme::Cdf,
-                &Sampling::new(300_000),
-            )
+            .delta(&Graph::new(inputs, [("y", formula)]).unwrap(), &Delta::options(), &Sampling::new(300_000))
             .unwrap()
             .index
     };
@@ -170,7 +163,12 @@ fn groups_and_conditional_delta_have_their_closed_forms() {
     let (inputs, sampling) = (normals(3, 0.5), Sampling::new(300_000));
     let (model, groups) = (plane(&inputs, &[1.0, 1.0, 1.0]), Groups::new(&inputs, [("pair", ["x2", "x3"])]).unwrap());
     assert_near(
-        *Engine::cpu().delta(&model, &groups, DeltaScheme::Pdf, &sampling).unwrap().index.get("pair").unwrap(),
+        *Engine::cpu()
+            .delta(&model, &Delta::options().scheme(DeltaScheme::Pdf).groups(groups.clone()), &sampling)
+            .unwrap()
+            .index
+            .get("pair")
+            .unwrap(),
         normal_delta(3.25 / 4.0),
         0.008,
     );
@@ -288,4 +286,31 @@ fn long_work_is_announced_before_it_starts() {
     });
     assert!(matches!(engine.shapley(&model, &Sampling::new(1_000_000_000_000)), Err(Error::ModelNotFinite { .. })));
     assert!(model.1.lock().unwrap().contains("2.4e13 evaluations"));
+}
+
+#[test]
+fn shapley_effects_of_many_inputs_suit_a_rare_and_a_skewed_output() {
+    let rest = (2..=10).map(|k| format!("x{k}")).collect::<Vec<_>>().join(" + ");
+    let effects = |formula: String| {
+        let model = Graph::new(&normals(10, 0.0), [("y", formula)]).unwrap();
+        Engine::cpu().shapley(&model, &Sampling::new(300_000)).unwrap()
+    };
+    assert_near(
+        effects(format!("3*x1 + 0.1*({rest}) > 9.32")).index.iter().map(|(_, effect)| effect).sum(),
+        1.0,
+        1e-12,
+    );
+    // For exp(Σ aᵢ xᵢ), the inputs u explain a variance in proportion to exp(Σ aᵢ² over u) − 1.
+    let added = |others: i32| (1.0 + 0.04 * f64::from(others)).exp() - (0.04 * f64::from(others)).exp();
+    let exact = (0..10).map(added).sum::<f64>() / 10.0 / 1.36f64.exp_m1();
+    let [low, high] = *effects(format!("exp(x1 + 0.2*({rest}))")).intervals.unwrap().get("x1").unwrap();
+    assert!(low < exact && exact < high && high - low < 0.05, "{low} {exact} {high}");
+}
+
+#[test]
+fn rows_that_are_listed_twice_give_no_delta() {
+    let twice: Vec<usize> = (0..2000).map(|row| row / 2).collect();
+    let table = Copula::independent(2).unwrap().sample(1000, 0).unwrap().select(Axis(0), &twice);
+    let delta = Delta::from_table(&["a"], table.column(0).insert_axis(Axis(1)), table.column(1)).unwrap();
+    assert_eq!(delta.index.get("a"), Ok(&0.0));
 }

@@ -139,7 +139,7 @@ fn every_kind_of_hdmr_has_the_closed_form_indices_and_splines_suit_a_kink() {
         [(Solver::Ols, false), (Solver::Ols, true), (Solver::Projection, false), (Solver::Projection, true)]
     {
         let hdmr =
-            Hdmr::options().solver(solver).splines(splines).max_order(12).fit(&inputs, x.view(), y.view()).unwrap();
+            Hdmr::options().solver(solver).splines(splines).max_degree(12).fit(&inputs, x.view(), y.view()).unwrap();
         let sobol = hdmr.expansion().sobol().unwrap();
         assert_near(sobol.first("x1").unwrap(), 0.5, 0.003);
         assert_near(sobol.second("x2", "x3").unwrap(), 0.125, 0.003);
@@ -200,4 +200,40 @@ fn a_study_changes_its_surrogate_by_one_word() {
     let x = Array2::zeros((50_000, 2));
     let message = Kriging::options().fit(&plane(), x.view(), x.column(0)).unwrap_err().to_string();
     assert!(message.contains("80 GB") && message.contains("`pce`"), "{message}");
+}
+
+#[test]
+fn repeated_runs_are_left_out_together_and_few_runs_get_folds() {
+    let (inputs, twice) = (plane(), (0..24).map(|row| row / 2).collect::<Vec<_>>());
+    let (x, y) = runs(&inputs, 12, 0);
+    let options = Kriging::options().length_scales([1.0; 2]).noise(Noise::Nugget(1e-9));
+    let noisy = Array1::from_shape_fn(24, |row| y[row / 2] + [1e-6, -1e-6][row % 2]);
+    let [once, doubled] = [(x.clone(), y.clone()), (x.select(Axis(0), &twice), noisy)]
+        .map(|(x, y)| options.fit(&inputs, x.view(), y.view()).unwrap().fit().unwrap().loo.unwrap());
+    // The two differ only in the variance's divisor.
+    assert_near(doubled / once, (23.0 / 24.0) / (11.0 / 12.0), 1e-3);
+    assert!(Kriging::options().fit(&inputs, x.view(), y.view()).unwrap().fit().unwrap().cv.is_some());
+}
+
+#[test]
+fn a_predictor_gives_the_engines_bits_for_every_kind() {
+    let inputs = plane();
+    let ((x, y), (points, _)) = (runs(&inputs, 70, 0), runs(&inputs, 100, 1));
+    let kinds = [
+        AnyOptions::Pce(askey::Pce::options()),
+        AnyOptions::Kriging(Kriging::options().trend(Trend::Polynomial(2))),
+        AnyOptions::Svr(Svr::options().cost(10.0).epsilon(0.01).width(2.0)),
+        AnyOptions::Hdmr(Hdmr::options().splines(true)),
+    ];
+    let large = random_expansion(&mixed_inputs(200), 900, &mut Random(1));
+    let fitted = kinds.map(|kind| (kind.fit(&inputs, x.view(), y.view()).unwrap(), points.clone()));
+    for (surrogate, points) in
+        fitted.into_iter().chain([(large.clone().into(), large.inputs().design(Design::Random, 9, 0).unwrap())])
+    {
+        let predictor = askey::Predictor::new(&surrogate).unwrap();
+        let found = points.map_axis(Axis(1), |point| predictor.predict(&point.to_vec()).unwrap());
+        assert_eq!(found, Engine::cpu().evaluate(&surrogate, points.view()).unwrap());
+        assert!(matches!(predictor.predict(&vec![f64::NAN; points.ncols()]), Err(askey::Error::NotFinite { .. })));
+        assert!(matches!(predictor.predict(&[]), Err(askey::Error::Shape { .. })));
+    }
 }

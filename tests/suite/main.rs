@@ -19,12 +19,18 @@ mod engine;
 mod imprecise;
 mod inference;
 mod kernels;
+mod layers;
 mod least_squares;
+#[cfg(all(target_os = "linux", feature = "cli"))]
+mod limits;
+#[cfg(feature = "cli")]
+mod manual;
 mod marginals;
 mod nested;
 #[cfg(all(unix, feature = "cli"))]
 mod programs;
 mod projection;
+mod promises;
 mod reference;
 mod sparse;
 mod statistics;

@@ -227,3 +227,8 @@ fn impossible_laws_are_refused_with_the_input_and_the_cause() {
         assert!(message.contains("line 2: input `load`") && message.contains(words), "{text}: {message}");
     }
 }
+
+#[test]
+fn a_narrow_gamma_law_has_the_entropy_of_a_normal_one() {
+    assert_near(Marginal::gamma(1e12, 1e-6).unwrap().entropy(), 0.5 * (std::f64::consts::TAU.ln() + 1.0), 1e-9);
+}

@@ -116,3 +116,28 @@ fn a_nested_program_is_sampled_through_its_surrogate() {
     assert!((result["outputs"]["z"]["ancova"]["index"]["y"].as_f64().unwrap() - 2.0).abs() < 1e-9);
     assert_eq!(solver.calls(), 16);
 }
+
+#[test]
+fn arrays_shrink_to_a_sites_limit_on_jobs() {
+    let solver = Solver::new("launcher = 'slurm'");
+    let sbatch = r#"for word; do case $word in --array=*) last=${word#*-*-*-};; --chdir=*) cd "${word#*=}";; esac; done
+        [ "$last" -ge 5 ] && echo "sbatch: error: AssocMaxSubmitJobLimit" >&2 && exit 1
+        for task in $(seq 0 "$last"); do SLURM_ARRAY_TASK_ID=$task sh array.sh; done"#;
+    assert_exact(&solver.askey().env("PATH", solver.with_slurm(sbatch)).output().unwrap());
+    assert_eq!(solver.calls(), 16);
+    solver.write_study("launcher = 'slurm'\nslurm_options = ['--clusters=other']", "");
+    assert!(String::from_utf8_lossy(&solver.askey().output().unwrap().stderr).contains("SLURM_CLUSTERS"));
+}
+
+#[test]
+fn a_study_under_nohup_outlives_a_hang_up() {
+    let solver = Solver::new("");
+    solver.write("limit", "3");
+    let (askey, mut nohup) = (solver.askey(), Command::new("nohup"));
+    nohup.arg(askey.get_program()).args(askey.get_args()).current_dir(solver.path(""));
+    let study = nohup.stdout(std::process::Stdio::piped()).stderr(std::process::Stdio::piped()).spawn().unwrap();
+    wait_until(|| solver.path("hanging").exists());
+    Command::new("kill").args(["-HUP", &study.id().to_string()]).status().unwrap();
+    std::fs::remove_file(solver.path("limit")).unwrap();
+    assert_exact(&study.wait_with_output().unwrap());
+}

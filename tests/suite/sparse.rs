@@ -255,3 +255,16 @@ fn bootstrap_intervals_cover_the_truth_about_95_times_in_100() {
         assert!(covered.iter().all(|count| (177..=199).contains(count)), "{covered:?}");
     }
 }
+
+#[test]
+fn omp_finds_a_sparse_expansion_among_more_candidates_than_a_cache_holds() {
+    let inputs = inputs(vec![Marginal::uniform(-1.0, 1.0); 24]);
+    let (basis, mut random) = (askey::Basis::new(&inputs, &askey::Truncation::total_degree(3)).unwrap(), Random(5));
+    let coefficients =
+        basis.terms().iter().map(|_| if random.below(30) == 0 { random.normal() } else { 0.0 }).collect();
+    let (truth, x) = (Pce::new(basis, coefficients).unwrap(), inputs.design(Design::Random, 901, 0).unwrap());
+    let y = Engine::cpu().evaluate(&truth, x.view()).unwrap();
+    let pce = Pce::options().solver(Solver::Omp).degree(3).folds(0).fit(&inputs, x.view(), y.view()).unwrap();
+    assert_near(pce.std().unwrap(), truth.std().unwrap(), 1e-10);
+    assert!(pce.loo_error().unwrap() < 1e-20);
+}

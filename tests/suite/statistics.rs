@@ -160,3 +160,16 @@ fn whole_weights_equal_repeated_values() {
     assert_eq!([report.quantiles[0].value, report.quantiles[1].value], [1.0, 2.0]);
     assert!(matches!(Engine::cpu().weighted_density(&[1.0, 2.0], &[1.0, -1.0], &kde), Err(Error::OutOfRange { .. })));
 }
+
+#[test]
+fn crowded_kernels_sum_to_their_definition_far_into_the_tails() {
+    let mut random = Random(3);
+    let values: Vec<f64> = (0..30_000).map(|k| if k < 3 { 2.0 + f64::from(k) } else { random.uniform() }).collect();
+    let kde =
+        Kde::default().bandwidth(Bandwidth::Given(0.05)).exact(true).at((-60..500).map(|k| 0.0093 * f64::from(k)));
+    for point in Engine::cpu().density(&values, &kde).unwrap().at {
+        let (pdf, cdf) = plain_kde(&values, Kernel::Gaussian, 0.05, point.x);
+        assert_near(point.pdf / pdf, 1.0, 1e-12);
+        assert_near(point.cdf / cdf, 1.0, 1e-12);
+    }
+}

@@ -25,12 +25,15 @@ fn check(study: Study) -> (String, u64) {
         include_str!("probe.html").replace("PLOTS", &serde_json::to_string(&plots).unwrap().replace('<', "\\u003c")),
     )
     .unwrap();
-    let options = "--headless --no-sandbox --disable-gpu --disable-background-networking --allow-file-access-from-files --virtual-time-budget=20000 --dump-dom";
+    let options = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync --allow-file-access-from-files --virtual-time-budget=20000 --dump-dom";
     let mut browser = Command::new("chromium");
     browser
         .args(options.split(' '))
         .arg("--host-resolver-rules=MAP * ~NOTFOUND")
         .arg(format!("--user-data-dir={}", folder.path().join("profile").display()));
+    // Chromium's sandbox does not start for root.
+    #[cfg(unix)]
+    browser.args(rustix::process::geteuid().is_root().then_some("--no-sandbox"));
     let dom = String::from_utf8(
         browser.arg(format!("file://{}/probe.html", folder.path().display())).output().unwrap().stdout,
     )

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod commands;
+mod signals;
 mod terminal;
 
 use std::io;
@@ -25,8 +26,7 @@ enum Failure {
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
     terminal::set_quiet(arguments.quiet);
-    // Without the handler a signal still ends askey, but not the programs that it has started.
-    _ = ctrlc::set_handler(interrupt);
+    signals::watch();
     let outcome = match arguments.command {
         Command::Merge { parts, delivery } => commands::merge(&parts, &delivery),
         Command::Init { table, columns } => commands::init(table, &columns),
@@ -55,12 +55,4 @@ fn main() -> ExitCode {
             ExitCode::from(1 + u8::from(is_bad_input))
         }
     }
-}
-
-fn interrupt() {
-    askey::stop_programs();
-    // A study that was running programs ends by itself within this time, once it has recorded the finished runs.
-    std::thread::sleep(std::time::Duration::from_millis(300));
-    terminal::tell("error", "interrupted");
-    std::process::exit(1);
 }

@@ -142,35 +142,33 @@ fn blocks<S: Simd>(rows: &mut [Row]) -> &mut [Block<S>] {
 /// ψ₁ = t and the polynomials that follow, with the arithmetic of [`Step::next`].
 #[inline(always)]
 fn fill_rows<S: Simd>(simd: S, variable: &Block<S>, steps: &[Step], rows: &mut [Block<S>]) {
-    // Four vectors at a time, so that t and two degrees fit the sixteen registers of AVX2.
-    const HALF: usize = VECTORS / 2;
-    for start in [0, HALF] {
-        let t = [variable[start], variable[start + 1], variable[start + 2], variable[start + 3]];
-        let (mut current, mut before) = (t, [simd.splat_f64s(1.0); HALF]);
-        rows[0][start..start + HALF].copy_from_slice(&t);
-        for (step, row) in steps.iter().zip(&mut rows[1..]) {
-            let (slope, offset) = (simd.splat_f64s(step.slope), simd.splat_f64s(step.offset));
-            let previous = simd.splat_f64s(step.previous);
-            for k in 0..HALF {
-                let factor = simd.mul_add_f64s(slope, t[k], offset);
-                row[start + k] = simd.mul_add_f64s(factor, current[k], simd.mul_f64s(previous, before[k]));
-                (current[k], before[k]) = (row[start + k], current[k]);
-            }
+    // Only the current degree stays in registers: with t and the degree before it, AVX2's sixteen would spill.
+    let (mut current, ones) = (*variable, [simd.splat_f64s(1.0); VECTORS]);
+    rows[0] = current;
+    for (n, step) in steps.iter().enumerate() {
+        let (slope, offset, previous) =
+            (simd.splat_f64s(step.slope), simd.splat_f64s(step.offset), simd.splat_f64s(step.previous));
+        let (known, next) = rows.split_at_mut(n + 1);
+        let before = if n == 0 { &ones } else { &known[n - 1] };
+        for k in 0..VECTORS {
+            let factor = simd.mul_add_f64s(slope, known[0][k], offset);
+            current[k] = simd.mul_add_f64s(factor, current[k], simd.mul_f64s(previous, before[k]));
+            next[0][k] = current[k];
         }
     }
 }
 
 #[inline(always)]
 fn walk<S: Simd>(simd: S, tree: &Tree, table: &[Block<S>], stack: &mut [Block<S>], upcoming: &mut Lines) -> Block<S> {
-    let (mut sum, mut depth, mut leaves) = ([simd.splat_f64s(0.0); VECTORS], 0, tree.leaves.as_slice());
+    let (mut depth, mut leaves) = (0, tree.leaves.as_slice());
+    let mut sum = add_leaves(simd, [simd.splat_f64s(0.0); VECTORS], &mut leaves, tree.first_leaves, table);
     for operation in &tree.operations {
         upcoming.fetch_one();
         match *operation {
-            Operation::Open { constant } => {
-                stack[depth] = sum;
-                (sum, depth) = ([simd.splat_f64s(constant); VECTORS], depth + 1);
+            Operation::Open { count, constant } => {
+                (stack[depth], depth) = (sum, depth + 1);
+                sum = add_leaves(simd, [simd.splat_f64s(constant); VECTORS], &mut leaves, count, table);
             }
-            Operation::Leaves { count } => sum = add_leaves(simd, sum, &mut leaves, count, table),
             Operation::Twig { row, count, constant } => {
                 let twig = add_leaves(simd, [simd.splat_f64s(constant); VECTORS], &mut leaves, count, table);
                 sum = multiply_add(simd, &table[row as usize], &twig, &sum);

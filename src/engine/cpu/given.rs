@@ -16,9 +16,14 @@ pub(super) fn standardise(vectors: Vectors, plan: &Plan, points: &[f64], variabl
             let groups = points.chunks_exact(ABREAST * width);
             let (done, rest) = (groups.len() * ABREAST, groups.remainder());
             for (group, points) in groups.enumerate() {
-                let rows: [&[f64]; ABREAST] = std::array::from_fn(|k| &points[k * width..][..width]);
+                let mut rows = [&points[..width]; ABREAST];
+                for (k, row) in rows.iter_mut().enumerate() {
+                    *row = &points[k * width..][..width];
+                }
                 for (factor, Row(row)) in plan.factors.iter().zip(&mut *variables) {
-                    row.as_chunks_mut().0[group] = rows.map(|row| row[factor.input]);
+                    for (variable, point) in row.as_chunks_mut::<ABREAST>().0[group].iter_mut().zip(&rows) {
+                        *variable = point[factor.input];
+                    }
                 }
             }
             for (factor, Row(row)) in plan.factors.iter().zip(variables) {

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::hermite::Cells;
 use super::{Cpu, TILE};
 use crate::engine::kernel::{EPANECHNIKOV_REACH, GAUSSIAN_END, Kernel, KernelSum, Sums};
 use crate::error::Result;
@@ -11,15 +12,23 @@ use crate::math::{lanes, normal};
 
 impl Cpu {
     pub(in crate::engine) fn kernel_sum(&self, sum: &KernelSum) -> Result<Vec<Sums>> {
+        let cells = self.install(|| Cells::new(self.vectors, sum));
         let at_target = |(&target, (window, before)): (&f64, (Range<usize>, f64))| {
-            let within = self.vectors.run(
+            self.vectors.run(
                 #[inline(always)]
-                || match sum.kernel {
-                    Kernel::Gaussian => sum_window(sum, target, window, gaussian),
-                    Kernel::Epanechnikov => sum_window(sum, target, window, epanechnikov),
+                || {
+                    if let Some(cells) = &cells
+                        && let Some(sums) = cells.at(sum, target, &window)
+                    {
+                        return sums;
+                    }
+                    let within = match sum.kernel {
+                        Kernel::Gaussian => sum_window(sum, target, window, gaussian),
+                        Kernel::Epanechnikov => sum_window(sum, target, window, epanechnikov),
+                    };
+                    Sums { density: within.density, mass: before + within.mass }
                 },
-            );
-            Sums { density: within.density, mass: before + within.mass }
+            )
         };
         Ok(self.install(|| sum.targets.par_iter().zip(sum.windows()).map(at_target).collect()))
     }
@@ -39,7 +48,7 @@ fn sum_window(sum: &KernelSum, target: f64, window: Range<usize>, kernel: impl F
 }
 
 #[inline(always)]
-fn gaussian(z: f64) -> Sums {
+pub(super) fn gaussian(z: f64) -> Sums {
     let distance = z.abs().min(GAUSSIAN_END);
     let bell = lanes::exp(-0.5 * distance * distance);
     let tail = bell * normal::lane_scaled_tail(distance);

@@ -7,8 +7,10 @@ mod basis;
 mod covariance;
 mod expand;
 mod given;
+mod hermite;
 mod kernel_sum;
 mod linear;
+mod moments;
 #[cfg(feature = "gpu")]
 mod narrow;
 mod point;

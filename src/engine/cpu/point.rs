@@ -65,11 +65,13 @@ impl PointProgram {
 
 #[inline(always)]
 fn walk(tree: &Tree, table: &[f64], stack: &mut [f64]) -> f64 {
-    let (mut sum, mut depth, mut leaves) = (0.0, 0, tree.leaves.as_slice());
+    let (mut depth, mut leaves) = (0, tree.leaves.as_slice());
+    let mut sum = add_leaves(0.0, &mut leaves, tree.first_leaves, table);
     for operation in &tree.operations {
         match *operation {
-            Operation::Open { constant } => (stack[depth], sum, depth) = (sum, constant, depth + 1),
-            Operation::Leaves { count } => sum = add_leaves(sum, &mut leaves, count, table),
+            Operation::Open { count, constant } => {
+                (stack[depth], sum, depth) = (sum, add_leaves(constant, &mut leaves, count, table), depth + 1);
+            }
             Operation::Twig { row, count, constant } => {
                 sum = table[row as usize].mul_add(add_leaves(constant, &mut leaves, count, table), sum);
             }

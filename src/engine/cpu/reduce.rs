@@ -5,15 +5,13 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 use super::CHUNK;
+use super::moments::MomentsOf;
 use super::width::Vectors;
 use crate::engine::histogram;
 use crate::engine::moments::Moments;
 use crate::engine::pass::Meter;
 use crate::engine::tally::Tally;
 use crate::error::Result;
-
-/// Sums across points run in this many lanes at every vector width.
-const LANES: usize = 8;
 
 /// What one thread needs for a chunk. `source(first, values)` fills each output's values from point `first` on.
 struct Worker<S> {
@@ -97,50 +95,7 @@ fn add_chunk(vectors: Vectors, tally: &mut Tally, values: &mut [f64]) -> Moments
                 *key = histogram::key(*value);
             }
             keys[..values.len()].iter().for_each(|key| tally.histogram.add(*key, 1));
-            moments(values)
-        },
-    )
-}
-
-#[inline(always)]
-fn moments(values: &[f64]) -> Moments {
-    let (mut sum, mut least, mut greatest) = ([0.0; LANES], [f64::INFINITY; LANES], [f64::NEG_INFINITY; LANES]);
-    in_lanes(
-        values,
-        #[inline(always)]
-        |lane, value| {
-            sum[lane] += value;
-            least[lane] = if value < least[lane] { value } else { least[lane] };
-            greatest[lane] = if value > greatest[lane] { value } else { greatest[lane] };
         },
     );
-    let centre = sum.iter().sum::<f64>() / values.len() as f64;
-    let mut powers = [[0.0; LANES]; 4];
-    in_lanes(
-        values,
-        #[inline(always)]
-        |lane, value| {
-            let d = value - centre;
-            powers[0][lane] += d;
-            powers[1][lane] += d * d;
-            powers[2][lane] += d * d * d;
-            powers[3][lane] += (d * d) * (d * d);
-        },
-    );
-    let range = (least.into_iter().fold(least[0], f64::min), greatest.into_iter().fold(greatest[0], f64::max));
-    Moments::about(centre, values.len() as u64, powers.map(|lanes| lanes.iter().sum()), range)
-}
-
-/// Hands value i to lane i mod [`LANES`].
-#[inline(always)]
-fn in_lanes(values: &[f64], mut take: impl FnMut(usize, f64)) {
-    let (whole, rest) = values.as_chunks::<LANES>();
-    for group in whole {
-        for (lane, value) in group.iter().enumerate() {
-            take(lane, *value);
-        }
-    }
-    for (lane, value) in rest.iter().enumerate() {
-        take(lane, *value);
-    }
+    vectors.dispatch(MomentsOf(values))
 }

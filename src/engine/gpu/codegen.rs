@@ -17,6 +17,10 @@ pub(super) const COEFFICIENTS: usize = 2048;
 /// A shader takes no further term once it holds this many inputs, each of which costs about 100 instructions to draw.
 const INPUTS: usize = 128;
 
+/// From this many multiply-adds on, a job gets shaders of its own with the coefficients in their text, which saves a
+/// checked load for each. Smaller jobs read them from a buffer, so that expansions with the same terms share a pipeline.
+const OWN_SHADER_WORK: f64 = (1u64 << 28) as f64;
+
 /// One shader, which adds some of the plan's terms to the values.
 #[derive(Debug)]
 pub(super) struct Piece {
@@ -31,10 +35,10 @@ struct Part<'a> {
     terms: &'a [Term],
 }
 
-/// The shaders that give each output in its frame, from sampled points or, with no sampler, from given ones.
-pub(super) fn pieces(plan: &Plan, sampler: Option<&Sampler>, frames: &[Frame]) -> Vec<Piece> {
+/// The shaders that give each output in its frame, at this many sampled points or, with no sampler, given ones.
+pub(super) fn pieces(plan: &Plan, sampler: Option<&Sampler>, frames: &[Frame], points: u64) -> Vec<Piece> {
     let write = |parts: Vec<Part>| {
-        let mut writer = Writer::default();
+        let mut writer = Writer { is_literal: plan.cost() * points as f64 >= OWN_SHADER_WORK, ..Writer::default() };
         writer.write_table(
             plan,
             sampler,
@@ -120,6 +124,7 @@ fn split(plan: &Plan) -> Vec<Vec<Part<'_>>> {
 struct Writer {
     body: String,
     coefficients: Vec<f32>,
+    is_literal: bool,
     names: usize,
     /// The words and scores that have a name already.
     known: BTreeSet<String>,
@@ -255,7 +260,7 @@ impl Writer {
                 splines.knots.iter().map(|knot| format!("u32(p{first} >= {})", numbers(&[*knot]))).collect();
             let piece = self.define(format!("piece{first}"), passed.join(" + "));
             let origins: Vec<f64> = (0..pieces.len()).map(|piece| splines.origin(piece)).collect();
-            let u = self.define(format!("u{first}"), format!("p{first} - array({})[{piece}]", numbers(&origins)));
+            let u = self.define(format!("along{first}"), format!("p{first} - array({})[{piece}]", numbers(&origins)));
             let cubics: Vec<String> = pieces.iter().map(|cubic| format!("vec4f({})", numbers(cubic))).collect();
             self.line(format!("let q{row} = array({})[{piece}];", cubics.join(", ")));
             self.line(format!("let p{row} = ((q{row}.w * {u} + q{row}.z) * {u} + q{row}.y) * {u} + q{row}.x;"));
@@ -264,15 +269,16 @@ impl Writer {
 
     fn write_part(&mut self, part: &Part, constant: f64, frame: Frame) {
         let tree = Tree::new(part.terms);
-        let (mut sum, mut stack, mut leaves): (Sum, Vec<Sum>, _) = (None, Vec::new(), tree.leaves.iter());
+        let (mut stack, mut leaves): (Vec<Sum>, _) = (Vec::new(), tree.leaves.iter());
+        let mut sum = self.add_leaves(None, leaves.by_ref().take(tree.first_leaves as usize), frame);
         for operation in &tree.operations {
             let mut start = |constant: f64| (constant != 0.0).then(|| self.coefficient(constant / frame.scale));
             sum = match *operation {
-                Operation::Open { constant } => {
+                Operation::Open { count, constant } => {
                     stack.push(sum);
-                    start(constant)
+                    let opened = start(constant);
+                    self.add_leaves(opened, leaves.by_ref().take(count as usize), frame)
                 }
-                Operation::Leaves { count } => self.add_leaves(sum, leaves.by_ref().take(count as usize), frame),
                 Operation::Twig { row, count, constant } => {
                     let twig = start(constant);
                     let twig = self.add_leaves(twig, leaves.by_ref().take(count as usize), frame);
@@ -306,6 +312,9 @@ impl Writer {
     }
 
     fn coefficient(&mut self, value: f64) -> String {
+        if self.is_literal {
+            return format!("({:e}f)", value as f32);
+        }
         let place = self.coefficients.len();
         self.coefficients.push(value as f32);
         format!("coefficients[{}][{}]", place / 4, place % 4)

@@ -26,9 +26,9 @@ pub(super) struct Program<'a> {
 }
 
 impl<'a> Program<'a> {
-    fn new(gpu: &'a Gpu, plan: &'a Plan, sampler: Option<&Sampler>, frames: &[Frame]) -> Result<Self> {
+    fn new(gpu: &'a Gpu, plan: &'a Plan, sampler: Option<&Sampler>, frames: &[Frame], points: u64) -> Result<Self> {
         let compile = |piece: codegen::Piece| Ok((gpu.pipeline(piece.source)?, gpu.uniform(&piece.coefficients)));
-        let pieces = codegen::pieces(plan, sampler, frames).into_iter().map(compile).collect::<Result<_>>()?;
+        let pieces = codegen::pieces(plan, sampler, frames, points).into_iter().map(compile).collect::<Result<_>>()?;
         Ok(Self { gpu, plan, pieces, key: sampler.map_or([0; 4], |sampler| sampler.key.0) })
     }
 
@@ -64,7 +64,7 @@ impl<'a> Program<'a> {
     ) -> Result<()> {
         let in_shader = Some(sampler).filter(|sampler| !sampler.needs_cpu());
         check_range(plan, frames, &sampler.ranges())?;
-        let (program, mut tiles) = (Self::new(gpu, plan, in_shader, frames)?, Vec::new());
+        let (program, mut tiles) = (Self::new(gpu, plan, in_shader, frames, all.end - all.start)?, Vec::new());
         let tables = in_shader.map(|sampler| gpu.upload(&codegen::tables(sampler)));
         program.pacer(RUN, frames.len().max(in_shader.map_or(plan.factors.len(), |_| 0))).run(
             all.end - all.start,
@@ -142,12 +142,14 @@ impl Gpu {
             check_range(plan, &frames, &ranges).map(|()| self.upload(&tiles))
         };
         check_range(plan, &frames, &vec![(0.0, 0.0); plan.factors.len()])?;
-        self.guarded(|| Program::new(self, plan, None, &frames)?.read(0, points.nrows(), &frames, source))
+        self.guarded(|| {
+            Program::new(self, plan, None, &frames, points.nrows() as u64)?.read(0, points.nrows(), &frames, source)
+        })
     }
 
     pub(in crate::engine) fn time_in_place(&self, plan: &Plan, size: usize) -> Result<f64> {
         self.guarded(|| {
-            let program = Program::new(self, plan, None, &plan.natural_frames())?;
+            let program = Program::new(self, plan, None, &plan.natural_frames(), size as u64)?;
             let pacer = program.pacer(1, plan.factors.len().max(plan.outputs.len()));
             let source = self.zeros(pacer.most.min(size).next_multiple_of(WORKGROUP) * plan.factors.len());
             let run = || pacer.run(size as u64, |points| program.start(&points, &source).0.finish(&[], |_, _| {}));
@@ -163,7 +165,8 @@ impl Gpu {
         let drawn = self.guarded(|| {
             let tables = self.upload(&codegen::tables(sampler));
             check_range(&plan, &frames, &sampler.ranges())?;
-            Program::new(self, &plan, Some(sampler), &frames)?.read(first, size, &frames, |_| Ok(tables.clone()))
+            Program::new(self, &plan, Some(sampler), &frames, size as u64)?
+                .read(first, size, &frames, |_| Ok(tables.clone()))
         })?;
         for (draw, mut values) in drawn.columns().into_iter().map(|column| column.to_vec()).enumerate() {
             points.restore(draw, &mut values);

@@ -37,7 +37,9 @@ impl Pacer {
     }
 
     fn next(self, size: usize, took: Duration) -> usize {
-        self.allowed((size as f64 * AIM.div_duration_f64(took).min(GROWTH)) as usize)
+        // Below this, a submission's time is its fixed cost, which no further cut would lower.
+        let least = FIRST_OPERATIONS / self.cost.max(1) / 8;
+        self.allowed(((size as f64 * AIM.div_duration_f64(took).min(GROWTH)) as usize).max(least))
     }
 
     fn allowed(self, size: usize) -> usize {
@@ -51,10 +53,10 @@ mod tests {
 
     #[test]
     fn submissions_move_toward_the_aim_within_the_limits() {
-        let pacer = Pacer { unit: 64, most: 100_000, cost: 1 };
+        let pacer = Pacer { unit: 64, most: 100_000, cost: FIRST_OPERATIONS / 1024 };
         assert_eq!(pacer.next(6400, 4 * AIM), 1600);
         assert_eq!(pacer.next(6400, Duration::ZERO), 25_600);
         assert_eq!(pacer.next(64_000, AIM / 2), 99_968);
-        assert_eq!(pacer.next(64, 100 * AIM), 64);
+        assert_eq!(pacer.next(6400, 100 * AIM), 128);
     }
 }

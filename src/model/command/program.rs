@@ -69,7 +69,13 @@ impl Program {
             spelt_out.filter(
                 |(place, _, path)| if *place == 0 { path.components().count() > 1 } else { path.starts_with(&home) },
             );
-        let own = named.chain(spelt_out.map(|(_, path, _)| path)).filter(|path| path.is_file());
+        // Windows starts `solver.exe` for `solver`.
+        let with_ending = |path: PathBuf| {
+            let mut program = path.clone().into_os_string();
+            program.push(std::env::consts::EXE_SUFFIX);
+            [program.into(), path].into_iter().find(|path: &PathBuf| path.is_file())
+        };
+        let own = named.chain(spelt_out.map(|(_, path, _)| path)).filter_map(with_ending);
         let contents = own
             .chain(command.depends.iter().map(|path| home.join(path)))
             .map(|path| files::digest_of_file(&path))
@@ -234,7 +240,7 @@ impl Program {
             astray.map(|name| format!(" (a run starts in a folder of its own, so write `{{study_dir}}/{name}`)")),
         );
         let kept = tempfile::Builder::new().prefix("failed-").make_in(&self.folder, |path| {
-            if path.exists() { Err(std::io::ErrorKind::AlreadyExists.into()) } else { std::fs::rename(folder, path) }
+            if path.exists() { Err(std::io::ErrorKind::AlreadyExists.into()) } else { keep(folder, path) }
         });
         let (_, kept) = kept
             .and_then(|kept| kept.keep().map_err(|error| error.error))
@@ -265,6 +271,13 @@ impl Program {
     }
 }
 
+/// Windows renames no folder in which a program's child still has a file open. Then only the error output is kept.
+fn keep(folder: &Path, name: &Path) -> std::io::Result<()> {
+    std::fs::rename(folder, name).or_else(|_| {
+        std::fs::create_dir(name).and_then(|()| std::fs::copy(folder.join(STDERR), name.join(STDERR))).map(drop)
+    })
+}
+
 fn check(command: &Command) -> Result<()> {
     if command.run.first().is_none_or(String::is_empty) {
         return Err(Error::missing("the program to run"));
@@ -272,6 +285,9 @@ fn check(command: &Command) -> Result<()> {
         return Err(Error::out_of_range("jobs", jobs as f64, format!("from 1 to {MOST_JOBS}")));
     } else if command.timeout.is_some_and(|timeout| timeout.is_zero()) {
         return Err(Error::out_of_range("timeout", 0.0, "positive"));
+    }
+    if let Launcher::Slurm(options) = &command.launcher {
+        slurm::check_options(options)?;
     }
     let is_inside = |name: &str| {
         !name.is_empty()

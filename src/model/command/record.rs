@@ -95,8 +95,9 @@ impl Record {
             .map_err(|error| self.fault(&error))?;
         if self.known == 0 && !bytes.contains(&b'\n') {
             let header = serde_json::json!({ "format": FORMAT, "version": VERSION, "run": run }).to_string() + "\n";
-            let fresh = OpenOptions::new().write(true).truncate(true).open(self.folder.join(LOG));
-            fresh.and_then(|_| self.append(header.as_bytes())).map_err(|error| self.fault(&error))?;
+            let emptied = || OpenOptions::new().write(true).truncate(true).open(self.folder.join(LOG)).map(drop);
+            let fresh = if bytes.is_empty() { Ok(()) } else { emptied() };
+            fresh.and_then(|()| self.append(header.as_bytes())).map_err(|error| self.fault(&error))?;
             files::sync_folders(&self.folder);
             return Ok(());
         }

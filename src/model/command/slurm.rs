@@ -39,6 +39,9 @@ const LAG: Duration = Duration::from_secs(5);
 /// GNU `timeout` ends with this status when the time is up.
 const TIMED_OUT: &str = "124";
 
+/// The statuses after SIGKILL and SIGTERM. A task that was preempted so may still be requeued.
+const SIGNALLED: [&str; 2] = ["137", "143"];
+
 #[derive(Serialize, Deserialize)]
 struct Manifest {
     format: String,
@@ -60,12 +63,11 @@ pub(super) fn run(program: &Program, options: &[String], record: &mut Record, pe
     let taken: HashSet<Vec<u64>> =
         arrays.iter().flat_map(|array| &array.tasks).map(|(_, values)| bits(values)).collect();
     let fresh: Vec<&[f64]> = pending.iter().copied().filter(|values| !taken.contains(&bits(values))).collect();
-    let (mut parts, started, mut answered) = (fresh.chunks(array_limit()), Instant::now(), Instant::now());
+    let mut backlog =
+        Backlog { runs: &fresh, size: array_limit(), most_arrays: program.command.jobs.map_or(usize::MAX, |_| 1) };
+    let (started, mut answered) = (Instant::now(), Instant::now());
     while !open.is_empty() {
-        // Slurm limits the tasks of one array, so under a limit on the jobs the arrays take turns.
-        while let Some(part) = (arrays.is_empty() || program.command.jobs.is_none()).then(|| parts.next()).flatten() {
-            arrays.push(submit(program, options, part)?);
-        }
+        backlog.submit(program, options, &mut arrays)?;
         std::thread::sleep((started.elapsed() / 10).clamp(PAUSES.0, PAUSES.1));
         if process::is_stopped() {
             return Err(Error::Interrupted);
@@ -85,6 +87,50 @@ pub(super) fn run(program: &Program, options: &[String], record: &mut Record, pe
         program.observer.progress("runs", (pending.len() - open.len()) as u64, pending.len() as u64);
     }
     Ok(())
+}
+
+/// The runs that have no job yet.
+struct Backlog<'a> {
+    runs: &'a [&'a [f64]],
+    /// The tasks in an array.
+    size: usize,
+    /// `jobs` limits the tasks of one array, so under it the arrays take turns.
+    most_arrays: usize,
+}
+
+impl Backlog<'_> {
+    /// A site may limit a user's jobs, and each task counts as one. Then fewer arrays wait at a time, or smaller ones.
+    fn submit(&mut self, program: &Program, options: &[String], arrays: &mut Vec<Array>) -> Result<()> {
+        while !self.runs.is_empty() && arrays.len() < self.most_arrays {
+            let (part, rest) = self.runs.split_at(self.size.min(self.runs.len()));
+            match submit(program, options, part) {
+                Ok(array) => {
+                    arrays.push(array);
+                    self.runs = rest;
+                }
+                Err(refusal) if is_for_too_many(&refusal) && !arrays.is_empty() => self.most_arrays = arrays.len(),
+                Err(refusal) if is_for_too_many(&refusal) && part.len() > 1 => self.size = part.len() / 2,
+                Err(fault) => return Err(fault),
+            }
+        }
+        Ok(())
+    }
+}
+
+fn is_for_too_many(refusal: &Error) -> bool {
+    ["MaxSubmit", "GrpSubmit", "submit limit", "temporarily unavailable"]
+        .iter()
+        .any(|words| refusal.to_string().contains(words))
+}
+
+/// `squeue` would not see a job that only `sbatch` was told to send elsewhere.
+pub(super) fn check_options(options: &[String]) -> Result<()> {
+    let names_cluster = |option: &&String| {
+        option.starts_with("-M")
+            || option.split('=').next().is_some_and(|key| ["--cluster", "--clusters"].contains(&key))
+    };
+    let reason = "cannot be followed; to use another cluster, set SLURM_CLUSTERS";
+    options.iter().find(names_cluster).map_or(Ok(()), |option| Err(Error::conflict(format!("`{option}` {reason}"))))
 }
 
 /// The arrays that an earlier process submitted, and that hold a run which is needed now.
@@ -117,10 +163,16 @@ impl Array {
         let is_over = self.gone.is_some_and(|gone| gone.elapsed() > LAG);
         for (task, values) in std::mem::take(&mut self.tasks) {
             let folder = self.folder.join(task.to_string());
+            if is_over {
+                // NFS remembers for a minute that a file is absent, unless this client changes the folder.
+                _ = tempfile::NamedTempFile::new_in(&folder);
+            }
             let outcome = match std::fs::read_to_string(folder.join(STATUS)).as_deref().map(str::trim) {
                 Ok("0") => program.read(&output::tail_of(&folder.join(STDOUT)).unwrap_or_default(), &folder),
                 Ok(TIMED_OUT) if program.command.timeout.is_some() => Err("it passed its timeout".to_owned()),
-                Ok(status) if !status.is_empty() => Err(format!("it ended with exit status: {status}")),
+                Ok(status) if !status.is_empty() && (is_over || !SIGNALLED.contains(&status)) => {
+                    Err(format!("it ended with exit status: {status}"))
+                }
                 _ if is_over => {
                     let said =
                         output::tail_of(&folder.join("slurm.txt")).ok().and_then(|bytes| output::last_words(&bytes));
@@ -158,7 +210,7 @@ fn submit(program: &Program, options: &[String], runs: &[&[f64]]) -> Result<Arra
         write(own.join(TASK), format!("exec {limit}{}\n", words.join(" ")))?;
     }
     let script = format!(
-        "#!/bin/sh\ncd \"./$SLURM_ARRAY_TASK_ID\" || exit\nsh {TASK} </dev/null >{STDOUT} 2>{STDERR}\necho $? >{STATUS}.new && mv {STATUS}.new {STATUS}\n"
+        "#!/bin/sh\ncd \"./$SLURM_ARRAY_TASK_ID\" || exit\nrm -f {STATUS}\nsh {TASK} </dev/null >{STDOUT} 2>{STDERR}\necho $? >{STATUS}.new && mv {STATUS}.new {STATUS}\n"
     );
     write(folder.join("array.sh"), script)?;
     let manifest = Manifest {
@@ -177,7 +229,8 @@ fn submit(program: &Program, options: &[String], runs: &[&[f64]]) -> Result<Arra
         "--parsable".to_owned(),
         folder.join("array.sh").display().to_string(),
     ];
-    let job = ask("sbatch", options.iter().chain(&own))?;
+    let forget = |refusal: &Error| _ = is_for_too_many(refusal).then(|| std::fs::remove_dir_all(&folder));
+    let job = ask("sbatch", options.iter().chain(&own)).inspect_err(forget)?;
     write(folder.join(SUBMITTED), job)?;
     Ok(Array { folder, tasks: manifest.runs.into_iter().enumerate().collect(), gone: None })
 }
@@ -211,6 +264,7 @@ fn ask(tool: &str, arguments: impl IntoIterator<Item: AsRef<std::ffi::OsStr>>) -
     std::env::vars_os()
         .filter(|(key, _)| key.to_string_lossy().starts_with("SQUEUE_"))
         .for_each(|(key, _)| _ = command.env_remove(key));
+    std::env::var_os("SBATCH_CLUSTERS").iter().for_each(|clusters| _ = command.env("SLURM_CLUSTERS", clusters));
     let ended = command.args(arguments).stdin(std::process::Stdio::null()).output();
     let ended = ended.map_err(|error| Error::System { reason: format!("cannot start Slurm's `{tool}`: {error}") })?;
     if ended.status.success() {

@@ -1,4 +1,4 @@
-//! A formula's exact derivatives. A step function has the slope 0, and a corner the mean of its two slopes.
+//! A formula's exact derivatives. Between its steps a step function has the slope 0.
 
 use std::f64::consts::{FRAC_2_SQRT_PI, LOG10_E};
 
@@ -7,9 +7,12 @@ use super::{BLOCK, Formula, Instruction};
 use crate::math::jet::Jet;
 
 impl Formula {
-    pub(in crate::model) fn differentiate(&self, values: &[Jet]) -> Jet {
-        let mut stack: Vec<Jet> = Vec::new();
+    /// It also says whether the point lies on a corner or a step, where the derivatives tell nothing of its surroundings.
+    pub(in crate::model) fn differentiate(&self, values: &[Jet]) -> (Jet, bool) {
+        let (mut stack, mut is_on_edge): (Vec<Jet>, _) = (Vec::new(), false);
         for instruction in &self.program {
+            is_on_edge |=
+                distance_from_edge(*instruction, &stack).is_some_and(|gap| gap.value == 0.0 && !gap.is_constant());
             let (taken, result) = match (*instruction, stack.as_slice()) {
                 (Instruction::Number(number), _) => (0, Jet::constant(number)),
                 (Instruction::Name(place), _) => (0, values[place]),
@@ -20,7 +23,19 @@ impl Formula {
             };
             stack.splice(stack.len() - taken.., [result]);
         }
-        stack[0]
+        (stack[0], is_on_edge)
+    }
+}
+
+/// What is zero where an instruction changes its branch.
+fn distance_from_edge(instruction: Instruction, stack: &[Jet]) -> Option<Jet> {
+    use Binary::{Add, Atan2, Divide, Multiply, Power, Subtract};
+    match (instruction, stack) {
+        (Instruction::Unary(Unary::Abs | Unary::Sign), [.., x]) | (Instruction::If, [.., x, _, _]) => Some(*x),
+        (Instruction::Unary(Unary::Floor | Unary::Ceil), [.., x]) => Some(Jet { value: x.value.fract(), ..*x }),
+        (Instruction::Binary(Add | Subtract | Multiply | Divide | Power | Atan2), _) => None,
+        (Instruction::Binary(_), [.., a, b]) => Some(*a + *b * -1.0),
+        _ => None,
     }
 }
 
@@ -45,6 +60,7 @@ fn unary(function: Unary, argument: Jet) -> Jet {
         Unary::Tanh => (1.0 - y * y, -2.0 * y * (1.0 - y * y)),
         Unary::Exp => (y, y),
         Unary::Abs => (if x == 0.0 { 0.0 } else { x.signum() }, 0.0),
+        Unary::Sign if x == 0.0 => (f64::NAN, 0.0),
         Unary::Floor | Unary::Ceil | Unary::Sign => (0.0, 0.0),
         Unary::Erf => [FRAC_2_SQRT_PI * libm::exp(-x * x)].map(|bell| (bell, -2.0 * x * bell))[0],
     };

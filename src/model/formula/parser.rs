@@ -10,6 +10,9 @@ use crate::error::{Error, Result, lookup};
 /// The deepest nesting of brackets, signs and powers. It keeps the parser far from the end of its stack.
 const MAX_NESTING: usize = 200;
 
+/// The most bytes in a formula.
+const LONGEST: usize = 1_000_000;
+
 /// Up to this size a whole power is a product, which is faster and loses under one digit.
 const MAX_PRODUCT_POWER: f64 = 16.0;
 
@@ -48,6 +51,9 @@ const FUNCTIONS: &[(&str, Instruction)] = &[
 ];
 
 pub(super) fn parse(text: &str, names: &IndexSet<String>) -> Result<Vec<Instruction>> {
+    if text.len() > LONGEST {
+        return Err(Error::out_of_range("the formula's length", text.len() as f64, format!("at most {LONGEST}")));
+    }
     let mut parser = Parser { tokens: tokens(text)?, next: 0, nesting: 0, names, program: Vec::new() };
     parser.comparison()?;
     if parser.peek().kind == Kind::End { Ok(parser.program) } else { Err(parser.unexpected("an operator")) }

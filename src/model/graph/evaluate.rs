@@ -136,16 +136,20 @@ impl Model for Graph {
     }
 
     fn derivatives(&self, point: &[f64], direction: &[f64]) -> Option<[f64; 2]> {
-        let mut values = vec![Jet::constant(0.0); self.names.len()];
+        let (mut values, mut is_on_edge) = (vec![Jet::constant(0.0); self.names.len()], false);
         self.given
             .iter()
             .zip(point.iter().zip(direction))
             .for_each(|(place, (x, step))| values[*place] = Jet::line(*x, *step));
         for node in self.order.iter().map(|node| &self.nodes[*node]) {
             let Work::Formula(formula) = &node.work else { return None };
-            values[node.writes.start] = formula.differentiate(&values);
+            let (jet, own_edge) = formula.differentiate(&values);
+            (values[node.writes.start], is_on_edge) = (jet, is_on_edge || own_edge);
         }
-        Some(values[self.outputs[0]]).map(|jet| [jet.slope, jet.curvature])
+        // On a corner the caller's differences see both sides, unless there is no slope at all.
+        Some(values[self.outputs[0]])
+            .filter(|jet| !is_on_edge || !jet.slope.is_finite())
+            .map(|jet| [jet.slope, jet.curvature])
     }
 
     fn is_costly(&self) -> bool {

@@ -62,7 +62,7 @@ impl Law for Gamma {
     fn entropy(&self) -> f64 {
         // The closed form, with ln Γ(k) + k − k ln k taken from the factor that does not cancel.
         let k = self.shape;
-        libm::log(self.scale * k) - incomplete::ln_gamma_factor(k, k) + (k - 1.0) * (libm::log(k) - digamma(k))
+        libm::log(self.scale * k) - incomplete::ln_gamma_factor(k, k) + (k - 1.0) * log_gap(k)
     }
 
     fn ln_pdf(&self, x: f64) -> f64 {
@@ -74,5 +74,14 @@ impl Law for Gamma {
 
     fn tails(&self, x: f64) -> Tails {
         incomplete::gamma(self.shape, x / self.scale)
+    }
+}
+
+/// ln E[X] − E[ln X] = ln k − ψ(k) for the shape k, by its series where the difference cancels.
+pub(super) fn log_gap(k: f64) -> f64 {
+    if k > 100.0 {
+        (0.5 + (1.0 / 12.0 - (1.0 / 120.0 - 1.0 / (252.0 * k * k)) / (k * k)) / k) / k
+    } else {
+        libm::log(k) - digamma(k)
     }
 }

@@ -15,7 +15,7 @@ use serde::Serialize;
 
 pub(crate) use sampled::evaluations;
 
-use super::imprecision;
+use super::{Groups, imprecision};
 use crate::error::{Error, Result, lookup};
 use crate::named::Named;
 
@@ -51,6 +51,25 @@ pub struct Delta {
     pub warnings: Vec<String>,
 }
 
+/// How to sample δ. Start from [`Delta::options`].
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct DeltaOptions {
+    scheme: DeltaScheme,
+    groups: Groups,
+}
+
+impl DeltaOptions {
+    /// The scheme.
+    pub fn scheme(self, scheme: DeltaScheme) -> Self {
+        Self { scheme, ..self }
+    }
+
+    /// Sets of inputs that get a δ of their own.
+    pub fn groups(self, groups: Groups) -> Self {
+        Self { groups, ..self }
+    }
+}
+
 /// One δ before it is corrected and held to [0, 1].
 #[derive(Debug, Clone, Copy, Default)]
 struct Estimate {
@@ -75,6 +94,11 @@ impl Estimate {
 }
 
 impl Delta {
+    /// The options of [`Engine::delta`](crate::Engine::delta), all at their defaults.
+    pub fn options() -> DeltaOptions {
+        DeltaOptions::default()
+    }
+
     fn new(estimates: Vec<(String, Estimate)>) -> Self {
         let intervals: Named<_> = estimates.iter().map(|(name, estimate)| (name, estimate.summary().1)).collect();
         let warnings = imprecision("δ", intervals.iter()).into_iter().collect();

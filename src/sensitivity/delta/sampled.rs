@@ -4,13 +4,13 @@ use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::cells::{Cells, smooth, where_positive};
-use super::{Delta, DeltaScheme, Estimate};
+use super::{Delta, DeltaOptions, DeltaScheme, Estimate};
 use crate::engine::{Conditional, Engine, Hold, Model};
 use crate::error::{Error, Result};
 use crate::math::sums;
 use crate::math::threefry::{Purpose, Stream};
 use crate::probability::Design;
-use crate::sensitivity::{Groups, NO_VARIANCE, mean_and_reach};
+use crate::sensitivity::{NO_VARIANCE, mean_and_reach};
 use crate::statistics::Sampling;
 
 /// The inputs are held at this many independent scrambles of that many Sobol' points. Their scatter gives the interval.
@@ -40,14 +40,18 @@ type Scores = Vec<[f64; 2]>;
 impl Engine {
     /// δ of each input and group, for a model of one output. Each takes about five evaluations a sample. Fixing an input
     /// moves those that depend on it.
-    pub fn delta(
-        &self,
-        model: &impl Model,
-        groups: &Groups,
-        scheme: DeltaScheme,
-        sampling: &Sampling,
-    ) -> Result<Delta> {
-        let (sets, job) = (groups.with_inputs(model.inputs())?, Job::new(self, model, scheme, sampling)?);
+    ///
+    /// ```
+    /// use askey::{Closure, Delta, Engine, Inputs, Marginal, Sampling};
+    ///
+    /// let inputs = Inputs::independent([("a", Marginal::uniform(0.0, 1.0)?), ("b", Marginal::uniform(0.0, 1.0)?)])?;
+    /// let delta = Engine::cpu().delta(&Closure::new(&inputs, |x| x[0].round()), &Delta::options(), &Sampling::new(100_000))?;
+    /// assert!((delta.index.get("a")? - 0.5).abs() < 0.01 && *delta.index.get("b")? < 0.01);
+    /// # Ok::<(), askey::Error>(())
+    /// ```
+    pub fn delta(&self, model: &impl Model, options: &DeltaOptions, sampling: &Sampling) -> Result<Delta> {
+        let (sets, job) =
+            (options.groups.with_inputs(model.inputs())?, Job::new(self, model, options.scheme, sampling)?);
         let estimates = job.sampler.announced("δ", sets.len() as f64 * evaluations(sampling.samples), || {
             let reference = Reference::new(&job.sampler, 0, job.samples)?;
             if reference.is_constant {

@@ -1,6 +1,7 @@
 //! δ from a plain table of runs: half the distance between the joint law of an input and the output, and the product of
 //! their marginals.
 
+use indexmap::IndexSet;
 use ndarray::{Array2, ArrayView1, ArrayView2, Axis};
 use rayon::prelude::*;
 
@@ -38,12 +39,32 @@ impl Delta {
         crate::sensitivity::check_table(&names, x, y, FEWEST_ROWS)?;
         let columns: Vec<ArrayView1<f64>> = x.columns().into_iter().chain([y.view()]).collect();
         let axes: Vec<Variable> = columns.par_iter().map(|values| Variable::new(values.view())).collect();
-        let folds: Vec<usize> =
-            Stream::new(0, Purpose::Folds).permutation(y.len()).into_iter().map(|place| place % FOLDS).collect();
-        let estimates: Vec<Estimate> =
-            axes[..x.ncols()].par_iter().map(|input| estimate(input, &axes[x.ncols()], &folds)).collect();
+        let runs = repeats(&columns).unwrap_or_else(|| (0..y.len()).collect());
+        let order = Stream::new(0, Purpose::Folds).permutation(runs.iter().max().map_or(0, |last| last + 1));
+        let folds: Vec<usize> = runs.iter().map(|run| order[*run] % FOLDS).collect();
+        let of_input = |input| estimate(input, &axes[x.ncols()], &folds, order.len());
+        let estimates: Vec<Estimate> = axes[..x.ncols()].par_iter().map(of_input).collect();
         Ok(Self::new(names.into_iter().map(String::from).zip(estimates).collect()))
     }
+}
+
+/// Each row's run, if runs are listed more than once: else a twin would confirm the noise that its fold has found. Where
+/// all columns are discrete, equal rows are runs of their own.
+fn repeats(columns: &[ArrayView1<f64>]) -> Option<Vec<usize>> {
+    let rows = columns[0].len();
+    let levels = |values: &ArrayView1<f64>| {
+        let mut bits: Vec<u64> = values.iter().map(|value| value.to_bits()).collect();
+        bits.sort_unstable();
+        bits.chunk_by(u64::eq).count()
+    };
+    let most = columns
+        .iter()
+        .map(|values| Some(levels(values)).filter(|count| *count < rows))
+        .try_fold(0, |most, own| Some(own?.max(most)))?;
+    let mut seen = IndexSet::<Vec<u64>>::new();
+    let runs =
+        (0..rows).map(|row| seen.insert_full(columns.iter().map(|values| values[row].to_bits()).collect()).0).collect();
+    (most >= FEWEST_ROWS / 2 && 2 * most > seen.len()).then_some(runs)
 }
 
 /// A column's cells, and each row's.
@@ -73,7 +94,7 @@ fn smoothed(gaps: &Array2<f64>, along: &Variable, radius: usize) -> Array2<f64> 
     values.t().as_standard_layout().into_owned()
 }
 
-fn estimate(input: &Variable, output: &Variable, folds: &[usize]) -> Estimate {
+fn estimate(input: &Variable, output: &Variable, folds: &[usize], runs: usize) -> Estimate {
     let mut counts = vec![Array2::<f64>::zeros((input.cells.len(), output.cells.len())); FOLDS];
     folds.iter().enumerate().for_each(|(row, fold)| counts[*fold][(input.places[row], output.places[row])] += 1.0);
     let of_folds = |is_taken: &dyn Fn(usize) -> bool| {
@@ -103,7 +124,7 @@ fn estimate(input: &Variable, output: &Variable, folds: &[usize]) -> Estimate {
         / FOLDS as f64;
     let whole = of_folds(&|_| true);
     // A row is in the set or not, so its variance is at most ¼. The folds share their sets, which can double that.
-    let reach = Z_95 * (0.5 / folds.len() as f64).sqrt();
+    let reach = Z_95 * (0.5 / runs as f64).sqrt();
     let coarseness = 2.0 / input.cells.len().max(output.cells.len()) as f64;
     let own = measure(&guide(&whole), &whole);
     if value < NOISE * reach {

@@ -246,7 +246,7 @@ impl SobolDesign {
             .collect();
         let intervals = Some(SobolIntervals { first, total, second });
         let [first, total, second] = all.map(|own| own.into_iter().map(|(name, found)| (name, found.0)).collect());
-        Ok(Sobol { first, total, second, intervals, warnings })
+        Ok(Sobol { first, total, second, intervals, warnings, has_all_pairs: false })
     }
 }
 

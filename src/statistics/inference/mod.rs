@@ -3,11 +3,14 @@
 mod copula;
 mod copula_test;
 mod estimators;
+mod joint;
 mod marginal;
 
 use serde::Serialize;
 
 pub use copula::{CopulaFit, CopulaFitOptions, CopulaKind, CopulaMethod};
+pub(crate) use joint::DEPENDENCE_LEVEL;
+pub use joint::InputsFit;
 pub use marginal::{Distribution, MarginalFit};
 
 use crate::math::threefry::{Purpose, Stream};

@@ -3,8 +3,8 @@
 use super::node::{Node, Section};
 use crate::error::{Error, Result};
 use crate::probability::{Family, ImpreciseInputs, Marginal, PBox, Parameters};
+use crate::statistics::DEPENDENCE_LEVEL;
 use crate::statistics::{Association, Correlation, MarginalFit};
-use crate::study::starter::DEPENDENCE_LEVEL;
 use crate::study::{Inference, Table};
 
 /// Under any other key a list is an interval.

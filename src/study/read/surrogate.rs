@@ -157,7 +157,7 @@ fn with_key(options: AnyOptions, node: Node) -> Result<AnyOptions> {
             AnyOptions::Hdmr(options.splines(named(node, &[("polynomial", false), ("spline", true)])?))
         }
         (AnyOptions::Hdmr(options), "solver") => AnyOptions::Hdmr(options.solver(node.choice()?)),
-        (AnyOptions::Hdmr(options), "max_degree") => AnyOptions::Hdmr(options.max_order(node.count()?)),
+        (AnyOptions::Hdmr(options), "max_degree") => AnyOptions::Hdmr(options.max_degree(node.count()?)),
         (AnyOptions::Hdmr(options), "max_interaction") => AnyOptions::Hdmr(options.max_interaction(node.count()?)),
         (AnyOptions::Hdmr(options), "folds") => AnyOptions::Hdmr(options.folds(node.count()?)),
         (options, _) => options,

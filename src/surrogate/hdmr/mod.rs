@@ -40,7 +40,7 @@ super::shared::surrogate!(Hdmr);
 pub struct HdmrOptions {
     splines: bool,
     solver: Solver,
-    max_order: usize,
+    max_degree: usize,
     max_interaction: usize,
     folds: usize,
 }
@@ -51,7 +51,7 @@ impl Hdmr {
         HdmrOptions {
             splines: false,
             solver: Solver::Ols,
-            max_order: DEFAULT_ORDER,
+            max_degree: DEFAULT_ORDER,
             max_interaction: 2,
             folds: folds::DEFAULT,
         }
@@ -88,8 +88,8 @@ impl HdmrOptions {
     }
 
     /// The highest order in one input. A pair's is at most 10 in each.
-    pub fn max_order(self, max_order: usize) -> Self {
-        Self { max_order, ..self }
+    pub fn max_degree(self, max_degree: usize) -> Self {
+        Self { max_degree, ..self }
     }
 
     /// 1 for components of single inputs alone, or 2.
@@ -111,7 +111,7 @@ impl HdmrOptions {
             return Err(Error::RankDeficient { cause });
         }
         let family = |(input, law): (usize, &crate::Marginal)| {
-            let order = self.max_order.min(law.max_degree()).min(columns::levels(x, input) - 1);
+            let order = self.max_degree.min(law.max_degree()).min(columns::levels(x, input) - 1);
             if self.splines && law.atoms().is_none() {
                 Polynomials::with_splines(law, order)
             } else {
@@ -151,7 +151,7 @@ impl HdmrOptions {
             return Err(Error::conflict(format!("HDMR takes the solver `ols` or `projection`, not `{}`", self.solver)));
         }
         for (name, value, least, most) in
-            [("max_interaction", self.max_interaction, 1, 2), ("max_degree", self.max_order, 1, MAX_DEGREE / 2)]
+            [("max_interaction", self.max_interaction, 1, 2), ("max_degree", self.max_degree, 1, MAX_DEGREE / 2)]
         {
             if !(least..=most).contains(&value) {
                 return Err(Error::out_of_range(name, value as f64, format!("from {least} to {most} for HDMR")));

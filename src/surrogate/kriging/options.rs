@@ -4,7 +4,7 @@ use faer::{Col, Mat};
 use ndarray::{ArrayView1, ArrayView2};
 
 use super::search::{self, Choice, MOST_NUGGET, SCALES};
-use super::system::Problem;
+use super::system::{Problem, errors_left_out};
 use super::{Kriging, trend_at};
 use crate::basis::{MultiIndex, Truncation};
 use crate::engine::SurrogateKernel;
@@ -17,6 +17,10 @@ use crate::text::{list, rounded};
 
 /// Noise above this share of the output's standard deviation is worth a warning.
 const NOTABLE_NOISE: f64 = 0.01;
+
+/// Below this many runs for each length scale, leaving one run out with the scales held flatters the fit. Folds need that many.
+const RUNS_PER_SCALE: usize = 20;
+const FEWEST_FOLDED: usize = 7;
 
 /// The polynomial around which the process varies. Its coefficients come from generalised least squares.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -94,7 +98,8 @@ impl KrigingOptions {
         Self { length_scales: Some(scales.into_iter().collect()), ..self }
     }
 
-    /// The folds of a cross-validation that repeats the whole fit: by default 5 for a sparse trend, and else none.
+    /// The folds of a cross-validation that repeats the whole fit: by default 5 for a sparse trend or under 20 runs an
+    /// input, and else none.
     pub fn folds(self, folds: usize) -> Self {
         Self { folds: Some(folds), ..self }
     }
@@ -104,7 +109,10 @@ impl KrigingOptions {
         self.check(inputs)?;
         let response = gram::response(inputs, x, y)?;
         let mut kriging = self.fit_once(inputs, x, &response)?;
-        let count = self.folds.unwrap_or(if matches!(self.trend, Trend::Sparse(_)) { folds::DEFAULT } else { 0 });
+        let (runs, is_searched) = (Distinct::new(x).len(), self.length_scales.is_none());
+        let is_flattered = matches!(self.trend, Trend::Sparse(_))
+            || (is_searched && (FEWEST_FOLDED..RUNS_PER_SCALE * inputs.random().len()).contains(&runs));
+        let count = self.folds.unwrap_or(if is_flattered { folds::DEFAULT } else { 0 });
         if count > 0 && !response.is_constant() {
             kriging
                 .trend
@@ -158,17 +166,16 @@ impl KrigingOptions {
         let system;
         (system, choice.nugget) = raised.ok_or_else(singular)?;
         let (solution, precision) = (system.solve(&problem.y), system.precision());
+        let rows = if differ { runs.places().to_vec() } else { (0..y.len()).collect() };
+        let errors = errors_left_out(&precision, &solution.weights, &rows);
         let of_runs = |residual: &dyn Fn(usize) -> f64| {
             (0..x.nrows())
                 .map(|run| if differ { run } else { runs.places()[run] })
                 .map(|row| y[row] - residual(row))
                 .collect::<Vec<_>>()
         };
-        let (fitted, left_out) = (
-            of_runs(&|row| choice.nugget * solution.weights[row]),
-            of_runs(&|row| solution.weights[row] / precision[(row, row)]),
-        );
-        let loo = response.error(&left_out);
+        let (fitted, unseen) = (of_runs(&|row| choice.nugget * solution.weights[row]), of_runs(&|row| errors[row]));
+        let loo = response.error(&unseen);
         let names = || inputs.random().into_iter().map(|input| inputs.name(input));
         let fit = Fit {
             r2: response.error(&fitted).map(|error| 1.0 - error),
@@ -204,7 +211,7 @@ impl KrigingOptions {
             response,
             loo.unwrap_or(0.0),
         );
-        let trend = Pce::fitted(basis, solution.coefficients.iter().copied(), response, fit, doubts, &left_out)?;
+        let trend = Pce::fitted(basis, solution.coefficients.iter().copied(), response, fit, doubts, &unseen)?;
         Kriging::new(trend, radial, choice.nugget, solution.variance.sqrt() * response.std)
     }
 

@@ -3,7 +3,7 @@
 //! With R the runs' correlations plus the nugget, and F the trend's terms at the runs,
 //! Q = R⁻¹ − R⁻¹ F (Fᵀ R⁻¹ F)⁻¹ Fᵀ R⁻¹. The weights are Q y, and run i's left-out residual is (Q y)ᵢ / Qᵢᵢ (Dubrule, 1983).
 
-use faer::linalg::solvers::DenseSolveCore;
+use faer::linalg::solvers::{DenseSolveCore, Solve};
 use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
 use faer::{Col, Mat, Par, Side};
 
@@ -165,6 +165,18 @@ fn left_out(precision: &Mat<f64>, weights: &Col<f64>) -> (f64, Mat<f64>) {
         runs as f64 / sum * (2.0 * square[(a, b)] - pulled[a] * weights[b] - weights[a] * pulled[b])
     });
     (0.5 * runs as f64 * libm::log(sum), change)
+}
+
+/// Each run's error when all runs at its point are left out (Dubrule, 1983). `places` numbers the runs' points.
+pub(super) fn errors_left_out(precision: &Mat<f64>, weights: &Col<f64>, places: &[usize]) -> Vec<f64> {
+    let (mut order, mut errors): (Vec<usize>, _) = ((0..places.len()).collect(), vec![0.0; places.len()]);
+    order.sort_by_key(|run| places[*run]);
+    for twins in order.chunk_by(|a, b| places[*a] == places[*b]) {
+        let block = Mat::from_fn(twins.len(), twins.len(), |a, b| precision[(twins[a], twins[b])]);
+        let found = block.partial_piv_lu().solve(Col::from_fn(twins.len(), |k| weights[twins[k]]));
+        twins.iter().zip(found.iter()).for_each(|(run, error)| errors[*run] = *error);
+    }
+    errors
 }
 
 #[cfg(test)]

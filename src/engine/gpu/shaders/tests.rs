@@ -26,7 +26,9 @@ fn all_sources() -> Vec<String> {
     let hdmr = crate::Hdmr::options().splines(true).folds(0).fit(&inputs, x.view(), y.view()).unwrap();
     let plan = Plan::of_functions(&[pce.function(), kriging.function(), hdmr.function()]).unwrap();
     let (sampler, frames) = (Sampler::new(&plan, 0), plan.natural_frames());
-    let generated = [None, Some(&sampler)].into_iter().flat_map(|sampler| codegen::pieces(&plan, sampler, &frames));
+    let generated = [(None, 1), (Some(&sampler), 1), (None, u64::MAX)]
+        .into_iter()
+        .flat_map(|(sampler, points)| codegen::pieces(&plan, sampler, &frames, points));
     [BASIS, BIN, EXCEED, KERNEL_SUM, PRODUCTS, REDUCE]
         .map(String::from)
         .into_iter()
@@ -97,7 +99,7 @@ fn expansions_with_the_same_terms_share_a_source() {
     let piece = |coefficients: Vec<f64>| {
         let pce = Pce::new(Basis::new(&inputs, &Truncation::total_degree(2)).unwrap(), coefficients).unwrap();
         let plan = Plan::of_functions(&[pce.function()]).unwrap();
-        codegen::pieces(&plan, None, &plan.natural_frames()).remove(0)
+        codegen::pieces(&plan, None, &plan.natural_frames(), 1000).remove(0)
     };
     let (first, second) = (piece(vec![1.0, 2.0, 3.0]), piece(vec![0.0, -1.0, 7.0]));
     assert!(first.source == second.source && first.coefficients != second.coefficients);

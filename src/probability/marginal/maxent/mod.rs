@@ -6,8 +6,6 @@ mod law;
 use std::fmt;
 use std::sync::Arc;
 
-use statrs::function::gamma::digamma;
-
 use super::{Family, Marginal, Parameters, truncated_exponential};
 use crate::error::{Error, Result, finite, positive};
 use crate::math::roots;
@@ -235,7 +233,5 @@ impl MaxEntropy {
 
 /// The shape k of the gamma law whose ln E[X] − E[ln X] = ln k − ψ(k) is this positive number.
 pub(crate) fn gamma_shape(gap: f64) -> f64 {
-    let series = |k: f64| (0.5 + (1.0 / 12.0 - (1.0 / 120.0 - 1.0 / (252.0 * k * k)) / (k * k)) / k) / k;
-    let own_gap = |k: f64| if k > 100.0 { series(k) } else { libm::log(k) - digamma(k) };
-    roots::increasing_root(|k| (gap - own_gap(k), f64::NAN), (0.4 / gap, 1.1 / gap), 0.6 / gap)
+    roots::increasing_root(|k| (gap - super::gamma::log_gap(k), f64::NAN), (0.4 / gap, 1.1 / gap), 0.6 / gap)
 }

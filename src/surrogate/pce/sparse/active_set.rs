@@ -71,6 +71,11 @@ impl<'a> ActiveSet<'a> {
         (&self.q[self.members.len()], &self.r[self.members.len()][1..])
     }
 
+    /// The newest columns of Q, the oldest of them first.
+    pub(super) fn latest(&self, count: usize) -> &[Vec<f64>] {
+        &self.q[self.q.len() - count..]
+    }
+
     /// Adds a candidate, unless it depends on the members.
     pub(super) fn insert(&mut self, candidate: usize) -> bool {
         let is_new = self.push(self.candidates.column(candidate));

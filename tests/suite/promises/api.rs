@@ -1,0 +1,159 @@
+//! Lists the public API from the source, so that the list does not depend on the compiler's version.
+
+use std::collections::{BTreeSet, HashMap};
+use std::fmt::Debug;
+
+use askey::*;
+use quote::ToTokens;
+use syn::{Attribute, Fields, FnArg, ImplItem, Item, Signature, TraitItem, Visibility};
+
+use crate::layers::{exports, files_under};
+
+fn text(code: &impl ToTokens) -> String {
+    let tidy = |text: String, (from, to): (&str, &str)| text.replace(from, to);
+    let gaps = [
+        (" :: ", "::"),
+        (" < ", "<"),
+        (" >", ">"),
+        (" ,", ","),
+        (" :", ":"),
+        ("& ", "&"),
+        (" (", "("),
+        (",)", ")"),
+        ("->(", "-> ("),
+    ];
+    let spaced = code.to_token_stream().to_string().split_whitespace().collect::<Vec<_>>().join(" ");
+    gaps.into_iter().fold(spaced, tidy).replace("crate::", "").replace("ndarray::", "")
+}
+
+/// Without the parameters' names, on which no caller depends.
+fn signature(own: &Signature) -> String {
+    let parameter = |input: &FnArg| match input {
+        FnArg::Typed(typed) => text(&typed.ty),
+        FnArg::Receiver(receiver) => text(receiver).trim_start_matches("mut ").to_owned(),
+    };
+    let parameters: Vec<String> = own.inputs.iter().map(parameter).collect();
+    let ending = [text(&own.output), text(&own.generics.where_clause)].join(" ");
+    format!("{}{}({}) {}", own.ident, text(&own.generics), parameters.join(", "), ending).trim().to_owned()
+}
+
+fn traits(name: &str, attributes: &[Attribute]) -> Vec<String> {
+    let derived = attributes
+        .iter()
+        .filter(|own| own.path().is_ident("derive"))
+        .map(|own| text(&own.meta.require_list().unwrap().tokens));
+    let line = |own: &str| format!("{name}: {}", own.rsplit("::").next().unwrap().trim());
+    let is_open = attributes.iter().any(|own| own.path().is_ident("non_exhaustive"));
+    derived
+        .flat_map(|list| list.split(',').map(line).collect::<Vec<_>>())
+        .chain(is_open.then(|| line("non_exhaustive")))
+        .collect()
+}
+
+fn shape(fields: &Fields) -> String {
+    let field =
+        |own: &syn::Field| own.ident.as_ref().map_or_else(String::new, |name| format!("{name}: ")) + &text(&own.ty);
+    if fields.is_empty() {
+        String::new()
+    } else {
+        format!("({})", fields.iter().map(field).collect::<Vec<_>>().join(", "))
+    }
+}
+
+fn is_public(visibility: &Visibility) -> bool {
+    matches!(visibility, Visibility::Public(_))
+}
+
+struct Lister {
+    exports: HashMap<String, String>,
+    /// The body of the macro that gives every surrogate its methods.
+    shared: String,
+}
+
+impl Lister {
+    fn owns(&self, visibility: &Visibility, name: &syn::Ident) -> bool {
+        is_public(visibility) && self.exports.contains_key(&name.to_string())
+    }
+
+    fn lines(&self, item: &Item) -> Vec<String> {
+        match item {
+            Item::Fn(own) if self.owns(&own.vis, &own.sig.ident) => vec![signature(&own.sig)],
+            Item::Type(own) if self.owns(&own.vis, &own.ident) => {
+                vec![format!("{}{} = {}", own.ident, text(&own.generics), text(&own.ty))]
+            }
+            Item::Struct(own) if self.owns(&own.vis, &own.ident) => {
+                let public = own.fields.iter().filter(|field| is_public(&field.vis));
+                let fields = public.map(|field| format!("{}.{}: {}", own.ident, text(&field.ident), text(&field.ty)));
+                fields
+                    .chain(traits(&own.ident.to_string(), &own.attrs))
+                    .chain([format!("{}: struct", own.ident)])
+                    .collect()
+            }
+            Item::Enum(own) if self.owns(&own.vis, &own.ident) => {
+                let variants = own
+                    .variants
+                    .iter()
+                    .map(|variant| format!("{}::{}{}", own.ident, variant.ident, shape(&variant.fields)));
+                variants.chain(traits(&own.ident.to_string(), &own.attrs)).collect()
+            }
+            Item::Trait(own) if self.owns(&own.vis, &own.ident) => {
+                let methods = own
+                    .items
+                    .iter()
+                    .filter_map(|item| if let TraitItem::Fn(method) = item { Some(method) } else { None });
+                let shown = methods.filter(|method| !method.attrs.iter().any(|own| text(own).contains("doc(hidden)")));
+                let lines = shown.map(|method| {
+                    format!("{}::{}{}", own.ident, signature(&method.sig), method.default.as_ref().map_or(";", |_| ""))
+                });
+                lines.chain([format!("{}: trait, needing {}", own.ident, text(&own.supertraits))]).collect()
+            }
+            Item::Impl(own) => self.of_impl(own),
+            Item::Macro(own) if own.mac.path.segments.last().unwrap().ident == "surrogate" => {
+                let code = self.shared.replace("$type", &text(&own.mac.tokens)).replace("$crate", "crate");
+                syn::parse_file(&code).unwrap().items.iter().flat_map(|item| self.lines(item)).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    fn of_impl(&self, own: &syn::ItemImpl) -> Vec<String> {
+        let name = text(&own.self_ty);
+        if !self.exports.contains_key(name.trim_start_matches("&'a ").split('<').next().unwrap()) {
+            return Vec::new();
+        } else if let Some((_, path, _)) = &own.trait_ {
+            let implemented = text(path.segments.last().unwrap());
+            return Vec::from_iter((implemented != "Sealed").then(|| format!("{name}: {implemented}")));
+        }
+        let methods =
+            own.items.iter().filter_map(|item| if let ImplItem::Fn(method) = item { Some(method) } else { None });
+        methods
+            .filter(|method| is_public(&method.vis))
+            .map(|method| format!("{name}::{}", signature(&method.sig)))
+            .collect()
+    }
+}
+
+#[test]
+fn the_public_api_is_the_listed_one() {
+    let shared = std::fs::read_to_string("src/surrogate/shared.rs").unwrap();
+    let shared = shared.split_once("=> {").unwrap().1.rsplit_once("    };").unwrap().0.to_owned();
+    let lister = Lister { exports: exports(), shared };
+    let files = files_under("src", "rs").into_iter().filter(|path| !path.starts_with("src/bin"));
+    let items = files.flat_map(|path| syn::parse_file(&std::fs::read_to_string(path).unwrap()).unwrap().items);
+    let found: BTreeSet<String> = items.flat_map(|item| lister.lines(&item)).collect();
+    for name in lister.exports.keys() {
+        let has =
+            |rest: &str| found.iter().any(|line| line.strip_prefix(name).is_some_and(|own| own.starts_with(rest)));
+        assert!([":", "<", "("].into_iter().any(has), "`{name}` was not found");
+        assert!(!has(": struct") || has(": Debug") || has("<F>: Debug"), "`{name}` lacks Debug");
+    }
+    super::assert_listed("api.txt", &found);
+}
+
+/// It is checked by the compiler.
+const _: () = {
+    const fn shareable<T: Send + Sync + Clone + Debug + 'static>() {}
+    shareable::<(Engine, Inputs, Marginal, Copula, PBox, ImpreciseInputs, MaxEntropy, Basis, Error, Table)>();
+    shareable::<(Pce, Kriging, Svr, Hdmr, AnySurrogate, AnyOptions, AugmentedPce, Surrogates, Predictor, Bootstrap)>();
+    shareable::<(Graph, Step, Command, Study, StudyResult, Shard, Summary, SamplePart, Nested, SobolDesign)>();
+};

@@ -1,0 +1,63 @@
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use serde_json::Value;
+
+use super::assert_listed;
+use crate::command_line::askey;
+
+#[test]
+fn the_commands_and_flags_are_the_listed_ones_and_each_has_an_example() {
+    let (help, mut found) =
+        (|command: &str| askey(Path::new("."), format!("help {command}").trim()).1, BTreeSet::new());
+    let all = help("");
+    let commands = all.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
+    for command in commands.filter_map(|line| line.split_whitespace().next()).filter(|command| *command != "help") {
+        let text = help(command);
+        assert!(
+            text.split("Example").nth(1).is_some_and(|example| example.contains(&format!("askey {command}"))),
+            "{text}"
+        );
+        let options = text.lines().map(str::trim).filter(|line| line.starts_with('-'));
+        let flags = options.flat_map(|line| {
+            line.split([' ', ',']).filter(|word| !word.is_empty()).take_while(|word| word.starts_with('-'))
+        });
+        found.extend(flags.filter(|flag| *flag != "-").map(|flag| format!("{command} {flag}")));
+    }
+    assert_listed("flags.txt", &found);
+}
+
+/// The names in these studies begin with `n_`, and are listed as `*`.
+fn fields(value: &Value, path: &str, found: &mut BTreeSet<String>) {
+    match value {
+        Value::Object(map) => {
+            map.iter().for_each(|(key, value)| {
+                fields(value, &format!("{path}.{}", if key.starts_with("n_") { "*" } else { key }), found)
+            });
+        }
+        Value::Array(list) => list.iter().for_each(|value| fields(value, &format!("{path}[]"), found)),
+        _ => {}
+    }
+    found.insert(path.to_owned());
+}
+
+#[test]
+fn the_results_fields_are_the_listed_ones() {
+    let inputs = "[inputs]\nn_a = { distribution = 'normal', mean = 1, std = 1 }\nn_b = { distribution = 'uniform', lower = 0, upper = 1 }";
+    let study = format!(
+        "title = 't'\n{inputs}\n[model]\nn_c = 'n_a^2'\nn_y = 'n_c * n_b'\n[design]\nsize = 30\n[analysis]\nsamples = 2000\nthresholds = [1]\ndensity_at = [1]\n"
+    );
+    let indices = "['sobol', 'ancova', 'delta', 'kucherenko', 'shapley', 'xu-gertner', 'mara-tarantola', 'chun-han-tak', 'regression', 'morris', 'taylor']";
+    let mut found = BTreeSet::new();
+    for text in [
+        format!("{study}indices = {indices}\n[[copula]]\ntype = 'gaussian'\ninputs = ['n_a', 'n_b']\nspearman = 0.3"),
+        format!("{study}bootstrap = 20\n[surrogate]\nsolver = 'ols'\ndegree = 3"),
+        format!("{study}[surrogate]\ntype = 'kriging'"),
+        format!("{study}[surrogate]\ntype = 'svr'"),
+        study.replace("mean = 1,", "mean = [1, 2],"),
+    ] {
+        let json = askey::Study::parse("s.toml", &text).unwrap().run(&askey::Engine::cpu()).unwrap().to_json();
+        fields(&serde_json::from_str(&json).unwrap(), "result", &mut found);
+    }
+    assert_listed("fields.txt", &found);
+}

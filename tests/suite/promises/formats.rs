@@ -1,0 +1,76 @@
+//! The files in `tests/fixtures` were written by the release that brought each version. Never write them anew.
+
+use askey::ndarray::array;
+use askey::{Engine, Error, Shard, Surrogates};
+use serde_json::Value;
+
+use crate::common::*;
+
+/// Whether all that `old` holds is in `new`.
+fn is_within(old: &Value, new: &Value) -> bool {
+    match (old, new) {
+        (Value::Object(old), Value::Object(new)) => {
+            old.iter().all(|(key, old)| new.get(key).is_some_and(|new| is_within(old, new)))
+        }
+        (Value::Array(old), Value::Array(new)) => {
+            old.len() == new.len() && old.iter().zip(new).all(|(old, new)| is_within(old, new))
+        }
+        _ => old == new,
+    }
+}
+
+/// Each output is a fit of its own kind to a + 2 |b|, on a lognormal and a uniform input under a copula.
+#[test]
+fn a_surrogate_of_version_1_opens_whole() {
+    let text = std::fs::read_to_string("tests/fixtures/surrogate-1.json").unwrap();
+    let surrogates = Surrogates::from_json(&text).unwrap();
+    assert!(surrogates.iter().map(|(name, _)| name).eq(["pce", "kriging", "svr", "hdmr"]));
+    let values = surrogates.evaluate(&Engine::cpu(), array![[1.0, 0.5], [1.1, -0.6]].view()).unwrap();
+    values.indexed_iter().for_each(|((row, _), value)| assert_near(*value, [2.0, 2.3][row], 0.1));
+    assert!(is_within(&serde_json::from_str(&text).unwrap(), &serde_json::from_str(&surrogates.to_json()).unwrap()));
+}
+
+/// The study is 3 a, for a uniform on [0, 2], with 20,000 samples.
+#[test]
+fn shards_of_version_1_merge_and_a_later_one_is_refused() {
+    let result = Shard::merge(&Engine::cpu(), &Shard::load("tests/fixtures/shards-1").unwrap()).unwrap();
+    let y = result.outputs.get("y").unwrap();
+    assert_near(y.mean, 3.0, 1e-12);
+    assert_near(y.quantiles[2].value, 5.7, 0.03);
+    assert_near(y.exceedance[0].probability, 0.25, 0.01);
+    let later = std::fs::read_to_string("tests/fixtures/shards-1/part-1-of-2.json").unwrap().replacen(
+        "\"version\":1",
+        "\"version\":2",
+        1,
+    );
+    assert_eq!(Shard::from_json(&later), Err(Error::LaterVersion { found: 2, supported: 1 }));
+}
+
+/// The record has four runs of a program that gave back its argument, and an array that has ended holds the other two.
+/// The program is gone and `sbatch` refuses, so no run can be made again.
+#[cfg(all(unix, feature = "cli"))]
+#[test]
+fn a_record_and_an_array_of_version_1_are_reused_and_later_ones_refused() {
+    use crate::solver::{Solver, assert_exact};
+
+    let run = |later: &str| {
+        let solver = Solver::new("");
+        assert!(
+            std::process::Command::new("cp")
+                .args(["-R", "tests/fixtures/record-1/."])
+                .arg(solver.path(""))
+                .status()
+                .unwrap()
+                .success()
+        );
+        let path = solver.record().unwrap().join(later);
+        if let Ok(text) = std::fs::read_to_string(&path) {
+            std::fs::write(path, text.replacen("\"version\":1", "\"version\":2", 1)).unwrap();
+        }
+        solver.askey().env("PATH", solver.with_slurm("exit 1")).output().unwrap()
+    };
+    assert_eq!(assert_exact(&run(""))["outputs"]["y"]["fit"]["runs"], 6);
+    for file in ["runs.log", "askey-array-0/runs.json"] {
+        assert!(String::from_utf8_lossy(&run(file).stderr).contains("upgrade askey"), "{file}");
+    }
+}
