@@ -5,8 +5,6 @@
 @group(0) @binding(3) var<storage, read> pairs: array<vec2u>;
 @group(0) @binding(4) var<storage, read_write> partials: array<vec4f>;
 
-var<workgroup> sums: array<vec4f, WORKGROUP>;
-
 @compute @workgroup_size(WORKGROUP)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     let runs = (job.option + RUN - 1u) / RUN;
@@ -18,16 +16,9 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
         let b = values[starts.y + item];
         sum += vec4f(a, b, a * b, 0.0);
     }
-    sums[lane] = sum;
-    workgroupBarrier();
-    for (var width = WORKGROUP / 2u; width > 0u; width /= 2u) {
-        if lane < width {
-            sums[lane] += sums[lane + width];
-        }
-        workgroupBarrier();
-    }
+    sum = workgroup_sum(lane, sum);
     if lane == 0u {
-        partials[job.start * runs + group.x] = sums[0];
+        partials[job.start * runs + group.x] = sum;
     }
     count_done(group.x, lane, 1u);
 }

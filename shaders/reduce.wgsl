@@ -13,7 +13,6 @@ struct Partial {
 @group(0) @binding(4) var<storage, read_write> partials: array<Partial>;
 
 var<workgroup> extents: array<vec3f, WORKGROUP>;
-var<workgroup> sums: array<vec4f, WORKGROUP>;
 
 // Joins two triples of sum, least and greatest.
 fn join(a: vec3f, b: vec3f) -> vec3f {
@@ -46,17 +45,10 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
         let d = (values[item] - centre) / scale;
         powers += vec4f(d, d * d, d * d * d, d * d * d * d);
     }
-    sums[lane] = powers;
-    workgroupBarrier();
-    for (var width = WORKGROUP / 2u; width > 0u; width /= 2u) {
-        if lane < width {
-            sums[lane] += sums[lane + width];
-        }
-        workgroupBarrier();
-    }
+    powers = workgroup_sum(lane, powers);
 
     if lane == 0u {
-        partials[job.slot + group.x] = Partial(sums[0], centre, scale, extent.y, extent.z);
+        partials[job.slot + group.x] = Partial(powers, centre, scale, extent.y, extent.z);
     }
     count_done(group.x, lane, RUN);
 }

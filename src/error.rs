@@ -19,48 +19,58 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 /// assert!(matches!(error.cause(), Error::ReversedBounds { .. }));
 /// assert_eq!(error.to_string(), "lower (2) must be below upper (1)");
 /// ```
-#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[derive(Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each variant's message shows what its fields are")]
 pub enum Error {
     /// A number lies outside its range.
     #[error("{name} ({}) must be {requirement}", Number(*value))]
+    #[non_exhaustive]
     OutOfRange { name: String, value: f64, requirement: String },
 
     /// An interval is empty.
     #[error("lower ({}) must be below upper ({})", Number(*lower), Number(*upper))]
+    #[non_exhaustive]
     ReversedBounds { lower: f64, upper: f64 },
 
     /// A key, name or value is not among those known.
     #[error("unknown {kind} `{name}`; {}", hint(name, known))]
+    #[non_exhaustive]
     Unknown { kind: &'static str, name: String, known: Vec<String> },
 
     /// A name is given twice.
     #[error("the {kind} `{name}` is given twice")]
+    #[non_exhaustive]
     Duplicate { kind: &'static str, name: String },
 
     /// Something required is absent.
     #[error("{what} is missing")]
+    #[non_exhaustive]
     Missing { what: String },
 
     /// Settings contradict each other.
     #[error("{reason}")]
+    #[non_exhaustive]
     Conflict { reason: String },
 
     /// Text cannot be read as what it should be.
     #[error("{reason}")]
+    #[non_exhaustive]
     Syntax { reason: String },
 
     /// An array has the wrong size.
     #[error("expected {expected} {what}, found {found}")]
+    #[non_exhaustive]
     Shape { what: &'static str, expected: usize, found: usize },
 
     /// A run or point holds NaN or an infinity. `row` counts from 0; the message counts from 1.
     #[error("`{name}` is {} in row {}; it must be a finite number", not_finite(*value), row + 1)]
+    #[non_exhaustive]
     NotFinite { name: String, row: usize, value: f64 },
 
     /// Several values are missing, NaN or infinite.
     #[error("values are missing or not finite: {}", crate::text::several(places))]
+    #[non_exhaustive]
     Incomplete { places: Vec<String> },
 
     /// A run lies where its input's law has no probability.
@@ -68,14 +78,17 @@ pub enum Error {
         "`{name}` is {} in row {}, outside the input's support [{}, {}]; correct the run or widen the input's law",
         Number(*value), row + 1, Number(*lower), Number(*upper)
     )]
+    #[non_exhaustive]
     OutsideSupport { name: String, row: usize, value: f64, lower: f64, upper: f64 },
 
     /// A run has a value that its discrete input cannot take.
     #[error("`{name}` is {} in row {}, which is not among the input's values; correct the run or the law", Number(*value), row + 1)]
+    #[non_exhaustive]
     NotAValue { name: String, row: usize, value: f64 },
 
     /// A model gave NaN or an infinity.
     #[error("`{output}` is {value} at {point}; the model must be finite wherever its inputs can fall")]
+    #[non_exhaustive]
     ModelNotFinite { output: String, value: f64, point: String },
 
     /// A [`Model`](crate::Model) of your own could not give its outputs.
@@ -84,6 +97,7 @@ pub enum Error {
 
     /// A run of an external program failed. Its folder is kept.
     #[error("the run at {point} failed: {reason}; its files are in {}", folder.display())]
+    #[non_exhaustive]
     RunFailed { point: String, reason: String, folder: PathBuf },
 
     /// [`stop_programs`](crate::stop_programs) was called.
@@ -92,59 +106,80 @@ pub enum Error {
 
     /// Results of a model need each other.
     #[error("these results need each other in a circle: {}", names.join(" -> "))]
+    #[non_exhaustive]
     Cycle { names: Vec<String> },
 
     /// Least squares needs a run for every term.
     #[error("{runs} runs cannot determine {terms} terms by least squares; add runs or lower the degree")]
+    #[non_exhaustive]
     TooFewRuns { runs: usize, terms: usize },
 
     /// The runs cannot tell the terms apart.
     #[error("the design is rank-deficient: {cause}")]
+    #[non_exhaustive]
     RankDeficient { cause: String },
 
     /// A job would pass a limit on memory or size.
     #[error("{what} is too large: {reason}")]
+    #[non_exhaustive]
     TooLarge { what: String, reason: String },
 
     /// A value left the range of the numbers that hold it.
     #[error("{what} overflows")]
+    #[non_exhaustive]
     Overflow { what: String },
 
     /// The quantity asked for does not exist for this result.
     #[error("{what} is undefined: {reason}")]
+    #[non_exhaustive]
     Undefined { what: &'static str, reason: &'static str },
 
     /// A stored file comes from a later release.
     #[error("the file has format version {found}, and this release reads up to version {supported}; upgrade askey")]
+    #[non_exhaustive]
     LaterVersion { found: u64, supported: u64 },
 
     /// A file cannot be read.
     #[error("cannot read {}: {reason}", path.display())]
+    #[non_exhaustive]
     Read { path: PathBuf, reason: String },
 
     /// A file cannot be written.
     #[error("cannot write {}: {reason}", path.display())]
+    #[non_exhaustive]
     Write { path: PathBuf, reason: String },
 
     /// The system refused a resource.
     #[error("{reason}")]
+    #[non_exhaustive]
     System { reason: String },
 
     /// No GPU adapter can be used.
     #[error("no GPU can be used: {reason}")]
+    #[non_exhaustive]
     NoGpu { reason: String },
 
     /// The GPU failed at a job, or the job does not fit single precision.
     #[error("GPU fault: {reason}")]
+    #[non_exhaustive]
     Gpu { reason: String },
 
     /// Another error, with the input, output or key that it concerns.
     #[error("{kind} `{name}`: {error}")]
+    #[non_exhaustive]
     About { kind: &'static str, name: String, error: Box<Error> },
 
     /// Another error, with its place in a file. Lines and columns count from 1.
     #[error("{}{}: {error}", path.display(), line.map_or_else(String::new, |line| format!(", line {line}")))]
+    #[non_exhaustive]
     InFile { path: PathBuf, line: Option<usize>, column: Option<usize>, error: Box<Error> },
+}
+
+/// The message, since this is what a `main` that returns the error prints.
+impl std::fmt::Debug for Error {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        std::fmt::Display::fmt(self, f)
+    }
 }
 
 impl Error {

@@ -3,8 +3,20 @@
 //! Describe the [`Inputs`], run your model on a [`Design`], fit a [`Pce`], and ask it for [`Sobol`] indices or let an
 //! [`Engine`] push millions of samples through it. A [`Study`] does the same from a TOML file.
 //!
+//! | to | take |
+//! |---|---|
+//! | describe inputs | [`Marginal`], [`Copula`], [`Inputs`]; from data [`InputsFit`]; within intervals [`ImpreciseInputs`] |
+//! | get runs | [`Inputs::design`] and a [`Closure`], or a [`Graph`] of formulas and [`Command`]s; or a [`Table`] |
+//! | fit | the `options` of [`Pce`], [`Kriging`], [`Svr`] or [`Hdmr`]; [`AnyOptions::auto`] for the best |
+//! | predict | [`Engine::evaluate`] for many points, a [`Predictor`] for one; [`Surrogates`] to save and load |
+//! | get the distribution | [`Engine::propagate`] and its [`Summary`] |
+//! | rank the inputs | [`Pce::sobol`]; [`Engine::ancova`], [`Engine::delta`], [`Engine::shapley`] and others |
+//!
+//! Arrays have one row a point. They are those of the re-exported `ndarray`, whose major version, like that of `wgpu`,
+//! changes only with askey's.
+//!
 //! ```
-#![doc = include_str!("../examples/beam.rs")]
+#![doc = include_str!("../examples/closure.rs")]
 //! ```
 
 mod basis;
@@ -58,3 +70,7 @@ pub use surrogate::{
 };
 #[cfg(feature = "gpu")]
 pub use wgpu;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -23,6 +23,16 @@ impl<T> Named<T> {
         self.0.retain(|name, _| keeps(name));
     }
 
+    /// The number of values.
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    /// The values, in order.
+    pub fn values(&self) -> impl ExactSizeIterator<Item = &T> + Clone {
+        self.0.values()
+    }
+
     /// Whether it has no value.
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()

@@ -10,6 +10,7 @@ pub enum Event<'a> {
     /// Something that a person should read before the work goes on, such as the number of runs that it needs.
     Notice(&'a str),
     /// A task has come this far. It is over when `done` reaches `total`.
+    #[non_exhaustive]
     Progress {
         /// What is counted: `runs`, `fits` or `samples`.
         task: &'a str,

@@ -1,5 +1,6 @@
 """Densities, sampling, indices, tables and external runs."""
 
+import functools
 import json
 import subprocess
 import tomllib
@@ -24,10 +25,14 @@ ISHIGAMI_DELTA = [0.263, 0.425, 0.210]
 def densities() -> None:
     heading("Densities of 10⁶ values on 1024 points")
     values, grid = np.random.default_rng(0).normal(size=POINTS), np.linspace(-6, 6, 1024)
+
+    def by_kdepy(bandwidth: object) -> Array:
+        return FFTKDE(bw=bandwidth).fit(values).evaluate(grid)
+
     with Askey() as askey:
         request = {"values": askey.share(values), "grid": grid.tolist()}
         for name, ours, theirs in [("binned", 0.06, 0.06), ("binned, with Silverman's rule", None, "silverman")]:
-            estimate = peer(lambda bandwidth=theirs: FFTKDE(bw=bandwidth).fit(values).evaluate(grid))  # type: ignore[misc]
+            estimate = peer(functools.partial(by_kdepy, theirs))
             compare(name, askey.job("density", bandwidth=ours, exact=False, **request), {"KDEpy": estimate}, 5e-3)
         exact = peer(lambda: stats.gaussian_kde(values, 0.06 / values.std(ddof=1))(grid[480:544]), 16)
         found = compare("exact", askey.job("density", bandwidth=0.06, exact=True, **request), {"SciPy": exact}, None)

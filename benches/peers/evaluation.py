@@ -2,6 +2,7 @@
 
 import math
 import subprocess
+import tempfile
 from typing import Any
 
 import chaospy
@@ -183,6 +184,12 @@ def latency() -> None:
             "askey"
         ]
         row("one point through W2", Timing([seconds / len(points) for seconds in found.times], found.values))
-    command = [ASKEY, "run", ROOT / "examples/ishigami.toml"]
-    whole = peer(lambda: subprocess.run(command, check=True, capture_output=True).returncode)
-    row("`askey run examples/ishigami.toml`", in_turns({"askey": whole})["askey"])
+    with tempfile.TemporaryDirectory() as folder:
+        command = [str(ASKEY), "run", str(ROOT / "examples/ishigami.toml")]
+        found = in_turns({"": started(command), " --out DIR": started([*command, "--out", folder])})
+    for options, timing in found.items():
+        row(f"`askey run examples/ishigami.toml{options}`", timing)
+
+
+def started(command: list[str]) -> Turn:
+    return peer(lambda: subprocess.run(command, check=True, capture_output=True).returncode)

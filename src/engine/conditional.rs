@@ -38,7 +38,7 @@ impl<'a> Conditional<'a> {
     pub(crate) fn new(engine: &Engine, model: &'a dyn Model, seed: u64) -> Self {
         let engine = model
             .as_function()
-            .map_or_else(|| engine.on_cpu(super::MODEL_STEP), |function| engine.suited_to(&[function]));
+            .map_or_else(|| engine.on_cpu(super::jobs::MODEL_STEP), |function| engine.suited_to(&[function]));
         Self { points: engine.install(|| Points::new(model.inputs(), seed)), engine, model }
     }
 

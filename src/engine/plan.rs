@@ -140,7 +140,7 @@ impl Plan {
     pub(super) fn cost(&self) -> f64 {
         let kernels = |own: &Kernels| own.sum.weights.len() * (2 * own.factors.len() + 30);
         let terms = self.outputs.iter().map(|output| output.terms.len() + output.kernels.as_ref().map_or(0, kernels));
-        terms.sum::<usize>() as f64 + super::DRAW_COST * (self.factors.len() + self.outputs.len()) as f64
+        terms.sum::<usize>() as f64 + super::jobs::DRAW_COST * (self.factors.len() + self.outputs.len()) as f64
     }
 
     /// For each factor, the steps to degree 2 and above.

@@ -53,7 +53,7 @@ impl Points {
     pub(super) fn restore(&self, draw: usize, values: &mut [f64]) {
         let (input, warp) = self.columns[draw];
         let marginal = self.inputs.marginal(input);
-        let (lower, upper) = marginal.support();
+        let (lower, upper) = marginal.ends();
         match (warp, marginal.atoms()) {
             (Some(warp), _) => warp.leave_all(values),
             (None, atoms) => values.iter_mut().for_each(|place| *place = atoms.unwrap_or_default()[*place as usize]),

@@ -20,6 +20,7 @@ impl Engine {
 
     #[cfg(feature = "gpu")]
     fn shortfall(&self, function: &Function) -> Option<String> {
+        use super::plan::{Given, Plan};
         use crate::text::rounded;
 
         /// The GPU's error may be this share of the surrogate's own.
@@ -29,10 +30,10 @@ impl Engine {
         let (gpu, sum) = (self.open_gpu()?, function.radial?);
         let measure = || {
             let (plan, points) = (
-                super::Plan::of_functions(&[*function])?,
+                Plan::of_functions(&[*function])?,
                 self.in_double_precision().sample(function.basis.inputs(), PROBES, 0)?,
             );
-            let job = super::Given { plan: &plan, points: points.view(), cpu: &self.cpu };
+            let job = Given { plan: &plan, points: points.view(), cpu: &self.cpu };
             let gaps = gpu.evaluate(&job)? - self.cpu.evaluate(&job)?;
             Ok(crate::math::sums::norm(gaps.iter().copied()) / (PROBES as f64).sqrt())
         };

@@ -35,7 +35,12 @@ impl Predictor {
         Ok(Self { program: PointProgram::new(&plan), plan, physical: function.physical.cloned() })
     }
 
-    /// The value at a point, which has a number for each input.
+    /// The inputs, in the order of a point's numbers.
+    pub fn inputs(&self) -> &Inputs {
+        self.physical.as_ref().unwrap_or(&self.plan.inputs)
+    }
+
+    /// The value at a point. Outside the inputs' support it extrapolates, and is a guess.
     pub fn predict(&self, point: &[f64]) -> Result<f64> {
         shape("values, one for each input", self.plan.inputs.dimension(), point.len())?;
         match &self.physical {

@@ -23,7 +23,7 @@ impl Warp {
 
     /// The coordinate for a continuous law's points, centred on its median and scaled by its quartiles.
     pub(super) fn of(marginal: &Marginal) -> Self {
-        let (lower, upper) = marginal.support();
+        let (lower, upper) = marginal.ends();
         let plain = Self { lower, upper, ..Self::affine(0.0, 1.0) };
         let [first, median, third] =
             [0.25, 0.5, 0.75].map(|share| plain.enter(marginal.invert(Tails::from_below(share))).0);

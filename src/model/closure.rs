@@ -8,7 +8,7 @@ use crate::engine::Model;
 use crate::error::Result;
 use crate::probability::Inputs;
 
-/// A function of one point, which has the inputs' values in their order.
+/// A function of one point, which has the inputs' values in their order. [`Model::evaluate`] runs it on a design.
 ///
 /// ```
 /// use askey::{Closure, Engine, Inputs, Marginal, Sampling};

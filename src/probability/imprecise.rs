@@ -63,7 +63,7 @@ impl ImpreciseInputs {
 
     /// Each interval, named `input.parameter`.
     pub fn intervals(&self) -> impl ExactSizeIterator<Item = (&str, [f64; 2])> + Clone {
-        self.augmented.names().zip(self.augmented.marginals().map(|law| law.support().into())).skip(self.boxes.len())
+        self.augmented.names().zip(self.augmented.marginals().map(|law| law.ends().into())).skip(self.boxes.len())
     }
 
     /// The inputs at one value for each of the [`intervals`](Self::intervals).
@@ -124,7 +124,7 @@ impl ImpreciseInputs {
     }
 
     fn outside(&self, pool: &[Member], x: ArrayView2<f64>, row: usize, input: usize) -> Error {
-        let (lower, upper) = sums::range(pool.iter().flat_map(|(_, law)| <[f64; 2]>::from(law.support())));
+        let (lower, upper) = sums::range(pool.iter().flat_map(|(_, law)| <[f64; 2]>::from(law.ends())));
         Error::OutsideSupport { name: self.centre.name(input).to_owned(), row, value: x[(row, input)], lower, upper }
     }
 }

@@ -183,7 +183,7 @@ impl Inputs {
     }
 
     pub(crate) fn outside_support(&self, points: ArrayView2<f64>, row: usize, input: usize) -> Error {
-        let (lower, upper) = self.marginal(input).support();
+        let (lower, upper) = self.marginal(input).ends();
         if self.marginal(input).atoms().is_some() {
             return Error::NotAValue { name: self.name(input).to_owned(), row, value: points[(row, input)] };
         }
@@ -193,7 +193,7 @@ impl Inputs {
     /// Whether a value lies in an input's support, up to the rounding of a table.
     pub(crate) fn allows(&self, input: usize, value: f64) -> bool {
         let marginal = self.marginal(input);
-        let (lower, upper) = marginal.support();
+        let (lower, upper) = marginal.ends();
         let spread = if marginal.is_constant() { f64::INFINITY } else { marginal.std() };
         let slack = |bound: f64| (ROUNDING_OF_BOUND * bound.abs()).min(ROUNDING_OF_SPREAD * spread);
         let is_near = |other: f64| (value - other).abs() <= slack(other);

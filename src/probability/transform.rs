@@ -93,7 +93,7 @@ impl Inputs {
     fn check_elliptical(&self) -> Result<()> {
         let other = self.blocks().find(|(_, copula)| copula.elliptical().is_none());
         other.map_or(Ok(()), |(_, copula)| {
-            Err(Error::conflict(format!("a {} copula has no Nataf transform; take Rosenblatt's", copula.name())))
+            Err(Error::conflict(format!("a {} copula has no Nataf transform; take Rosenblatt's", copula.family())))
         })
     }
 

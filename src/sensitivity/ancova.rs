@@ -15,7 +15,13 @@ use crate::named::Named;
 use crate::statistics::Sampling;
 use crate::surrogate::Pce;
 
-/// Shares of the output's variance, for each input or group. M is the sum of the components within it.
+/// A share has a 95% interval about 4 / √N wide, which passes 0.1 below this many samples.
+const FEW_SAMPLES: u64 = 1600;
+
+/// Shares of the output's variance, for each input or group.
+///
+/// The expansion is a sum of components, one for each set of inputs that a term holds. M is the sum of those that hold
+/// only that input, or only members of that group.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Ancova {
@@ -31,17 +37,35 @@ pub struct Ancova {
     pub total: Named<f64>,
     /// Cov(a pair's own component, Y), under the key `a,b` in the inputs' order.
     pub second: Named<f64>,
+    /// Why the indices are doubtful, if they are.
+    #[serde(skip)]
+    pub warnings: Vec<String>,
 }
 
 impl Engine {
     /// The ANCOVA indices of an expansion in physical variables, from one fused pass. For independent inputs they are
     /// the exact Sobol' indices.
+    ///
+    /// ```
+    /// use askey::{Basis, Copula, Engine, Groups, Inputs, Marginal, Pce, Sampling, Truncation, ndarray::array};
+    ///
+    /// let inputs = Inputs::independent([("a", Marginal::normal(0.0, 1.0)?), ("b", Marginal::normal(0.0, 1.0)?)])?;
+    /// let inputs = inputs.with_copula(&["a", "b"], Copula::gaussian(array![[1.0, 0.5], [0.5, 1.0]].view())?)?;
+    /// let sum = Pce::new(Basis::new(&inputs, &Truncation::total_degree(1))?, vec![0.0, 1.0, 1.0])?;
+    /// let ancova = Engine::cpu().ancova(&sum, &Groups::default(), &Sampling::default())?;
+    /// assert!((ancova.correlated.get("a")? - 1.0 / 6.0).abs() < 0.01);
+    /// assert_eq!(Engine::cpu().ancova(&sum, &Groups::default(), &Sampling::new(5))?.warnings.len(), 1);
+    /// # Ok::<(), askey::Error>(())
+    /// ```
     pub fn ancova(&self, pce: &Pce, groups: &Groups, sampling: &Sampling) -> Result<Ancova> {
         sampling.check()?;
         let exact = |parts: &[Vec<f64>], [a, b]: [u32; 2]| {
             parts[a as usize].iter().zip(&parts[b as usize]).map(|(a, b)| a * b).sum()
         };
-        Ancova::new(pce, groups, |parts, pairs| match pce.inputs().is_independent() {
+        Ancova::new(pce, groups, (!pce.inputs().is_independent()).then_some(sampling.samples), |parts, pairs| match pce
+            .inputs()
+            .is_independent()
+        {
             true => Ok(pairs.iter().map(|pair| exact(parts, *pair)).collect()),
             false => self.covariances(pce.basis(), parts, pairs, sampling.samples, sampling.seed),
         })
@@ -51,7 +75,7 @@ impl Engine {
 impl Ancova {
     /// The same without these inputs and their pairs. A formula's names hold no comma.
     pub(super) fn without(mut self, inputs: &[&str]) -> Self {
-        let Self { index, uncorrelated, interactive, correlated, total, second } = &mut self;
+        let Self { index, uncorrelated, interactive, correlated, total, second, .. } = &mut self;
         for values in [index, uncorrelated, interactive, correlated, total, second] {
             values.retain(|key| !key.split(',').any(|name| inputs.contains(&name)));
         }
@@ -62,6 +86,7 @@ impl Ancova {
     pub(super) fn new(
         pce: &Pce,
         groups: &Groups,
+        samples: Option<u64>,
         covariances: impl FnOnce(&[Vec<f64>], &[[u32; 2]]) -> Result<Vec<f64>>,
     ) -> Result<Self> {
         let (inputs, terms) = (pce.inputs(), pce.basis().terms());
@@ -103,7 +128,11 @@ impl Ancova {
         let named = |pick: fn(&[f64]) -> f64| {
             sets.iter().zip(of_sets.chunks(4)).map(|((name, _), four)| (name, pick(four) / variance)).collect()
         };
+        let few = samples.filter(|samples| *samples < FEW_SAMPLES);
         Ok(Ancova {
+            warnings: Vec::from_iter(
+                few.map(|few| format!("ANCOVA from {few} samples is too rough to rank the inputs; raise `samples`")),
+            ),
             index: named(|four| four[0]),
             uncorrelated: named(|four| four[1]),
             interactive: named(|four| four[2]),

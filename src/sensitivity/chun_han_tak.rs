@@ -28,6 +28,16 @@ pub struct ChunHanTak {
 impl Engine {
     /// Chun, Han and Tak's indices of a model of one output. The other inputs follow their conditional law. A discrete
     /// input is fixed at its value nearest to the mean, and one without a mean at its median.
+    ///
+    /// ```
+    /// use askey::{Closure, Engine, Inputs, Marginal, Sampling};
+    ///
+    /// let inputs = Inputs::independent([("a", Marginal::normal(5.0, 1.0)?), ("b", Marginal::normal(5.0, 2.0)?)])?;
+    /// let (sum, sampling) = (Closure::new(&inputs, |x| x[0] + x[1]), Sampling::new(100_000));
+    /// let found = Engine::cpu().chun_han_tak(&sum, &sampling)?;
+    /// assert!((found.index.get("b")? - (5f64.sqrt() - 1.0) / 10.0).abs() < 0.005);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn chun_han_tak(&self, model: &impl Model, sampling: &Sampling) -> Result<ChunHanTak> {
         sampling.check()?;
         let (sampler, inputs, size) =

@@ -4,6 +4,7 @@ use crate::error::{Error, Result};
 use crate::probability::Inputs;
 
 /// Named sets of inputs, whose indices are reported beside those of the single inputs. They may overlap.
+/// `Groups::default()` has none.
 ///
 /// ```
 /// use askey::{Groups, Inputs, Marginal};

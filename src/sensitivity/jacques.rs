@@ -37,7 +37,7 @@ impl Blocks {
 
 impl Pce {
     /// First and total Sobol' indices in which each copula's inputs count as one group, under the name `a,b`. They come
-    /// from the coefficients, which needs independent or decorrelated variables.
+    /// from the coefficients, which needs independent inputs or [`Variables::Decorrelated`](crate::Variables::Decorrelated).
     pub fn block_sobol(&self, groups: &Groups) -> Result<Sobol> {
         let blocks = Blocks::new(self.inputs(), groups)?;
         let found = blocks

@@ -27,6 +27,15 @@ pub struct Kucherenko {
 
 impl Engine {
     /// Kucherenko's indices of a model of one output. Each takes as many evaluations as there are samples.
+    ///
+    /// ```
+    /// use askey::{Closure, Engine, Groups, Inputs, Marginal, Sampling};
+    ///
+    /// let inputs = Inputs::independent([("a", Marginal::normal(5.0, 1.0)?), ("b", Marginal::normal(5.0, 2.0)?)])?;
+    /// let (sum, sampling) = (Closure::new(&inputs, |x| x[0] + x[1]), Sampling::new(100_000));
+    /// assert!((Engine::cpu().kucherenko(&sum, &Groups::default(), &sampling)?.first.get("b")? - 0.8).abs() < 0.02);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn kucherenko(&self, model: &impl Model, groups: &Groups, sampling: &Sampling) -> Result<Kucherenko> {
         let (method, sets) = ("Kucherenko's indices", groups.with_inputs(model.inputs())?);
         let (estimator, points) = (PickFreeze::new(self, model, sampling)?, sampling.samples);

@@ -24,6 +24,15 @@ pub struct MaraTarantola {
 
 impl Engine {
     /// Mara and Tarantola's indices of a model of one output.
+    ///
+    /// ```
+    /// use askey::{Closure, Engine, Inputs, Marginal, Sampling};
+    ///
+    /// let inputs = Inputs::independent([("a", Marginal::normal(5.0, 1.0)?), ("b", Marginal::normal(5.0, 2.0)?)])?;
+    /// let (sum, sampling) = (Closure::new(&inputs, |x| x[0] + x[1]), Sampling::new(100_000));
+    /// assert!((Engine::cpu().mara_tarantola(&sum, &sampling)?.full.get("b")? - 0.8).abs() < 0.02);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn mara_tarantola(&self, model: &impl Model, sampling: &Sampling) -> Result<MaraTarantola> {
         const METHOD: &str = "Mara and Tarantola's indices";
         let (estimator, inputs, points) = (PickFreeze::new(self, model, sampling)?, model.inputs(), sampling.samples);

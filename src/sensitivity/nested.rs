@@ -88,7 +88,7 @@ impl Nested {
 
     /// The ANCOVA indices on the sample.
     pub fn ancova(&self, engine: &Engine, groups: &Groups) -> Result<Ancova> {
-        let ancova = Ancova::new(&self.expansion, groups, |parts, pairs| {
+        let ancova = Ancova::new(&self.expansion, groups, Some(self.values.len() as u64), |parts, pairs| {
             engine.covariances_at(self.expansion.basis(), parts, pairs, self.sample.view())
         })?;
         Ok(ancova.without(&self.expansion.inputs().names().skip(self.named).collect::<Vec<_>>()))

@@ -39,7 +39,10 @@ impl Pce {
     /// The exact Shapley effects for independent inputs, which share each term's variance equally.
     pub fn shapley(&self) -> Result<Shapley> {
         if !self.inputs().is_independent() {
-            return Err(Error::Undefined { what: "an exact Shapley effect", reason: "the inputs are dependent" });
+            return Err(Error::Undefined {
+                what: "an exact Shapley effect",
+                reason: "the inputs are dependent; take `Engine::shapley`",
+            });
         }
         let mut effects = vec![0.0; self.inputs().dimension()];
         for (term, share) in self.shares()? {
@@ -51,6 +54,15 @@ impl Pce {
 
 impl Engine {
     /// Sampled Shapley effects of a model of one output. They take about 24 evaluations a sample.
+    ///
+    /// ```
+    /// use askey::{Closure, Engine, Inputs, Marginal, Sampling};
+    ///
+    /// let inputs = Inputs::independent([("a", Marginal::normal(5.0, 1.0)?), ("b", Marginal::normal(5.0, 2.0)?)])?;
+    /// let (sum, sampling) = (Closure::new(&inputs, |x| x[0] + x[1]), Sampling::new(100_000));
+    /// assert!((Engine::cpu().shapley(&sum, &sampling)?.index.get("b")? - 0.8).abs() < 0.02);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn shapley(&self, model: &impl Model, sampling: &Sampling) -> Result<Shapley> {
         const METHOD: &str = "Shapley effects";
         let (estimator, inputs, budget) =

@@ -162,7 +162,7 @@ impl Pce {
     }
 
     fn check_independent(&self) -> Result<()> {
-        let reason = "the inputs are dependent; take `block_sobol`, or ANCOVA";
+        let reason = "the inputs are dependent; take `Engine::ancova`, or `Engine::sobol` for whole copulas";
         if self.inputs().is_independent() { Ok(()) } else { Err(Error::Undefined { what: "a Sobol' index", reason }) }
     }
 

@@ -106,7 +106,7 @@ impl Engine {
         }
         // A step goes at most half way to a bound.
         let room = |(law, step): (&crate::Marginal, &f64)| {
-            0.5 * (law.mean() - law.support().0).min(law.support().1 - law.mean()) / step.abs()
+            0.5 * (law.mean() - law.ends().0).min(law.ends().1 - law.mean()) / step.abs()
         };
         let steps: Vec<f64> = directions
             .iter()

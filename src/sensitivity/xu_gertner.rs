@@ -30,6 +30,15 @@ pub struct XuGertner {
 
 impl Engine {
     /// Xu and Gertner's indices of a model of one output.
+    ///
+    /// ```
+    /// use askey::{Closure, Engine, Inputs, Marginal, Sampling};
+    ///
+    /// let inputs = Inputs::independent([("a", Marginal::normal(5.0, 1.0)?), ("b", Marginal::normal(5.0, 2.0)?)])?;
+    /// let (sum, sampling) = (Closure::new(&inputs, |x| x[0] + x[1]), Sampling::new(100_000));
+    /// assert!((Engine::cpu().xu_gertner(&sum, &sampling)?.index.get("b")? - 0.8).abs() < 0.02);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn xu_gertner(&self, model: &impl Model, sampling: &Sampling) -> Result<XuGertner> {
         sampling.check()?;
         let (sampler, inputs, random) =

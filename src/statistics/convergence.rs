@@ -47,6 +47,16 @@ impl From<&Summary> for RunningEstimate {
 
 impl Engine {
     /// The estimates of a model of one output after 64, 128, 256 and so on of the points, and after all of them.
+    ///
+    /// ```
+    /// use askey::{Closure, Engine, Inputs, Marginal, Sampling};
+    ///
+    /// let inputs = Inputs::independent([("a", Marginal::normal(5.0, 1.0)?), ("b", Marginal::normal(5.0, 2.0)?)])?;
+    /// let (sum, sampling) = (Closure::new(&inputs, |x| x[0] + x[1]), Sampling::new(100_000));
+    /// let steps = Engine::cpu().convergence(&sum, &sampling)?;
+    /// assert!(steps[0].samples == 64 && (steps[steps.len() - 1].mean - 10.0).abs() < 0.05);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn convergence(&self, model: &impl Model, sampling: &Sampling) -> Result<Vec<RunningEstimate>> {
         sampling.check()?;
         let (sampler, mut estimates, host) =

@@ -7,7 +7,8 @@ use crate::error::{Error, Result, finite};
 /// The binomial intervals are computed up to this many samples.
 const MAX_SAMPLES: u64 = 1_000_000_000_000;
 
-/// The size and seed of a Monte Carlo sample, and the thresholds at which to count it.
+/// The size and seed of a Monte Carlo sample, and the thresholds at which to count it. By default it has a million
+/// points.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Sampling {
     pub(crate) samples: u64,

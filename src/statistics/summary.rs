@@ -97,7 +97,7 @@ impl Summary {
 
     /// The share of the sample at or below a value, from the histogram.
     pub fn cdf(&self, value: f64) -> f64 {
-        self.binned.rank_of(self.tally.frame.enter(value)) / self.samples() as f64
+        if value.is_nan() { value } else { self.binned.rank_of(self.tally.frame.enter(value)) / self.samples() as f64 }
     }
 
     /// The third standardised moment.

@@ -26,6 +26,12 @@ pub struct Cost {
 
 impl Study {
     /// Checks all that can be checked without running the model, its tables too, and counts the work.
+    ///
+    /// ```
+    /// let study = askey::Study::parse("study.toml", &askey::Study::starter())?;
+    /// assert_eq!(*study.cost()?.runs.get("to fit")?, 160.0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn cost(&self) -> Result<Cost> {
         let (mut runs, mut warnings) = (Vec::new(), self.first_warnings());
         match &self.source {

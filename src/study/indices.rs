@@ -85,10 +85,7 @@ impl Study {
         Ok(match method {
             Method::Delta => indices.delta.insert(nested.delta(engine)?).warnings.clone(),
             Method::Regression => indices.regression.insert(nested.regression(engine)?).warnings.clone(),
-            _ => {
-                indices.ancova = Some(nested.ancova(engine, &self.analysis.groups)?);
-                Vec::new()
-            }
+            _ => indices.ancova.insert(nested.ancova(engine, &self.analysis.groups)?).warnings.clone(),
         })
     }
 
@@ -160,10 +157,11 @@ impl Study {
                 .warnings
                 .clone(),
             Method::Taylor => indices.taylor.insert(engine.taylor(model)?).warnings.clone(),
-            Method::Ancova => {
-                indices.ancova = Some(engine.ancova(subject.expansion.ok_or(no_components)?, groups, sampling)?);
-                Vec::new()
-            }
+            Method::Ancova => indices
+                .ancova
+                .insert(engine.ancova(subject.expansion.ok_or(no_components)?, groups, sampling)?)
+                .warnings
+                .clone(),
             Method::ChunHanTak => {
                 indices.chun_han_tak = Some(engine.chun_han_tak(model, sampling)?);
                 Vec::new()

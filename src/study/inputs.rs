@@ -98,7 +98,7 @@ impl Inference {
         let report = |(names, copula): (Vec<&str>, &Copula)| {
             let inputs: Vec<String> = names.into_iter().map(String::from).collect();
             CopulaReport {
-                kind: copula.name().to_owned(),
+                kind: copula.family().to_owned(),
                 parameters: other_parameters(&copula.parameters()),
                 kendall: copula.kendall().rows().into_iter().map(|row| row.to_vec()).collect(),
                 candidates: self.candidates.get(&inputs).cloned().unwrap_or_default(),

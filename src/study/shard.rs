@@ -50,6 +50,17 @@ struct Stored {
 impl Study {
     /// Part `number`, from 1 to `parts`, of this study's sample. Give the study [`with_surrogates`](Self::with_surrogates),
     /// so that the model is run and fitted only once.
+    ///
+    /// ```
+    /// use askey::{Engine, Shard, Study};
+    ///
+    /// let (study, engine) = (Study::parse("study.toml", &Study::starter())?, Engine::cpu());
+    /// let whole = study.run(&engine)?;
+    /// let fitted = study.with_surrogates(whole.surrogates().ok_or("no surrogate")?)?;
+    /// let parts = [fitted.run_shard(&engine, 1, 2)?, fitted.run_shard(&engine, 2, 2)?];
+    /// assert_eq!(Shard::merge(&engine, &parts)?.to_json(), whole.to_json());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn run_shard(&self, engine: &Engine, number: u64, parts: u64) -> Result<Shard> {
         SamplePart::check(number, parts).and(self.check_precise())?;
         let engine = engine.with_new_report();

@@ -152,7 +152,10 @@ impl AnyOptions {
 }
 
 fn best(candidates: &[AnyOptions], inputs: &Inputs, x: ArrayView2<f64>, y: ArrayView1<f64>) -> Result<AnySurrogate> {
-    shape("outputs, one for each run", x.nrows(), y.len()).and_then(|()| inputs.check_runs(x))?;
+    inputs
+        .check_columns(x)
+        .and(shape("outputs, one for each run", x.nrows(), y.len()))
+        .and_then(|()| inputs.check_runs(x))?;
     let first = candidates.first().ok_or_else(|| Error::missing("a candidate"))?;
     if Response::new("output", y)?.is_constant() {
         return first.fit(inputs, x, y);

@@ -33,7 +33,9 @@ pub(super) fn check_size(inputs: &Inputs, runs: usize) -> Result<()> {
 
 /// Checks the runs, and gives their standardised output.
 pub(super) fn response(inputs: &Inputs, x: ArrayView2<f64>, y: ArrayView1<f64>) -> Result<Response> {
-    shape("outputs, one for each run", x.nrows(), y.len())
+    inputs
+        .check_columns(x)
+        .and(shape("outputs, one for each run", x.nrows(), y.len()))
         .and(check_size(inputs, y.len()))
         .and_then(|()| inputs.check_runs(x))?;
     match inputs.random().into_iter().find_map(|input| columns::unusable(inputs, x, input)) {

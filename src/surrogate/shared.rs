@@ -14,6 +14,14 @@ macro_rules! surrogate {
                 self.core().fit.as_ref()
             }
 
+            /// The error to judge it by, relative to the variance: that of cross-validation, or without one that of leaving
+            /// one run out; or that of [`validate`](Self::validate) if it is worse.
+            pub fn error(&self) -> $crate::Result<f64> {
+                let reason = "no run was left out of the fit, or the output is constant";
+                let worst = self.fit().and_then($crate::Fit::worst_error);
+                worst.map(|(error, _)| error).ok_or($crate::Error::Undefined { what: "the error", reason })
+            }
+
             /// The error on runs that the fit has not seen, relative to their variance. It is also kept in the fit.
             pub fn validate(
                 &mut self,

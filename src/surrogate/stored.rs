@@ -11,6 +11,7 @@ use crate::basis::{Basis, MultiIndex, Polynomials, StoredPolynomials};
 use crate::engine::{Engine, Radial};
 use crate::error::{Error, Result, shape};
 use crate::files;
+use crate::named::Named;
 use crate::probability::{Copula, Family, Inputs, Marginal, Parameters};
 
 const FORMAT: &str = "askey-surrogate";
@@ -76,11 +77,12 @@ impl Surrogates {
     }
 
     /// For each input, the number of these points that lie outside its support, where a prediction is a guess.
-    pub fn outside_support(&self, points: ArrayView2<f64>) -> Vec<usize> {
+    pub fn outside_support(&self, points: ArrayView2<f64>) -> Result<Named<usize>> {
+        self.inputs().check_columns(points)?;
         let count = |(input, column): (usize, ArrayView1<f64>)| {
             column.iter().filter(|value| !self.inputs().allows(input, **value)).count()
         };
-        (0..self.inputs().dimension()).zip(points.columns()).map(count).collect()
+        Ok(self.inputs().names().zip(points.columns().into_iter().enumerate().map(count)).collect())
     }
 
     /// Writes the file whole, or leaves it as it was.
@@ -155,7 +157,7 @@ struct StoredCopula {
 impl StoredCopula {
     fn new((names, copula): (Vec<&str>, &Copula)) -> Self {
         Self {
-            family: copula.name().to_owned(),
+            family: copula.family().to_owned(),
             inputs: names.into_iter().map(String::from).collect(),
             parameters: copula.parameters(),
         }

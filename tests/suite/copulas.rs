@@ -139,7 +139,7 @@ fn transforms_go_there_and_back_at_any_strength() {
                 .zip(&points)
                 .for_each(|(a, b)| assert_near(*a, *b, 1e-9 * (1.0 + b.abs()))),
             Err(error) => {
-                assert!(!["gaussian", "student"].contains(&copula.name()) && error.to_string().contains("Rosenblatt"))
+                assert!(!["gaussian", "student"].contains(&copula.family()) && error.to_string().contains("Rosenblatt"))
             }
         }
     }

@@ -174,7 +174,7 @@ fn groups_and_conditional_delta_have_their_closed_forms() {
     );
     // Given x2, the variance is 0.75 from x1 and 1 from x3.
     assert_near(
-        Engine::cpu().conditional_delta(&model, "x1", "x2", &sampling).unwrap().0,
+        Engine::cpu().conditional_delta(&model, "x1", "x2", &sampling).unwrap().index.ranked()[0].1,
         normal_delta(0.75 / 1.75),
         0.008,
     );

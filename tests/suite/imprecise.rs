@@ -32,7 +32,7 @@ fn fit(inputs: &ImpreciseInputs, runs: usize, phantoms: usize) -> AugmentedPce {
 fn exact(inputs: &Inputs) -> (f64, f64, [f64; 3], [f64; 3]) {
     let laws: Vec<_> = inputs.marginals().collect();
     let (upper, [a, b], [va, vb]) =
-        (laws[2].support().1, [0, 1].map(|k| laws[k].mean()), [0, 1].map(|k| laws[k].std().powi(2)));
+        (laws[2].support()[1], [0, 1].map(|k| laws[k].mean()), [0, 1].map(|k| laws[k].std().powi(2)));
     let power = |n: i32| (upper.powi(n + 1) - 1.0) / f64::from(n + 1) / (upper - 1.0);
     let first = [va * b * b, vb * a * a, power(4) - power(2).powi(2)];
     let variance = first.iter().sum::<f64>() + va * vb;

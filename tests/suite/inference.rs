@@ -87,7 +87,7 @@ fn each_copula_is_recovered_from_its_own_sample() {
     {
         let method = [CopulaMethod::PseudoLikelihood, CopulaMethod::Kendall, CopulaMethod::PseudoLikelihood][seed % 3];
         let found = CopulaFit::options().method(method).fit(copula.sample(700, seed as u64).unwrap().view()).unwrap();
-        assert_eq!(found.copula.name(), copula.name(), "{:?}", found.candidates);
+        assert_eq!(found.copula.family(), copula.family(), "{:?}", found.candidates);
         // The standard error is about 0.02.
         assert_near(found.copula.kendall()[(0, 1)], copula.kendall()[(0, 1)], 0.07);
     }

@@ -114,7 +114,7 @@ fn columns_that_agree_up_to_rounding_get_a_warning() {
 #[test]
 fn bad_runs_are_typed_errors() {
     let (inputs, mut x, mut y) = noisy_runs(30);
-    assert_eq!(ols(4).fit(&inputs, x.view(), y.view()), Err(Error::TooFewRuns { runs: 30, terms: 35 }));
+    assert!(matches!(ols(4).fit(&inputs, x.view(), y.view()), Err(Error::TooFewRuns { runs: 30, terms: 35, .. })));
     let wide = mixed_inputs(60);
     let points = wide.design(Design::Lhs, 30, 0).unwrap();
     assert!(matches!(ols(30).fit(&wide, points.view(), y.view()), Err(Error::TooLarge { .. })));

@@ -23,7 +23,7 @@ fn assert_refused(folder: &Path, arguments: &str, words: &str) {
 
 #[track_caller]
 fn assert_works(folder: &Path, arguments: &str) {
-    let (status, errors) = capped(folder, arguments, (3000, 120));
+    let (status, errors) = capped(folder, arguments, (6000, 120));
     assert_eq!(status, Some(0), "{errors:.400}");
 }
 

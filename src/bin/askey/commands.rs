@@ -76,7 +76,10 @@ pub fn eval(options: Eval) -> Result<(), Failure> {
             column.checked_sub(found.ncols()).map_or_else(|| found[(row, column)], |own| stds[own][row])
         };
         let values = askey::ndarray::Array2::from_shape_fn((found.nrows(), found.ncols() + stds.len()), cell);
-        outside.iter_mut().zip(surrogates.outside_support(points.view())).for_each(|(all, count)| *all += count);
+        outside
+            .iter_mut()
+            .zip(surrogates.outside_support(points.view())?.values())
+            .for_each(|(all, count)| *all += count);
         let writer = match &mut writer {
             Some(writer) => writer,
             None => writer.insert(TableWriter::new(stdout().lock(), names())?),

@@ -50,7 +50,7 @@ pub fn show(event: Event) {
     match event {
         Event::Notice(message) => note(message),
         Event::Progress { done, total, .. } if done >= total => clear(),
-        Event::Progress { task, done, total } if stderr().is_terminal() && !QUIET.load(Ordering::Relaxed) => {
+        Event::Progress { task, done, total, .. } if stderr().is_terminal() && !QUIET.load(Ordering::Relaxed) => {
             let mut bar = bar();
             bar.take_if(|bar| bar.message() != task || bar.length() != Some(total))
                 .iter()

@@ -18,8 +18,8 @@ pub(super) const BASIS: &str = shader!("basis");
 pub(super) const BIN: &str = shader!("bin");
 pub(super) const EXCEED: &str = shader!("exceed");
 pub(super) const KERNEL_SUM: &str = shader!("kernel_sum");
-pub(super) const PRODUCTS: &str = shader!("products");
-pub(super) const REDUCE: &str = shader!("reduce");
+pub(super) const PRODUCTS: &str = shader!("workgroup_sum", "products");
+pub(super) const REDUCE: &str = shader!("workgroup_sum", "reduce");
 
 // These two lack the function `expand`.
 pub(super) const EXPAND_POINTS: &str = shader!("points", "radial", "expand");

@@ -88,7 +88,7 @@ pub struct Copula(Arc<dyn Dependence>);
 
 impl Copula {
     /// The family's name, as a study spells it.
-    pub fn name(&self) -> &'static str {
+    pub fn family(&self) -> &'static str {
         self.0.name()
     }
 
@@ -268,7 +268,7 @@ fn check_dimension(dimension: usize) -> Result<usize> {
 
 impl Debug for Copula {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct(self.name())
+        f.debug_struct(self.family())
             .field("dimension", &self.dimension())
             .field("parameters", &self.parameters())
             .finish()
@@ -277,6 +277,8 @@ impl Debug for Copula {
 
 impl PartialEq for Copula {
     fn eq(&self, other: &Self) -> bool {
-        self.name() == other.name() && self.dimension() == other.dimension() && self.parameters() == other.parameters()
+        self.family() == other.family()
+            && self.dimension() == other.dimension()
+            && self.parameters() == other.parameters()
     }
 }

@@ -84,7 +84,7 @@ impl Law for Beta {
         Shape::Beta { alpha: self.alpha, beta: self.beta }
     }
 
-    fn support(&self) -> (f64, f64) {
+    fn ends(&self) -> (f64, f64) {
         (self.lower, self.upper)
     }
 

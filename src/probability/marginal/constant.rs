@@ -30,7 +30,7 @@ impl Law for Constant {
         Shape::Constant
     }
 
-    fn support(&self) -> (f64, f64) {
+    fn ends(&self) -> (f64, f64) {
         (self.0, self.0)
     }
 

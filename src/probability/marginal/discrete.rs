@@ -48,7 +48,7 @@ impl Law for Discrete {
         self.atoms.pairs()
     }
 
-    fn support(&self) -> (f64, f64) {
+    fn ends(&self) -> (f64, f64) {
         (self.atoms.values[0], self.atoms.values[self.atoms.values.len() - 1])
     }
 

@@ -40,7 +40,7 @@ impl Law for Exponential {
         Shape::Gamma { shape: 1.0 }
     }
 
-    fn support(&self) -> (f64, f64) {
+    fn ends(&self) -> (f64, f64) {
         (0.0, f64::INFINITY)
     }
 

@@ -47,7 +47,7 @@ impl Law for Gamma {
         Shape::Gamma { shape: self.shape }
     }
 
-    fn support(&self) -> (f64, f64) {
+    fn ends(&self) -> (f64, f64) {
         (0.0, f64::INFINITY)
     }
 

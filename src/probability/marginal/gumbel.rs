@@ -43,7 +43,7 @@ impl Law for Gumbel {
         [("location", self.location), ("scale", self.scale)].into()
     }
 
-    fn support(&self) -> (f64, f64) {
+    fn ends(&self) -> (f64, f64) {
         (f64::NEG_INFINITY, f64::INFINITY)
     }
 

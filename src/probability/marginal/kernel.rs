@@ -74,7 +74,7 @@ impl Law for KernelEstimate {
         nodes.map(|x| (x, step * libm::exp(self.ln_pdf(x)))).collect()
     }
 
-    fn support(&self) -> (f64, f64) {
+    fn ends(&self) -> (f64, f64) {
         (f64::NEG_INFINITY, f64::INFINITY)
     }
 

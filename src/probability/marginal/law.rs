@@ -40,7 +40,7 @@ pub(super) trait Law: Debug + Send + Sync {
     /// The parameters from which the family rebuilds this law to the same bits.
     fn parameters(&self) -> Parameters;
 
-    fn support(&self) -> (f64, f64);
+    fn ends(&self) -> (f64, f64);
 
     fn mean(&self) -> f64;
 
@@ -54,7 +54,7 @@ pub(super) trait Law: Debug + Send + Sync {
 
     /// The quantile of a probability strictly between 0 and 1.
     fn quantile(&self, target: Tails) -> f64 {
-        self.quantile_within(target, self.support(), self.mean() + self.std() * normal::quantile(target))
+        self.quantile_within(target, self.ends(), self.mean() + self.std() * normal::quantile(target))
     }
 
     /// Newton's method on the logarithm of the smaller tail, which is nearly linear far out.

@@ -63,7 +63,7 @@ impl Law for Lognormal {
         Marginal::normal(self.log_mean, self.log_std).ok()
     }
 
-    fn support(&self) -> (f64, f64) {
+    fn ends(&self) -> (f64, f64) {
         (0.0, f64::INFINITY)
     }
 

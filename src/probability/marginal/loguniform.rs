@@ -52,7 +52,7 @@ impl Law for Loguniform {
         Marginal::uniform(libm::log(self.lower), libm::log(self.upper)).ok()
     }
 
-    fn support(&self) -> (f64, f64) {
+    fn ends(&self) -> (f64, f64) {
         (self.lower, self.upper)
     }
 

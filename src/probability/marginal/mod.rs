@@ -138,8 +138,12 @@ impl Marginal {
     }
 
     /// The least and the greatest possible value, which may be infinite.
-    pub fn support(&self) -> (f64, f64) {
-        self.0.support()
+    pub fn support(&self) -> [f64; 2] {
+        self.ends().into()
+    }
+
+    pub(crate) fn ends(&self) -> (f64, f64) {
+        self.0.ends()
     }
 
     /// The third standardised moment; NaN where it does not exist.
@@ -171,7 +175,7 @@ impl Marginal {
 
     /// Its logarithm, which stays finite far beyond where the density underflows.
     pub fn ln_pdf(&self, x: f64) -> f64 {
-        let (lower, upper) = self.support();
+        let (lower, upper) = self.ends();
         if x < lower || x > upper || x.is_infinite() {
             f64::NEG_INFINITY
         } else if x.is_nan() {
@@ -202,7 +206,7 @@ impl Marginal {
     }
 
     pub(crate) fn tails(&self, x: f64) -> Tails {
-        let (lower, upper) = self.support();
+        let (lower, upper) = self.ends();
         match x {
             _ if x.is_nan() => Tails::from_below(x),
             _ if x >= upper => Tails::from_below(1.0),
@@ -212,7 +216,7 @@ impl Marginal {
     }
 
     pub(crate) fn invert(&self, tails: Tails) -> f64 {
-        let (lower, upper) = self.support();
+        let (lower, upper) = self.ends();
         match tails {
             _ if tails.below > 0.0 && tails.above > 0.0 => self.0.quantile(tails).clamp(lower, upper),
             _ if tails.below == 0.0 => lower,

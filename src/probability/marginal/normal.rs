@@ -36,7 +36,7 @@ impl Law for Normal {
         Shape::Normal
     }
 
-    fn support(&self) -> (f64, f64) {
+    fn ends(&self) -> (f64, f64) {
         (f64::NEG_INFINITY, f64::INFINITY)
     }
 

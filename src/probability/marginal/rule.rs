@@ -12,7 +12,7 @@ const FINE_REACH: i32 = 8;
 /// Gauss-Legendre panels over the normal score, which reaches far into the tails and smooths whatever the density does
 /// at a bound.
 pub(super) fn over_scores(law: &(impl Law + ?Sized)) -> Vec<(f64, f64)> {
-    let (lower, upper) = law.support();
+    let (lower, upper) = law.ends();
     let quarters =
         (-4 * REACH..=4 * REACH).filter(|k| k.abs() < 4 * FINE_REACH || k % 4 == 0).map(|k| 0.25 * f64::from(k));
     let kink = law.kink().filter(|kink| lower < *kink && *kink < upper).map(|kink| normal::quantile(law.tails(kink)));

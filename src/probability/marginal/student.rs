@@ -53,7 +53,7 @@ impl Law for Student {
         Map::Score
     }
 
-    fn support(&self) -> (f64, f64) {
+    fn ends(&self) -> (f64, f64) {
         (f64::NEG_INFINITY, f64::INFINITY)
     }
 

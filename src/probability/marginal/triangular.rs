@@ -62,7 +62,7 @@ impl Law for Triangular {
         [("lower", self.lower), ("mode", self.mode), ("upper", self.upper)].into()
     }
 
-    fn support(&self) -> (f64, f64) {
+    fn ends(&self) -> (f64, f64) {
         (self.lower, self.upper)
     }
 

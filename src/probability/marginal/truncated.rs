@@ -42,7 +42,7 @@ impl Marginal {
         if lower >= upper || lower.is_nan() || upper.is_nan() {
             return Err(Error::conflict(format!("the truncation [{}, {}] is empty", Number(lower), Number(upper))));
         }
-        let (own_lower, own_upper) = self.support();
+        let (own_lower, own_upper) = self.ends();
         let support = (lower.max(own_lower), upper.min(own_upper));
         if support.0 >= support.1 {
             let [lower, upper, own_lower, own_upper] = [lower, upper, own_lower, own_upper].map(Number);
@@ -51,7 +51,7 @@ impl Marginal {
             )));
         }
         match self.0.untruncated() {
-            _ if support == self.support() => Ok(self.clone()),
+            _ if support == self.ends() => Ok(self.clone()),
             _ if self.shape() == Shape::Uniform => Self::uniform(support.0, support.1),
             Some(whole) => whole.truncated(support.0, support.1),
             None => Self::new(Truncated::new(self, (lower, upper), support)?),
@@ -114,7 +114,7 @@ impl Law for Truncated {
         self.whole.0.logarithm()?.truncated(libm::log(self.support.0), libm::log(self.support.1)).ok()
     }
 
-    fn support(&self) -> (f64, f64) {
+    fn ends(&self) -> (f64, f64) {
         self.support
     }
 

@@ -80,7 +80,7 @@ impl Law for TruncatedExponential {
         [("rate", self.rate), ("lower", self.lower), ("upper", self.upper)].into()
     }
 
-    fn support(&self) -> (f64, f64) {
+    fn ends(&self) -> (f64, f64) {
         (self.lower, self.upper)
     }
 

@@ -43,7 +43,7 @@ impl Law for Uniform {
         Shape::Uniform
     }
 
-    fn support(&self) -> (f64, f64) {
+    fn ends(&self) -> (f64, f64) {
         (self.lower, self.upper)
     }
 

@@ -63,7 +63,7 @@ impl Law for Weibull {
         if self.shape < 1.0 { Map::Score } else { Map::Identity }
     }
 
-    fn support(&self) -> (f64, f64) {
+    fn ends(&self) -> (f64, f64) {
         (0.0, f64::INFINITY)
     }
 

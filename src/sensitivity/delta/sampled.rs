@@ -38,8 +38,8 @@ struct Reference {
 type Scores = Vec<[f64; 2]>;
 
 impl Engine {
-    /// δ of each input and group, for a model of one output. Each takes about five evaluations a sample. Fixing an input
-    /// moves those that depend on it.
+    /// δ of each input and group, for a model of one output. Each takes about five evaluations a sample, and at least
+    /// 300,000 however few the samples. Fixing an input moves those that depend on it.
     ///
     /// ```
     /// use askey::{Closure, Delta, Engine, Inputs, Marginal, Sampling};
@@ -62,20 +62,20 @@ impl Engine {
         Ok(Delta::new(estimates))
     }
 
-    /// The δ of one input once another is known, ½ E ∫ |f_Y|given − f_Y|given,input| dy, and its 95% interval.
+    /// The δ of one input once another is known, ½ E ∫ |f_Y|given − f_Y|given,input| dy, under that input's name.
     pub fn conditional_delta(
         &self,
         model: &impl Model,
         input: &str,
         given: &str,
         sampling: &Sampling,
-    ) -> Result<(f64, [f64; 2])> {
+    ) -> Result<Delta> {
         let (columns, job) =
             (model.inputs().positions(&[input, given])?, Job::new(self, model, DeltaScheme::default(), sampling)?);
-        Ok(job
-            .sampler
-            .announced("δ", 3.0 * evaluations(sampling.samples), || job.estimate(&columns[..1], &columns[1..], None))?
-            .summary())
+        let estimate = job.sampler.announced("δ", 3.0 * evaluations(sampling.samples), || {
+            job.estimate(&columns[..1], &columns[1..], None)
+        })?;
+        Ok(Delta::new(vec![(input.to_owned(), estimate)]))
     }
 }
 

@@ -134,7 +134,7 @@ impl AugmentedPce {
     pub fn spread(&self, law: &Inputs, groups: &Groups) -> Result<Spreads> {
         shape("inputs, one for each interval", self.inputs().intervals().len(), law.dimension())?;
         let passes = |((_, [lower, upper]), own): &((&str, [f64; 2]), &crate::Marginal)| {
-            own.support().0 < *lower || own.support().1 > *upper
+            own.ends().0 < *lower || own.ends().1 > *upper
         };
         if let Some(((name, _), _)) = self.inputs().intervals().zip(law.marginals()).find(passes) {
             return Err(Error::conflict("its law reaches beyond its interval; truncate it").about("parameter", name));

@@ -25,7 +25,7 @@ pub(super) fn estimate(
     bandwidth: f64,
     mut warnings: Vec<String>,
 ) -> Result<Density> {
-    let (lower, upper) = kde.support();
+    let (lower, upper) = kde.ends();
     let bandwidth = bandwidth.min(WIDEST * (upper - lower));
     if !(bandwidth.is_normal() && (1.0 / bandwidth).is_normal()) {
         return Err(Error::Overflow { what: "the bandwidth, or its reciprocal,".to_owned() });

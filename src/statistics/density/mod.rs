@@ -67,13 +67,13 @@ impl Kde {
         Self { at: points.into_iter().collect(), ..self }
     }
 
-    fn support(&self) -> (f64, f64) {
+    fn ends(&self) -> (f64, f64) {
         self.bounds.unwrap_or((f64::NEG_INFINITY, f64::INFINITY))
     }
 
     /// Checks that a sample's range lies within the bounds.
     fn check_range(&self, (least, greatest): (f64, f64)) -> Result<()> {
-        let (lower, upper) = self.support();
+        let (lower, upper) = self.ends();
         let outside = [least, greatest].into_iter().find(|value| !(lower..=upper).contains(value));
         outside.map_or(Ok(()), |value| {
             Err(Error::out_of_range(
@@ -85,7 +85,7 @@ impl Kde {
     }
 
     pub(crate) fn check(&self) -> Result<()> {
-        let (lower, upper) = self.support();
+        let (lower, upper) = self.ends();
         if lower >= upper || (upper - lower).is_nan() {
             return Err(Error::ReversedBounds { lower, upper });
         }
@@ -142,7 +142,7 @@ impl Summary {
         };
         let bandwidth = kde.bandwidth.of(spread, |width| Sources::from_bins(self, width), &mut warnings)?;
         // A surrogate may stray past a bound that the model keeps, and reflection then folds those values back.
-        let (lower, upper) = kde.support();
+        let (lower, upper) = kde.ends();
         let inside = (self.binned.rank_of(self.tally.frame.enter(upper).next_up())
             - self.binned.rank_of(self.tally.frame.enter(lower)))
             / self.samples() as f64;

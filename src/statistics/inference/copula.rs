@@ -84,7 +84,7 @@ pub struct CopulaFitOptions {
 ///
 /// ```
 /// let sample = askey::Copula::clayton(2, 3.0)?.sample(300, 0)?;
-/// assert_eq!(askey::CopulaFit::options().fit(sample.view())?.copula.name(), "clayton");
+/// assert_eq!(askey::CopulaFit::options().fit(sample.view())?.copula.family(), "clayton");
 /// # Ok::<(), askey::Error>(())
 /// ```
 #[derive(Debug, Clone, PartialEq)]

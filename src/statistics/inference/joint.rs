@@ -3,7 +3,7 @@
 use ndarray::{ArrayView2, Axis};
 
 use super::{CopulaFit, MarginalFit};
-use crate::error::{Result, shape};
+use crate::error::{Result, all_finite, shape};
 use crate::probability::Inputs;
 use crate::statistics::{Association, Correlation};
 
@@ -16,7 +16,7 @@ pub(crate) const DEPENDENCE_LEVEL: f64 = 0.01;
 /// use askey::{Copula, InputsFit};
 ///
 /// let fit = InputsFit::best(&["a", "b"], Copula::clayton(2, 3.0)?.sample(200, 0)?.view())?;
-/// assert!(fit.inputs.copulas().map(|(_, copula)| copula.name()).eq(["clayton"]));
+/// assert!(fit.inputs.copulas().map(|(_, copula)| copula.family()).eq(["clayton"]));
 /// # Ok::<(), askey::Error>(())
 /// ```
 #[derive(Debug, Clone, PartialEq)]
@@ -35,6 +35,7 @@ impl InputsFit {
         let (names, mut laws, mut warnings): (Vec<&str>, _, _) =
             (names.iter().map(S::as_ref).collect(), Vec::new(), Vec::new());
         for (name, values) in names.iter().zip(x.columns()) {
+            all_finite(name, values)?;
             let fit = MarginalFit::best(&values.to_vec()).map_err(|error| error.about("input", name))?;
             warnings.extend(fit.warnings.iter().map(|warning| format!("input `{name}`: {warning}")));
             laws.push((*name, fit.marginal));

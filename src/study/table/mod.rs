@@ -57,6 +57,11 @@ impl Table {
         Ok(Array2::from_shape_fn((self.rows(), places.len()), |(row, k)| self.columns[places[k]].values[row]))
     }
 
+    /// One such column.
+    pub fn column(&self, name: &str) -> Result<ndarray::Array1<f64>> {
+        Ok(self.columns(&[name])?.remove_axis(ndarray::Axis(1)))
+    }
+
     /// A column for each input, matched by name. A constant input needs none.
     pub fn points(&self, inputs: &Inputs) -> Result<Array2<f64>> {
         let names = self.names_of(inputs);

@@ -104,7 +104,9 @@ impl HdmrOptions {
 
     /// Fits one output. `x` has a row for each run and a column for each input.
     pub fn fit(&self, inputs: &Inputs, x: ArrayView2<f64>, y: ArrayView1<f64>) -> Result<Hdmr> {
-        shape("outputs, one for each run", x.nrows(), y.len())
+        inputs
+            .check_columns(x)
+            .and(shape("outputs, one for each run", x.nrows(), y.len()))
             .and(self.check(y.len()))
             .and_then(|()| inputs.check_runs(x))?;
         if let Some(cause) = inputs.random().into_iter().find_map(|input| columns::unusable(inputs, x, input)) {

@@ -147,7 +147,7 @@ impl PceOptions {
 
     /// Fits each column of `y`. Ordinary least squares factors its matrix once for all of them.
     pub fn fit_many(&self, inputs: &Inputs, x: ArrayView2<f64>, y: ArrayView2<f64>) -> Result<Vec<Pce>> {
-        shape("rows of outputs, one for each run", x.nrows(), y.nrows())?;
+        inputs.check_columns(x).and(shape("rows of outputs, one for each run", x.nrows(), y.nrows()))?;
         inputs.check_runs(x)?;
         self.check(inputs, x.nrows())?;
         if self.decorrelates(inputs) {

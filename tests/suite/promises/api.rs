@@ -21,6 +21,7 @@ fn text(code: &impl ToTokens) -> String {
         (" (", "("),
         (",)", ")"),
         ("->(", "-> ("),
+        (" ;", ";"),
     ];
     let spaced = code.to_token_stream().to_string().split_whitespace().collect::<Vec<_>>().join(" ");
     gaps.into_iter().fold(spaced, tidy).replace("crate::", "").replace("ndarray::", "")

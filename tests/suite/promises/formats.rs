@@ -43,7 +43,7 @@ fn shards_of_version_1_merge_and_a_later_one_is_refused() {
         "\"version\":2",
         1,
     );
-    assert_eq!(Shard::from_json(&later), Err(Error::LaterVersion { found: 2, supported: 1 }));
+    assert!(matches!(Shard::from_json(&later), Err(Error::LaterVersion { found: 2, supported: 1, .. })));
 }
 
 /// The record has four runs of a program that gave back its argument, and an array that has ended holds the other two.

@@ -110,7 +110,7 @@ impl Law for Exponential {
         if is_bounded || self.exponent.leading().is_some() { Map::Identity } else { Map::Score }
     }
 
-    fn support(&self) -> (f64, f64) {
+    fn ends(&self) -> (f64, f64) {
         (self.exponent.lower, self.exponent.upper)
     }
 

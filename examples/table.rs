@@ -1,0 +1,35 @@
+//! Fits an expansion to a table of runs, infers the inputs' laws from it, and prints δ and the ANCOVA indices.
+
+use askey::{Delta, Engine, Groups, InputsFit, Pce, Sampling, Table};
+
+const INPUTS: [&str; 4] = ["load", "span", "depth", "modulus"];
+
+fn main() -> askey::Result<()> {
+    let table = Table::read(std::env::args_os().nth(1).unwrap_or_else(|| "examples/runs.csv".into()))?;
+    let (x, y) = (table.columns(&INPUTS)?, table.column("sag")?);
+
+    let InputsFit { inputs, warnings, .. } = InputsFit::best(&INPUTS, x.view())?;
+    for (name, law) in inputs.names().zip(inputs.marginals()) {
+        println!("{name}: {}, mean {:.4}, standard deviation {:.4}", law.distribution(), law.mean(), law.std());
+    }
+    for (members, copula) in inputs.copulas() {
+        println!("{}: {} copula", members.join(" and "), copula.family());
+    }
+
+    let pce = Pce::options().fit(&inputs, x.view(), y.view()).map_err(|error| table.locate(error))?;
+    println!("{} runs, error {:.1e}", table.rows(), pce.error()?);
+
+    let (engine, sampling) = (Engine::auto(), Sampling::new(200_000));
+    let delta = engine.delta(&pce, &Delta::options(), &sampling)?;
+    let ancova = engine.ancova(&pce, &Groups::default(), &sampling)?;
+    println!("input         δ   ANCOVA = uncorrelated + interactive + correlated");
+    for (name, index) in delta.index.ranked() {
+        let (share, alone) = (ancova.index.get(name)?, ancova.uncorrelated.get(name)?);
+        let (interactive, correlated) = (ancova.interactive.get(name)?, ancova.correlated.get(name)?);
+        println!("{name:8} {index:6.3} {share:8.3} {alone:14.3} {interactive:13.3} {correlated:12.3}");
+    }
+    for warning in warnings.iter().chain(&pce.warnings()).chain(&delta.warnings).chain(&ancova.warnings) {
+        eprintln!("warning: {warning}");
+    }
+    Ok(())
+}
