@@ -40,8 +40,9 @@ pub(crate) fn too_long(path: &Path, most: u64) -> Error {
 pub(crate) fn text_of(path: &Path, bytes: Vec<u8>) -> Result<String> {
     let text = decode(bytes);
     // DOS programs end a file with Ctrl-Z.
-    let mut text =
-        text.filter(|text| !text.contains('\0')).ok_or_else(|| Error::reading(path, &"it is not a text file"))?;
+    let mut text = text
+        .filter(|text| memchr::memchr(0, text.as_bytes()).is_none())
+        .ok_or_else(|| Error::reading(path, &"it is not a text file"))?;
     text.truncate(text.trim_end_matches('\x1a').len());
     Ok(text)
 }

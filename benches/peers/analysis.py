@@ -16,7 +16,7 @@ from scipy import stats
 
 from problems import PROBLEMS, Array, borehole, ishigami
 from timing import ROOT, Askey, compare, figure, heading, in_turns, peer, row
-from workloads import NORMAL, UNIFORM, WORKLOADS, study
+from workloads import NORMAL, UNIFORM, WORKLOADS, openturns_terms, study
 
 POINTS = 1_000_000
 ISHIGAMI_DELTA = [0.263, 0.425, 0.210]
@@ -64,7 +64,7 @@ def inputs() -> None:
 def ancova(askey: Askey) -> None:
     """OpenTURNS gets 10^4 of the 10^6 points, and its time is scaled up."""
     workload, marginals, family = WORKLOADS["W2"], 8 * [ot.Uniform(-1, 1)], ot.LegendreFactory()
-    terms = [ot.Function(ot.ProductPolynomialEvaluation([family.build(n) for n in term])) for term in workload.terms]
+    terms = openturns_terms(workload)
     product, basis = ot.JointDistribution(marginals), ot.OrthogonalProductPolynomialFactory(8 * [family])
     x = product.getSample(1500)
     y = ot.LinearCombinationFunction(terms, workload.coefficients)(x)

@@ -13,7 +13,7 @@ import openturns as ot
 
 from problems import ASKEY, Array
 from timing import ROOT, Askey, Timing, Turn, compare, figure, heading, in_turns, peer, row
-from workloads import NORMAL, WORKLOADS, Workload, dense
+from workloads import NORMAL, WORKLOADS, Workload, dense, openturns_terms
 
 POINTS = 1_000_000
 
@@ -90,8 +90,7 @@ def with_numba(workload: Workload, points: Array) -> Turn:
 
 
 def with_openturns(workload: Workload, points: Array) -> Turn:
-    family = ot.LegendreFactory()
-    terms = [ot.Function(ot.ProductPolynomialEvaluation([family.build(n) for n in term])) for term in workload.terms]
+    terms = openturns_terms(workload)
     function, few = (
         ot.LinearCombinationFunction(terms, workload.coefficients),
         ot.Sample(points[: SLOW_WORK // len(terms)]),

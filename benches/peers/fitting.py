@@ -7,6 +7,7 @@ import numpy as np
 import openturns as ot
 from numpy.polynomial import legendre
 from scipy import linalg
+from sklearn.base import clone
 from sklearn.gaussian_process import GaussianProcessRegressor, kernels
 from sklearn.svm import SVR
 
@@ -38,10 +39,12 @@ def smooth(inputs: int) -> Problem:
     return Problem("graded", inputs * uniforms((-1, 1)), graded, (0, 0))
 
 
+def error(predicted: Array, apart: Array) -> float:
+    return float(np.mean((predicted - apart[:, -1]) ** 2) / np.var(apart[:, -1]))
+
+
 def errors(found: dict[str, Timing], apart: Array) -> None:
-    each = [
-        f"{name} {np.mean((own.values - apart[:, -1]) ** 2) / np.var(apart[:, -1]):.1e}" for name, own in found.items()
-    ]
+    each = [f"{name} {error(own.values, apart):.1e}" for name, own in found.items()]
     row("its errors", ", ".join(each), "", "", "")
 
 
@@ -78,9 +81,10 @@ def lars(askey: Askey, problem: Problem, size: int, degree: int) -> None:
     errors(compare(name, plain, {"OpenTURNS": theirs, "askey with `cv`": with_cv}, 0.5), apart)
 
 
-def kriging_by_openturns(x: Array, y: Array) -> Any:
+def kriging_by_openturns(x: Array, y: Array, longest: float) -> Any:
+    """Its search stalls within askey's bounds on the length scales, and gets further within narrow ones."""
     fitter = ot.GaussianProcessFitter(x, y[:, None], ot.MaternModel(8 * [3.0], 2.5), ot.ConstantBasisFactory(8).build())
-    fitter.setOptimizationBounds(ot.Interval(8 * [0.01], 8 * [1e4]))
+    fitter.setOptimizationBounds(ot.Interval(8 * [0.01], 8 * [longest]))
     fitter.run()
     regression = ot.GaussianProcessRegression(fitter.getResult())
     regression.run()
@@ -103,9 +107,16 @@ def kernel_methods() -> None:
         process, vectors = GaussianProcessRegressor(kernel, normalize_y=True), SVR(C=10, epsilon=0.002, gamma=1 / 18)
         peers = {
             "scikit-learn": peer(lambda: process.fit(x, y).predict(new)),
-            "OpenTURNS": peer(lambda: kriging_by_openturns(x, y)(new)),
+            "OpenTURNS": peer(lambda: kriging_by_openturns(x, y, 1e4)(new)),
+            "OpenTURNS, scales below 30": peer(lambda: kriging_by_openturns(x, y, 30)(new)),
         }
         errors(compare("Kriging, fit", askey.job("fit", solver="kriging", **request), peers, 0.2), apart)
+        ours_all, theirs_all = [], []
+        for other in (problem.runs(500, seed) for seed in range(2, 9)):
+            ours_all.append(askey.job("fit", solver="kriging", **(request | {"runs": askey.share(other)}))()[1])
+            theirs_all.append(clone(process).fit(standardised(other), other[:, -1]).predict(new))
+        medians = [np.median([error(own, apart) for own in each]) for each in (ours_all, theirs_all)]
+        row("the median error of seven more designs", f"{medians[0]:.1e}", "scikit-learn", f"{medians[1]:.1e}", "")
         vectors.fit(x, (y - y.mean()) / y.std(ddof=1))
         predictions = {
             "Kriging": lambda: process.predict(few),

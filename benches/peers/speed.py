@@ -2,6 +2,7 @@
 
 import os
 import sys
+import warnings
 
 import openturns as ot
 
@@ -29,6 +30,7 @@ def main() -> None:
         raise SystemExit(f"the groups are {', '.join(groups)}")
     ot.TBB.SetThreadsNumber(os.cpu_count())
     ot.Log.Show(ot.Log.NONE)
+    warnings.filterwarnings("ignore", module="sklearn")
     driver()
     for name in sys.argv[1:] or groups:
         groups[name]()

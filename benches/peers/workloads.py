@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import openturns as ot
 
 from problems import Array
 
@@ -57,6 +58,11 @@ def sparse() -> Workload:
         degrees[random.choice(50, rank, replace=False)] = random.integers(1, 5, rank)
         terms.add(tuple(degrees.tolist()))
     return Workload(sorted(terms))
+
+
+def openturns_terms(workload: Workload) -> list[Any]:
+    basis = ot.OrthogonalProductPolynomialFactory(workload.inputs * [ot.LegendreFactory()])
+    return [basis.build(ot.Indices(term)) for term in workload.terms]
 
 
 WORKLOADS = {"W1": dense(3, 10), "W2": dense(8, 4), "W3": dense(17, 4), "W4": sparse()}

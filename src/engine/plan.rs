@@ -158,11 +158,17 @@ impl Expansion {
     fn new(function: Function, first_rows: &[usize]) -> Self {
         let mut expansion =
             Self { constant: 0.0, terms: Vec::with_capacity(function.coefficients.len()), kernels: None };
-        for (term, &coefficient) in function.basis.terms().iter().zip(function.coefficients) {
+        let (terms, mut uses) = (function.basis.terms().iter().zip(function.coefficients), vec![0; first_rows.len()]);
+        let used = terms.clone().filter(|(_, coefficient)| **coefficient != 0.0);
+        used.flat_map(|(term, _)| term.factors()).for_each(|(input, _)| uses[input] += 1);
+        for (term, &coefficient) in terms {
             if term.interaction() == 0 {
                 expansion.constant = coefficient;
             } else if coefficient != 0.0 {
-                let rows = term.factors().map(|(input, degree)| (first_rows[input] + degree - 1) as u32).collect();
+                // With the commonest inputs first, the terms share most of their starts.
+                let mut factors: Vec<(usize, usize)> = term.factors().collect();
+                factors.sort_by_key(|(input, _)| std::cmp::Reverse(uses[*input]));
+                let rows = factors.iter().map(|(input, degree)| (first_rows[*input] + degree - 1) as u32).collect();
                 expansion.terms.push(Term { rows, coefficient });
             }
         }

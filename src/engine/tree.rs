@@ -3,7 +3,7 @@
 //! Terms with a common start share a node of a prefix tree, and value(node) = c + Σ ψ(child) · value(child). That
 //! costs one multiply-add a node, whatever the number of inputs.
 
-/// A coefficient times the product of these rows of the table of polynomial values, which rise.
+/// A coefficient times the product of these rows of the table of polynomial values.
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Term {
     pub rows: Vec<u32>,

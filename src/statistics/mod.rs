@@ -24,15 +24,28 @@ pub use sample::SampleReport;
 pub use sampling::Sampling;
 pub use summary::{Exceedance, Quantile, Summary};
 
+use rayon::prelude::*;
+
+use crate::engine::Engine;
+use crate::engine::cpu::Vectors;
 use crate::error::{Error, Result};
+
+/// The values that one thread checks at a time.
+const CHECKED: usize = 1 << 16;
 
 /// Checks that a caller's sample has a value, and only finite ones.
 fn check_sample(values: &[f64]) -> Result<()> {
-    if !values.is_empty() && crate::engine::cpu::Vectors::default().all_finite(values) {
-        return Ok(());
-    }
     match values.iter().position(|value| !value.is_finite()) {
         Some(row) => Err(Error::NotFinite { name: "sample".to_owned(), row, value: values[row] }),
-        None => Err(Error::missing("a value in the sample")),
+        None if values.is_empty() => Err(Error::missing("a value in the sample")),
+        None => Ok(()),
+    }
+}
+
+impl Engine {
+    /// The same for a large sample.
+    fn check_sample(&self, values: &[f64]) -> Result<()> {
+        let is_finite = self.install(|| values.par_chunks(CHECKED).all(|values| Vectors::default().all_finite(values)));
+        if is_finite && !values.is_empty() { Ok(()) } else { check_sample(values) }
     }
 }

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::density::Sources;
-use super::{Density, Kde, Quantile, binomial, check_sample};
+use super::{Density, Kde, Quantile, binomial};
 use crate::engine::Engine;
 use crate::error::{Result, probability};
 use crate::files;
@@ -50,7 +50,7 @@ impl Engine {
         probabilities: &[f64],
         kde: &Kde,
     ) -> Result<SampleReport> {
-        check_sample(values)?;
+        self.check_sample(values)?;
         let density =
             weights.map_or_else(|| self.density(values, kde), |weights| self.weighted_density(values, weights, kde))?;
         let sorted = self.install(|| Sources::from_values(values, weights));

@@ -1,6 +1,6 @@
 //! Pushing a Monte Carlo sample through a surrogate.
 
-use super::{Summary, check_sample};
+use super::Summary;
 use crate::engine::{Engine, Model, Surrogate};
 use crate::error::{Error, Result, finite};
 
@@ -81,7 +81,7 @@ impl Engine {
 
     /// Summarises a sample of the caller's own.
     pub fn summarise(&self, values: &[f64], thresholds: &[f64]) -> Result<Summary> {
-        check_sample(values).and(check_thresholds(thresholds))?;
+        self.check_sample(values).and(check_thresholds(thresholds))?;
         Ok(Summary::new(self, self.tally_values(values, thresholds)?))
     }
 }

@@ -158,3 +158,17 @@ fn a_study_may_be_saved_in_any_encoding() {
         assert!(askey::Study::read(folder.path().join("s.toml")).unwrap().inputs().names().eq(["µ", "b"]));
     }
 }
+
+#[test]
+fn a_table_of_several_parts_is_read_whole_with_its_lines() {
+    let row = |k: usize| format!("{k},{:.3},{:e}\n", 1.0 + (k % 1000) as f64 / 1000.0, (k as f64).sin());
+    let rows: String = (0..500_000).map(row).collect();
+    let (folder, text) = (tempfile::tempdir().unwrap(), format!("a,b,c\n{rows}# note\n7,8.5,nan"));
+    std::fs::write(folder.path().join("t.csv"), text).unwrap();
+    let table = askey::Table::read(folder.path().join("t.csv")).unwrap();
+    assert!(table.column("a").unwrap().iter().copied().eq((0..500_000).chain([7]).map(f64::from)));
+    assert_eq!(table.column("b").unwrap()[400_234], 1.234);
+    let sines = askey::Table::from_bytes("", format!("a,b,c\n{rows}")).unwrap().column("c").unwrap();
+    assert!(sines.iter().copied().eq((0..500_000).map(|k| f64::from(k).sin())));
+    assert!(table.column("c").unwrap_err().to_string().contains("line 500003"));
+}

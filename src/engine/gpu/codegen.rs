@@ -17,8 +17,8 @@ pub(super) const COEFFICIENTS: usize = 2048;
 /// A shader takes no further term once it holds this many inputs, each of which costs about 100 instructions to draw.
 const INPUTS: usize = 128;
 
-/// From this many multiply-adds on, a job gets shaders of its own with the coefficients in their text, which saves a
-/// checked load for each. Smaller jobs read them from a buffer, so that expansions with the same terms share a pipeline.
+/// From this many multiply-adds on, a job gets shaders of its own with the coefficients in their text, which Mesa
+/// compiles ten times faster. Smaller jobs read them from a buffer, so that expansions with the same terms share a pipeline.
 const OWN_SHADER_WORK: f64 = (1u64 << 28) as f64;
 
 /// One shader, which adds some of the plan's terms to the values.

@@ -11,7 +11,7 @@ use serde::Serialize;
 pub use bandwidth::Bandwidth;
 pub(super) use sources::Sources;
 
-use super::{Summary, check_sample};
+use super::Summary;
 use crate::engine::{Engine, Kernel};
 use crate::error::{self, Error, Result, finite, shape};
 use crate::math::sums;
@@ -175,7 +175,7 @@ impl Engine {
     /// # Ok::<(), askey::Error>(())
     /// ```
     pub fn density(&self, values: &[f64], kde: &Kde) -> Result<Density> {
-        check_sample(values).and(kde.check())?;
+        self.check_sample(values).and(kde.check())?;
         kde.bounds.map_or(Ok(()), |_| kde.check_range(sums::range(values.iter().copied())))?;
         let mut warnings = Vec::new();
         let summary = if kde.exact { None } else { Some(Summary::new(self, self.tally_values(values, &[])?)) };
@@ -194,7 +194,7 @@ impl Engine {
 
     /// The same with a weight for each value. The bandwidth rules then count (Σ w)² / Σ w² values.
     pub fn weighted_density(&self, values: &[f64], weights: &[f64], kde: &Kde) -> Result<Density> {
-        check_sample(values)
+        self.check_sample(values)
             .and(shape("weights, one for each value", values.len(), weights.len()))
             .and(error::weights(weights))?;
         kde.check().and(kde.check_range(sums::range(values.iter().copied())))?;

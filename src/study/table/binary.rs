@@ -66,7 +66,7 @@ fn workbook(bytes: &[u8]) -> Result<String> {
     for sheet in sheets {
         let (mut cells, mut rows, mut width) =
             (book.worksheet_cells_reader(&sheet.name).map_err(|error| damaged(&error))?, Vec::new(), 0);
-        let mut has_number = false;
+        let (mut has_number, mut bytes) = (false, 0);
         while let Some(cell) = cells.next_cell().map_err(|error| damaged(&error))? {
             let ((row, column), value) = (cell.get_position(), cell.get_value());
             if *value == DataRef::Empty {
@@ -84,7 +84,13 @@ fn workbook(bytes: &[u8]) -> Result<String> {
                 .ok_or_else(|| damaged(&"its cells are out of order"))?;
             text.extend(std::iter::repeat_n('\t', gap));
             *tabs += gap;
+            let start = text.len();
             has_number |= push_cell(text, value);
+            // A workbook stores a repeated text only once.
+            bytes += (text.len() - start) as u64;
+            if bytes > MOST_UNPACKED {
+                return Err(too_large("the sheet", "its cells hold more than 1 GiB"));
+            }
         }
         if has_number {
             return Ok(rows.into_iter().map(|(text, tabs)| text + &"\t".repeat(width - 1 - tabs) + "\n").collect());

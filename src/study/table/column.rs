@@ -34,6 +34,12 @@ impl Column {
         });
     }
 
+    /// The same for a text that is known to be this number. After one clear decimal point its mark says nothing new.
+    #[inline]
+    pub(super) fn push_number(&mut self, number: f64, text: &str, line: usize) {
+        if self.first(Mark::Point).is_some() { self.values.push(number) } else { self.push(text, line) }
+    }
+
     /// Adds the rows that follow.
     pub(super) fn append(&mut self, more: Self) {
         self.values.extend(more.values);

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use super::cell::Cell;
+use super::column::Column;
 use crate::error::{Error, Result};
 
 /// A space stands for any run of spaces and tabs. Of equally good delimiters the last is taken.
@@ -13,7 +14,7 @@ const PROBED_LINES: usize = 200;
 
 /// Ends every line, the last too, with a line feed alone.
 pub(super) fn with_plain_line_ends(text: &str) -> Cow<'_, str> {
-    let is_plain = !text.contains('\r') && text.ends_with('\n');
+    let is_plain = memchr::memchr(b'\r', text.as_bytes()).is_none() && (text.ends_with('\n') || text.is_empty());
     let ending = if text.ends_with(['\n', '\r']) { "" } else { "\n" };
     if is_plain { text.into() } else { (text.replace("\r\n", "\n").replace('\r', "\n") + ending).into() }
 }
@@ -96,6 +97,36 @@ impl Layout {
             if is_row(before + line, cells) { take(before + line, cells) } else { Ok(()) }
         })
     }
+
+    /// The columns of a text in which every line is a row of plain numbers, which needs no search for the cells' ends.
+    pub(super) fn only_numbers(&self, text: &str, before: usize) -> Option<Vec<Column>> {
+        if before + 1 < self.first_line || self.names.is_empty() {
+            return None;
+        }
+        let (mut columns, mut at, mut line) = (vec![Column::default(); self.names.len()], 0, before);
+        let rows = memchr::memchr_iter(b'\n', text.as_bytes()).count().min(text.len() / self.names.len());
+        columns.iter_mut().for_each(|column| column.values.reserve(rows));
+        while at < text.len() {
+            line += 1;
+            for (place, column) in columns.iter_mut().enumerate() {
+                let (number, length) = leading_number(&text.as_bytes()[at..])?;
+                let end = if place + 1 == self.names.len() { b'\n' } else { self.delimiter };
+                text.as_bytes().get(at + length).filter(|next| **next == end)?;
+                column.push_number(number, &text[at..at + length], line);
+                at += length + 1;
+            }
+        }
+        Some(columns)
+    }
+}
+
+/// The number that a text begins with, and its length. The sign takes no branch, since no processor can predict that one.
+#[inline]
+fn leading_number(text: &[u8]) -> Option<(f64, usize)> {
+    let minus = usize::from(text.first() == Some(&b'-'));
+    let digits = Some(&text[minus..]).filter(|digits| digits.first().is_some_and(u8::is_ascii_digit))?;
+    let (size, length) = fast_float2::parse_partial::<f64, _>(digits).ok()?;
+    Some((f64::from_bits(size.to_bits() | (minus as u64) << 63), minus + length))
 }
 
 /// A spreadsheet's error values, such as `#N/A` and `#DIV/0!`, begin no comment.

@@ -4,6 +4,7 @@ mod binary;
 mod cell;
 mod column;
 mod layout;
+mod parts;
 mod read;
 mod roles;
 mod write;
@@ -11,6 +12,7 @@ mod write;
 use std::path::PathBuf;
 
 use ndarray::Array2;
+use rayon::prelude::*;
 
 pub use write::TableWriter;
 pub(crate) use write::{as_text, record};
@@ -54,7 +56,14 @@ impl Table {
     pub fn columns<S: AsRef<str>>(&self, names: &[S]) -> Result<Array2<f64>> {
         let places = self.places(names)?;
         self.check_complete(&places)?;
-        Ok(Array2::from_shape_fn((self.rows(), places.len()), |(row, k)| self.columns[places[k]].values[row]))
+        let (mut all, columns): (_, Vec<&[f64]>) = (
+            Array2::zeros((self.rows(), places.len())),
+            places.iter().map(|place| &self.columns[*place].values[..]).collect(),
+        );
+        let rows = all.as_slice_mut().unwrap_or_default().par_chunks_mut(places.len().max(1)).with_min_len(1 << 12);
+        rows.enumerate()
+            .for_each(|(row, cells)| cells.iter_mut().zip(&columns).for_each(|(cell, column)| *cell = column[row]));
+        Ok(all)
     }
 
     /// One such column.
@@ -151,7 +160,7 @@ impl Table {
                 .map(|(row, _)| (row, *place))
                 .collect::<Vec<_>>()
         };
-        let mut gaps: Vec<(usize, usize)> = places.iter().flat_map(gaps).collect();
+        let mut gaps: Vec<(usize, usize)> = places.par_iter().flat_map_iter(gaps).collect();
         gaps.sort_unstable();
         let describe = |&(row, place): &(usize, usize)| {
             let (name, value) = (&self.names[place], self.columns[place].values[row]);

@@ -36,7 +36,7 @@ pub(super) struct Choice {
 
 /// The nugget that keeps rounding from spoiling the correlations of this many runs.
 pub(super) fn least_nugget(runs: usize) -> f64 {
-    1e-14 * runs as f64
+    1e-15 * runs as f64
 }
 
 /// `noise` is the options' own, unless the runs decide it.
