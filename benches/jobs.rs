@@ -143,6 +143,7 @@ fn set_up(request: &Request) -> Outcome<Job> {
         "table" => {
             job!(file = request.get::<String>("file")?; Table::read(&file).and_then(|table| table.columns(&table.names().collect::<Vec<_>>()))?.row(0).to_vec())
         }
+        "read" => job!(file = request.get::<String>("file")?; vec![Table::read(&file)?.rows() as f64]),
         "processes" => {
             job!(runs = request.get::<usize>("runs")?; (0..runs).try_for_each(|_| std::process::Command::new("echo").arg("1").output().map(drop)).map(|()| Vec::new())?)
         }

@@ -167,12 +167,10 @@ def workflow() -> None:
     with Askey() as askey:
         file = str(Path(askey.folder.name) / "table.csv")
         pd.DataFrame(np.random.default_rng(0).normal(size=(POINTS, 10))).add_prefix("x").to_csv(file, index=False)
-        compare(
-            "a table of 10⁶ × 10",
-            askey.job("table", file=file),
-            {"pandas": peer(lambda: pd.read_csv(file).to_numpy()[0])},
-            1e-12,
-        )
+        rows = peer(lambda: len(pd.read_csv(file)))
+        compare("a table of 10⁶ × 10", askey.job("read", file=file), {"pandas": rows}, 0)
+        matrix = peer(lambda: pd.read_csv(file).to_numpy()[0])
+        compare("the same, as one matrix", askey.job("table", file=file), {"pandas": matrix}, 1e-12)
         for runs in [300, 3000]:
             found = in_turns({job: askey.job(job, study=study([NORMAL]), runs=runs) for job in ["runs", "processes"]})
             extra = figure(1e3 * (found["runs"].median - found["processes"].median) / runs)
