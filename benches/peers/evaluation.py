@@ -27,7 +27,6 @@ BLOCK = 256
 def with_jax(workload: Workload, points: Array) -> Turn:
     jax.config.update("jax_enable_x64", True)
 
-    @jax.jit
     def unrolled(columns: Any) -> Any:
         table = [[1.0, x] for x in columns]
         for own in table:
@@ -44,7 +43,8 @@ def with_jax(workload: Workload, points: Array) -> Turn:
 
     # One array an input is the layout in which JAX is fastest, and it is not charged for making that.
     columns = [jax.device_put(column.copy()) for column in points.T]
-    return peer(lambda: unrolled(columns).block_until_ready())
+    compiled = jax.jit(unrolled)
+    return peer(lambda: compiled(columns).block_until_ready())
 
 
 def blocked(points: Any, degree: int, starts: Any, rows: Any, coefficients: Any) -> Any:
@@ -185,8 +185,8 @@ def latency() -> None:
         row("one point through W2", Timing([seconds / len(points) for seconds in found.times], found.values))
     with tempfile.TemporaryDirectory() as folder:
         command = [str(ASKEY), "run", str(ROOT / "examples/ishigami.toml")]
-        found = in_turns({"": started(command), " --out DIR": started([*command, "--out", folder])})
-    for options, timing in found.items():
+        whole = in_turns({"": started(command), " --out DIR": started([*command, "--out", folder])})
+    for options, timing in whole.items():
         row(f"`askey run examples/ishigami.toml{options}`", timing)
 
 
