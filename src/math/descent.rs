@@ -20,12 +20,12 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 /// A local minimum of a function that gives its value and gradient, or nothing where it is undefined. The variables
 /// should vary on a scale of about 1. It ends when two steps in a row each gain less than `tolerance`.
 pub(crate) fn in_box(
-    function: impl Fn(&[f64]) -> Option<(f64, Vec<f64>)>,
+    mut function: impl FnMut(&[f64]) -> Option<(f64, Vec<f64>)>,
     start: Vec<f64>,
     bounds: &[[f64; 2]],
     tolerance: f64,
 ) -> Option<Minimum> {
-    let function = |point: &[f64]| {
+    let mut function = |point: &[f64]| {
         function(point).filter(|(value, gradient)| value.is_finite() && gradient.iter().all(|slope| slope.is_finite()))
     };
     let ((mut value, mut gradient), mut point, size) = (function(&start)?, start, bounds.len());

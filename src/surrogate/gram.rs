@@ -1,6 +1,6 @@
 //! What Kriging and support vector regression share: standardised runs, and matrices of their kernels.
 
-use faer::{Mat, MatRef};
+use faer::{Mat, MatRef, RowRef};
 use ndarray::{ArrayView1, ArrayView2};
 
 use super::columns;
@@ -75,17 +75,24 @@ pub(super) fn squares(a: &Mat<f64>, b: &Mat<f64>) -> Mat<f64> {
         #[inline(always)]
         || {
             for other in 0..b.nrows() {
-                let column = squares.col_as_slice_mut(other);
-                for k in 0..a.ncols() {
-                    let centre = b[(other, k)];
-                    for (square, value) in column.iter_mut().zip(a.col_as_slice(k)) {
-                        *square = (value - centre).mul_add(value - centre, *square);
-                    }
-                }
+                last_squares(a, b.row(other), squares.col_as_slice_mut(other));
             }
         },
     );
     squares
+}
+
+/// Writes the squared distances from a centre of as many of the last rows as `squares` holds.
+#[inline(always)]
+pub(super) fn last_squares(rows: &Mat<f64>, centre: RowRef<f64>, squares: &mut [f64]) {
+    let first = rows.nrows() - squares.len();
+    squares.fill(0.0);
+    for k in 0..rows.ncols() {
+        let centre = centre[k];
+        for (square, value) in squares.iter_mut().zip(&rows.col_as_slice(k)[first..]) {
+            *square = (value - centre).mul_add(value - centre, *square);
+        }
+    }
 }
 
 pub(super) fn kernels(kernel: SurrogateKernel, mut squares: Mat<f64>) -> Mat<f64> {

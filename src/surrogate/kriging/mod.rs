@@ -1,5 +1,6 @@
 //! Kriging: a trend, and a Gaussian process through what it leaves (Rasmussen and Williams, 2006).
 
+mod criterion;
 mod options;
 mod search;
 mod system;

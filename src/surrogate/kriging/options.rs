@@ -3,8 +3,9 @@
 use faer::{Col, Mat};
 use ndarray::{ArrayView1, ArrayView2};
 
+use super::criterion::Problem;
 use super::search::{self, Choice, MOST_NUGGET, SCALES};
-use super::system::{Problem, errors_left_out};
+use super::system::errors_left_out;
 use super::{Kriging, trend_at};
 use crate::basis::{MultiIndex, Truncation};
 use crate::engine::SurrogateKernel;

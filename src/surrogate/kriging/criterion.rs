@@ -1,0 +1,174 @@
+//! The criteria by which length scales and a nugget are chosen, with their gradients.
+
+use faer::{Col, Mat};
+
+use super::Criterion;
+use super::system::{LEAST_VARIANCE, System, mirrored, subtract_square};
+use crate::engine::SurrogateKernel;
+use crate::engine::cpu::Vectors;
+use crate::surrogate::gram;
+
+/// Partial sums that are kept apart, so that they share vectors.
+const LANES: usize = 8;
+
+/// Standardised runs.
+pub(super) struct Problem {
+    pub kernel: SurrogateKernel,
+    pub variables: Mat<f64>,
+    pub trend: Mat<f64>,
+    pub y: Col<f64>,
+}
+
+/// Matrices whose lower triangles a descent writes at each step. Fresh ones would take a third of its time.
+pub(super) struct Memory {
+    correlations: Mat<f64>,
+    declines: Mat<f64>,
+    spare: Mat<f64>,
+    change: Mat<f64>,
+}
+
+impl Problem {
+    pub(super) fn memory(&self) -> Memory {
+        let blank = || Mat::zeros(self.y.nrows(), self.y.nrows());
+        Memory { correlations: blank(), declines: blank(), spare: blank(), change: blank() }
+    }
+
+    pub(super) fn system(&self, scales: &[f64], nugget: f64) -> Option<System> {
+        let mut correlations = Mat::zeros(self.y.nrows(), self.y.nrows());
+        self.correlate(&gram::scaled(self.variables.as_ref(), scales), &mut correlations, None);
+        System::new(correlations, nugget, &self.trend)
+    }
+
+    /// Writes the lower triangles of the kernel and of its decline.
+    fn correlate(&self, scaled: &Mat<f64>, correlations: &mut Mat<f64>, mut declines: Option<&mut Mat<f64>>) {
+        let mut all = vec![0.0; scaled.nrows()];
+        Vectors::default().run(
+            #[inline(always)]
+            || {
+                for run in 0..scaled.nrows() {
+                    let (squares, values) = (&mut all[run..], &mut correlations.col_as_slice_mut(run)[run..]);
+                    gram::last_squares(scaled, scaled.row(run), squares);
+                    values.copy_from_slice(squares);
+                    self.kernel.apply(values);
+                    if let Some(declines) = &mut declines {
+                        for (decline, (square, value)) in
+                            declines.col_as_slice_mut(run)[run..].iter_mut().zip(squares.iter().zip(&*values))
+                        {
+                            *decline = self.kernel.decline(*square, *value);
+                        }
+                    }
+                }
+            },
+        );
+    }
+
+    /// A criterion, and its gradient in the logarithms of the length scales and, last, of the nugget.
+    pub(super) fn criterion(
+        &self,
+        criterion: Criterion,
+        scales: &[f64],
+        nugget: f64,
+        Memory { correlations, declines, spare, change }: &mut Memory,
+    ) -> Option<(f64, Vec<f64>)> {
+        let (scaled, runs) = (gram::scaled(self.variables.as_ref(), scales), self.y.nrows());
+        // A system that could not be factored has not given the matrix back.
+        correlations.resize_with(runs, runs, |_, _| 0.0);
+        self.correlate(&scaled, correlations, Some(declines));
+        let system = System::new(std::mem::replace(correlations, Mat::new()), nugget, &self.trend)?;
+        let solution = system.solve(&self.y);
+        system.write_precision(change, spare);
+        // The criterion changes by half the sum of `change` times the change of R, entry by entry.
+        let value = match criterion {
+            Criterion::Likelihood => {
+                subtract_square(change, solution.weights.as_mat(), 1.0 / solution.variance);
+                system.deviance(&solution)
+            }
+            Criterion::LeaveOneOut => {
+                let value;
+                (value, *change) = left_out(&mirrored(change), &solution.weights);
+                value
+            }
+        };
+        *correlations = system.into_memory();
+        let by_nugget = 0.5 * nugget * (0..runs).map(|run| change[(run, run)]).sum::<f64>();
+        Some((value, by_scales(&scaled, change, declines).into_iter().chain([by_nugget]).collect()))
+    }
+}
+
+/// For each variable z, the sum of change × decline × (zᵢ − zⱼ)² below the diagonal.
+fn by_scales(scaled: &Mat<f64>, change: &Mat<f64>, declines: &mut Mat<f64>) -> Vec<f64> {
+    let mut sums = vec![[0.0; LANES]; scaled.ncols()];
+    Vectors::default().run(
+        #[inline(always)]
+        || {
+            for run in 0..scaled.nrows() {
+                let weights = &mut declines.col_as_slice_mut(run)[run + 1..];
+                weights.iter_mut().zip(&change.col_as_slice(run)[run + 1..]).for_each(|(weight, by)| *weight *= by);
+                let (whole, rest) = weights.as_chunks::<LANES>();
+                for (k, sums) in sums.iter_mut().enumerate() {
+                    let (centre, mut held) = (scaled[(run, k)], *sums);
+                    let (others, last) = scaled.col_as_slice(k)[run + 1..].as_chunks::<LANES>();
+                    for (weights, others) in whole.iter().zip(others) {
+                        for lane in 0..LANES {
+                            held[lane] += weights[lane] * (others[lane] - centre).powi(2);
+                        }
+                    }
+                    *sums = held;
+                    sums[0] += rest.iter().zip(last).map(|(weight, z)| weight * (z - centre).powi(2)).sum::<f64>();
+                }
+            }
+        },
+    );
+    sums.iter().map(|lanes| lanes.iter().sum()).collect()
+}
+
+/// N / 2 times the logarithm of the left-out residuals' squares, which is on the likelihood's scale, and twice its
+/// derivative in R.
+fn left_out(precision: &Mat<f64>, weights: &Col<f64>) -> (f64, Mat<f64>) {
+    let runs = weights.nrows();
+    let residuals = Col::from_fn(runs, |run| weights[run] / precision[(run, run)]);
+    let (sum, pulled) = (
+        residuals.squared_norm_l2().max(LEAST_VARIANCE),
+        precision * Col::from_fn(runs, |run| residuals[run] / precision[(run, run)]),
+    );
+    let square =
+        precision * Mat::from_fn(runs, runs, |a, b| residuals[a].powi(2) / precision[(a, a)] * precision[(a, b)]);
+    let change = Mat::from_fn(runs, runs, |a, b| {
+        runs as f64 / sum * (2.0 * square[(a, b)] - pulled[a] * weights[b] - weights[a] * pulled[b])
+    });
+    (0.5 * runs as f64 * libm::log(sum), change)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_gradients_agree_with_differences() {
+        let variables = Mat::from_fn(12, 2, |row, k| ((1 + row * (k + 2)) as f64).powi(2).sin());
+        for kernel in [
+            SurrogateKernel::Matern52,
+            SurrogateKernel::Matern32,
+            SurrogateKernel::Gaussian,
+            SurrogateKernel::Exponential,
+        ] {
+            let trend = Mat::from_fn(12, 2, |row, k| variables[(row, 0)].powi(k as i32));
+            let problem =
+                Problem { kernel, variables: variables.clone(), trend, y: Col::from_fn(12, |row| (row as f64).cos()) };
+            for (criterion, moved) in [Criterion::Likelihood, Criterion::LeaveOneOut]
+                .into_iter()
+                .flat_map(|criterion| (0..3).map(move |k| (criterion, k)))
+            {
+                let at = |step: f64| {
+                    let point: [f64; 3] =
+                        std::array::from_fn(|k| [0.7, 1.3, 0.01][k] * (step * f64::from(k == moved)).exp());
+                    problem.criterion(criterion, &point[..2], point[2], &mut problem.memory()).unwrap()
+                };
+                assert!(
+                    ((at(1e-5).0 - at(-1e-5).0) / 2e-5 - at(0.0).1[moved]).abs() < 1e-6,
+                    "{kernel:?} {criterion:?} {moved}"
+                );
+            }
+        }
+    }
+}
