@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use super::cell::Cell;
 use super::column::Column;
+use super::decimal::leading_number;
 use crate::error::{Error, Result};
 
 /// A space stands for any run of spaces and tabs. Of equally good delimiters the last is taken.
@@ -15,8 +16,16 @@ const PROBED_LINES: usize = 200;
 /// Ends every line, the last too, with a line feed alone.
 pub(super) fn with_plain_line_ends(text: &str) -> Cow<'_, str> {
     let is_plain = memchr::memchr(b'\r', text.as_bytes()).is_none() && (text.ends_with('\n') || text.is_empty());
-    let ending = if text.ends_with(['\n', '\r']) { "" } else { "\n" };
-    if is_plain { text.into() } else { (text.replace("\r\n", "\n").replace('\r', "\n") + ending).into() }
+    if is_plain {
+        return text.into();
+    }
+    let (mut plain, mut start) = (String::with_capacity(text.len() + 1), 0);
+    for end in memchr::memchr_iter(b'\r', text.as_bytes()) {
+        plain.extend([&text[start..end], if text[end + 1..].starts_with('\n') { "" } else { "\n" }]);
+        start = end + 1;
+    }
+    plain.extend([&text[start..], if text.ends_with(['\n', '\r']) { "" } else { "\n" }]);
+    plain.into()
 }
 
 #[derive(Debug)]
@@ -118,15 +127,6 @@ impl Layout {
         }
         Some(columns)
     }
-}
-
-/// The number that a text begins with, and its length. The sign takes no branch, since no processor can predict that one.
-#[inline]
-fn leading_number(text: &[u8]) -> Option<(f64, usize)> {
-    let minus = usize::from(text.first() == Some(&b'-'));
-    let digits = Some(&text[minus..]).filter(|digits| digits.first().is_some_and(u8::is_ascii_digit))?;
-    let (size, length) = fast_float2::parse_partial::<f64, _>(digits).ok()?;
-    Some((f64::from_bits(size.to_bits() | (minus as u64) << 63), minus + length))
 }
 
 /// A spreadsheet's error values, such as `#N/A` and `#DIV/0!`, begin no comment.
