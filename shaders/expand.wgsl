@@ -6,6 +6,12 @@
 // All points of one output, then those of the next.
 @group(0) @binding(4) var<storage, read_write> values: array<f32>;
 
+// This changes no value. Without it Mesa's software driver moves the whole sum into the loop that stores one lane at a
+// time, and takes three times as long.
+fn finished(sum: f32) -> f32 {
+    return max(sum, -3.4e38);
+}
+
 @compute @workgroup_size(WORKGROUP)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     let point = group.x * WORKGROUP + lane;

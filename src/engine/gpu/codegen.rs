@@ -289,7 +289,7 @@ impl Writer {
         }
         let (place, sum) = (format!("values[{}u * job.count + point]", part.output), sum.unwrap_or("0.0".to_owned()));
         let start = if part.is_first { self.coefficient(frame.enter(constant)) } else { place.clone() };
-        self.line(format!("{place} = {start} + {sum};"));
+        self.line(format!("{place} = {start} + finished({sum});"));
     }
 
     fn add_leaves<'a>(&mut self, sum: Sum, leaves: impl Iterator<Item = &'a Leaf>, frame: Frame) -> Sum {
