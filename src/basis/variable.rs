@@ -61,6 +61,12 @@ impl Variable {
         }
     }
 
+    /// What is taken from an input and what it is then multiplied by, if that is all.
+    #[inline(always)]
+    pub(crate) fn as_line(&self) -> Option<(f64, f64)> {
+        (self.map == Map::Identity).then(|| (self.shift, 1.0 / self.scale))
+    }
+
     #[inline(always)]
     pub(crate) fn standardise_mapped(&self, mapped: f64) -> f64 {
         (mapped - self.shift) * (1.0 / self.scale)

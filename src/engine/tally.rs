@@ -31,6 +31,9 @@ impl Frame {
         };
         // A later choice must be clearly better, since the fullest bin of a pilot holds up to 10 values by chance.
         let better = |best: Self, next: Self| if 2 * crowding(next).max(5) < crowding(best) { next } else { best };
+        if crowding(frame(median)) <= 10 {
+            return frame(median);
+        }
         [0.0, least, greatest].map(frame).into_iter().fold(frame(median), better)
     }
 

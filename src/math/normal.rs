@@ -41,15 +41,21 @@ pub(crate) fn quantile(tails: Tails) -> f64 {
 /// The tails are computed in groups of this many, which is about what 64 values hold.
 const GROUP: usize = 16;
 
-/// Turns each q, with |q| ≤ ½ − 1.4e-11, into the normal score of ½ + q. It takes up to 256 values, in loops without branches. Their number is a multiple of [`GROUP`].
+/// Turns each q, with |q| ≤ ½ − 1.4e-11, into the normal score of ½ + q. It takes up to 64 values, a multiple of
+/// [`GROUP`].
 ///
 /// The tails need a logarithm and a root, but are only 15% of the values, so they are gathered first.
 #[inline(always)]
 pub(crate) fn centred_quantiles<const N: usize>(values: &mut [f64; N]) {
-    let (mut places, mut tails, mut count) = ([0u8; N], [CENTRE; N], 0);
+    const { assert!(N <= 64) };
+    let (mut places, mut tails, mut left) = ([0u8; N], [CENTRE; N], 0);
     for (place, q) in values.iter().enumerate() {
-        (places[count % N], tails[count % N]) = (place as u8, *q);
-        count += usize::from(q.abs() > CENTRE);
+        left |= u64::from(q.abs() > CENTRE) << place;
+    }
+    let count = left.count_ones() as usize;
+    for (place, tail) in places.iter_mut().zip(&mut tails).take(count) {
+        *place = left.trailing_zeros() as u8;
+        (*tail, left) = (values[usize::from(*place) % N], left & (left - 1));
     }
     for q in values.iter_mut() {
         let (above, below) = central_parts(*q);

@@ -58,3 +58,28 @@ fn a_value_that_overflows_is_an_error_with_its_row() {
         Engine::cpu().evaluate(&Pce::new(basis, vec![1.0]).unwrap(), array![[0.0], [1e200]].view()).unwrap_err();
     assert!(matches!(error, Error::Overflow { .. }) && error.to_string().contains("row 2"), "{error}");
 }
+
+#[test]
+fn every_cell_of_the_points_is_read_and_checked_whichever_inputs_are_used() {
+    let mut random = Random(3);
+    for (size, width) in (1..=13).flat_map(|size| VectorWidth::available().into_iter().map(move |width| (size, width)))
+    {
+        let (inputs, engine) = (mixed_inputs(size), Engine::cpu().with_vector_width(width).unwrap());
+        let points = engine.sample(&inputs, 64 + 1 + random.below(63), 0).unwrap();
+        // The last leaves no input out.
+        for unused in 0..=size {
+            let alone = |input| MultiIndex::from_degrees((0..size).map(|k| usize::from(k == input && k != unused)));
+            let basis = Basis::with_terms(&inputs, (0..size).map(alone).collect()).unwrap();
+            let pce = Pce::new(basis, (0..size).map(|_| random.normal()).collect()).unwrap();
+            let ((expected, sizes), found) =
+                (plain_sum(&pce, points.view()), engine.evaluate(&pce, points.view()).unwrap());
+            assert!((found - expected).abs().iter().zip(sizes).all(|(error, size)| *error <= 1e-12 * (1.0 + size)));
+            for input in 0..size {
+                let (mut bad, row) = (points.clone(), random.below(points.nrows()));
+                bad[(row, input)] = [f64::NAN, f64::INFINITY, f64::NEG_INFINITY][random.below(3)];
+                let error = engine.evaluate(&pce, bad.view()).unwrap_err();
+                assert!(matches!(error, Error::NotFinite { row: named, .. } if named == row), "{error}");
+            }
+        }
+    }
+}

@@ -85,6 +85,18 @@ fn kriging_finds_the_noise_and_survives_awkward_runs() {
 }
 
 #[test]
+fn a_search_that_begins_on_some_of_the_runs_finds_faint_noise_and_a_weak_input() {
+    let (inputs, mut random) = (inputs(vec![Marginal::uniform(-1.0, 1.0); 4]), Random(0));
+    let x = inputs.design(Design::Lhs, 450, 0).unwrap();
+    let y = x.map_axis(Axis(1), |x| (3.0 * x[0] * x[1]).sin() + 0.005 * x[2] + 0.002 * random.normal());
+    let kriging = Kriging::options().fit(&inputs, x.view(), y.view()).unwrap();
+    assert_near(*kriging.fit().unwrap().parameters.get("noise_std").unwrap(), 0.002, 0.0005);
+    let ends = array![[0.2, 0.1, -1.0, 0.0], [0.2, 0.1, 1.0, 0.0]];
+    let values = Engine::cpu().evaluate(&kriging, ends.view()).unwrap();
+    assert_near(values[1] - values[0], 0.01, 0.002);
+}
+
+#[test]
 fn the_next_points_fill_the_gaps() {
     let (line, x) = (
         inputs([Marginal::uniform(0.0, 1.0)]),

@@ -1,36 +1,85 @@
 //! Turns the caller's rows into a tile of variables.
 
-use super::Row;
-use super::width::Vectors;
-use crate::engine::plan::Plan;
-
-/// The rows that are read side by side, so that a cache line of variables is written at once.
-const ABREAST: usize = 8;
+use super::width::{Quad, Vectors};
+use super::{Row, TILE};
+use crate::engine::plan::{Factor, Plan};
 
 /// Turns up to a tile of points, one after another, into the factors' variables, and says whether all are finite.
 pub(super) fn standardise(vectors: Vectors, plan: &Plan, points: &[f64], variables: &mut [Row]) -> bool {
     let width = plan.inputs.dimension();
-    vectors.run(
+    if points.len() < TILE * width {
+        let whole: Vec<f64> = points.iter().copied().cycle().take(TILE * width).collect();
+        return points.is_empty() || standardise(vectors, plan, &whole, variables);
+    }
+    let is_finite = vectors.run(
         #[inline(always)]
         || {
-            let groups = points.chunks_exact(ABREAST * width);
-            let (done, rest) = (groups.len() * ABREAST, groups.remainder());
-            for (group, points) in groups.enumerate() {
-                let mut rows = [&points[..width]; ABREAST];
-                for (k, row) in rows.iter_mut().enumerate() {
-                    *row = &points[k * width..][..width];
-                }
-                for (factor, Row(row)) in plan.factors.iter().zip(&mut *variables) {
-                    for (variable, point) in row.as_chunks_mut::<ABREAST>().0[group].iter_mut().zip(&rows) {
-                        *variable = point[factor.input];
-                    }
+            let (mut next, mut is_finite) = (0, true);
+            while let [factor, later @ ..] = &plan.factors[next..] {
+                let are_neighbours = |three: &[Factor; 3]| {
+                    three.iter().zip(factor.input + 1..).all(|(other, input)| other.input == input)
+                };
+                let (factors, rows) = (&plan.factors[next..], &mut variables[next..]);
+                if later.first_chunk().is_some_and(are_neighbours) {
+                    is_finite &= read::<4>(
+                        factors,
+                        points,
+                        rows,
+                        #[inline(always)]
+                        |rows| vectors.transpose(rows),
+                    );
+                    next += 4;
+                } else {
+                    is_finite &= read::<1>(
+                        factors,
+                        points,
+                        rows,
+                        #[inline(always)]
+                        |[[a], [b], [c], [d]]| [[a, b, c, d]],
+                    );
+                    next += 1;
                 }
             }
-            for (factor, Row(row)) in plan.factors.iter().zip(variables) {
-                row[done..].iter_mut().zip(rest.chunks_exact(width)).for_each(|(t, point)| *t = point[factor.input]);
-                factor.polynomials.variable.standardise_all(row);
-            }
+            is_finite
         },
     );
-    vectors.all_finite(points)
+    let reads_all = plan.factors.iter().map(|factor| factor.input).eq(0..width);
+    is_finite && (reads_all || vectors.all_finite(points))
+}
+
+/// The same for the first `N` factors, whose inputs are neighbours. `transpose` takes those inputs of four points.
+#[inline(always)]
+fn read<const N: usize>(
+    factors: &[Factor],
+    points: &[f64],
+    variables: &mut [Row],
+    transpose: impl Fn([[f64; N]; 4]) -> [Quad; N],
+) -> bool {
+    let (factors, variables, width) = (&factors[..N], &mut variables[..N], points.len() / TILE);
+    let (mut lines, mut faults, first) = ([(0.0, 1.0); N], [0; 4], factors[0].input);
+    for (line, factor) in lines.iter_mut().zip(factors) {
+        *line = factor.polynomials.variable.as_line().unwrap_or(*line);
+    }
+    for (quad, points) in (0..TILE / 4).zip(points.chunks_exact(4 * width)) {
+        let mut rows = [[0.0; N]; 4];
+        for (k, row) in rows.iter_mut().enumerate() {
+            row.copy_from_slice(&points[k * width + first..][..N]);
+        }
+        let columns = transpose(rows);
+        for k in 0..N {
+            let mut standard = [0.0; 4];
+            for lane in 0..4 {
+                faults[lane] |= (columns[k][lane] * 0.0).to_bits();
+                standard[lane] = (columns[k][lane] - lines[k].0) * lines[k].1;
+            }
+            variables[k].0.as_chunks_mut().0[quad] = standard;
+        }
+    }
+    for (factor, Row(row)) in factors.iter().zip(variables) {
+        if factor.polynomials.variable.as_line().is_none() {
+            factor.polynomials.variable.standardise_all(row);
+        }
+    }
+    // Zero times a number has no bit but the sign, unless the number is not finite.
+    faults.iter().fold(0, |all, bits| all | bits << 1) == 0
 }
