@@ -6,7 +6,9 @@ use pulp::{Simd, WithSimd};
 
 /// Independent chains of multiply-adds: enough for two units with a latency of up to six cycles.
 const CHAINS: usize = 12;
-const STEPS: usize = 4_000_000;
+
+/// About a tenth of a second. In a shorter time a thread that wakes late would halve the peak.
+const STEPS: usize = 64_000_000;
 
 struct Peak;
 
