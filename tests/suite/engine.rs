@@ -1,4 +1,4 @@
-use askey::ndarray::{ShapeBuilder, array};
+use askey::ndarray::{ShapeBuilder, array, s};
 use askey::{Basis, Engine, Error, Kde, Marginal, MultiIndex, Pce, Sampling, VectorWidth, ndarray::Array2};
 
 use crate::common::*;
@@ -41,7 +41,9 @@ fn points_may_have_any_memory_layout() {
     let inputs = mixed_inputs(4);
     let (pce, rows) = (random_expansion(&inputs, 30, &mut Random(2)), Engine::cpu().sample(&inputs, 200, 0).unwrap());
     let columns = Array2::from_shape_fn(rows.dim().f(), |index| rows[index]);
-    assert_eq!(Engine::cpu().evaluate(&pce, columns.view()), Engine::cpu().evaluate(&pce, rows.view()));
+    let (expected, backwards) = (Engine::cpu().evaluate(&pce, rows.view()).unwrap(), s![..;-2, ..]);
+    assert_eq!(Engine::cpu().evaluate(&pce, columns.view()).unwrap(), expected);
+    assert_eq!(Engine::cpu().evaluate(&pce, columns.slice(backwards)).unwrap(), expected.slice(s![..;-2]));
 }
 
 #[test]

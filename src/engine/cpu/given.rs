@@ -1,16 +1,43 @@
-//! Turns the caller's rows into a tile of variables.
+//! Turns the caller's points into a tile of variables.
+
+use ndarray::ArrayView2;
 
 use super::width::{Quad, Vectors};
 use super::{Row, TILE};
 use crate::engine::plan::{Factor, Plan};
 
-/// Turns up to a tile of points, one after another, into the factors' variables, and says whether all are finite.
-pub(super) fn standardise(vectors: Vectors, plan: &Plan, points: &[f64], variables: &mut [Row]) -> bool {
-    let width = plan.inputs.dimension();
-    if points.len() < TILE * width {
-        let whole: Vec<f64> = points.iter().copied().cycle().take(TILE * width).collect();
-        return points.is_empty() || standardise(vectors, plan, &whole, variables);
+/// Turns up to a tile of points into the factors' variables, and says whether all are finite.
+pub(super) fn standardise(vectors: Vectors, plan: &Plan, points: ArrayView2<f64>, variables: &mut [Row]) -> bool {
+    match points.to_slice() {
+        Some(rows) if points.nrows() == TILE => by_rows(vectors, plan, rows, variables),
+        _ => by_columns(vectors, plan, points, variables),
     }
+}
+
+/// For any layout and any number of points.
+fn by_columns(vectors: Vectors, plan: &Plan, points: ArrayView2<f64>, variables: &mut [Row]) -> bool {
+    let (mut targets, mut spare, mut is_finite) = (plan.factors.iter().zip(variables).peekable(), [0.0; TILE], true);
+    vectors.run(
+        #[inline(always)]
+        || {
+            for (input, column) in points.columns().into_iter().enumerate() {
+                let values = column.to_slice().unwrap_or_else(|| {
+                    spare.iter_mut().zip(column).for_each(|(value, x)| *value = *x);
+                    &spare[..column.len()]
+                });
+                is_finite &= vectors.all_finite(values);
+                while let Some((factor, Row(row))) = targets.next_if(|(factor, _)| factor.input == input) {
+                    row[..values.len()].copy_from_slice(values);
+                    factor.polynomials.variable.standardise_all(&mut row[..values.len()]);
+                }
+            }
+        },
+    );
+    is_finite
+}
+
+/// For a whole tile of points, one after another.
+fn by_rows(vectors: Vectors, plan: &Plan, points: &[f64], variables: &mut [Row]) -> bool {
     let is_finite = vectors.run(
         #[inline(always)]
         || {
@@ -43,7 +70,7 @@ pub(super) fn standardise(vectors: Vectors, plan: &Plan, points: &[f64], variabl
             is_finite
         },
     );
-    let reads_all = plan.factors.iter().map(|factor| factor.input).eq(0..width);
+    let reads_all = plan.factors.iter().map(|factor| factor.input).eq(0..plan.inputs.dimension());
     is_finite && (reads_all || vectors.all_finite(points))
 }
 

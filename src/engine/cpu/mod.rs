@@ -93,7 +93,7 @@ impl Cpu {
         let all = points.to_slice().unwrap_or_default();
         let (values, is_finite) = self.expand_rows(plan, points.nrows(), all, |rows, variables| {
             let tile = points.slice_axis(Axis(0), rows.into());
-            given::standardise(self.vectors, plan, tile.as_standard_layout().as_slice().unwrap_or_default(), variables)
+            given::standardise(self.vectors, plan, tile, variables)
         });
         if !is_finite {
             plan.check_points(points)?;

@@ -36,7 +36,7 @@ impl Cpu {
     ) -> Option<Ranges> {
         let load = |rows: Range<usize>, variables: &mut [Row]| {
             let tile = points.slice_axis(ndarray::Axis(0), rows.into());
-            given::standardise(self.vectors, plan, tile.as_standard_layout().as_slice().unwrap_or_default(), variables)
+            given::standardise(self.vectors, plan, tile, variables)
         };
         self.narrow(points.nrows(), plan.factors.len(), tiles, || load)
     }
