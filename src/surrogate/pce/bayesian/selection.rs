@@ -7,6 +7,10 @@ use super::prior::Prior;
 use crate::basis::MultiIndex;
 use crate::surrogate::pce::sparse::Problem;
 
+/// Only the first terms' successors are tried, up to this many terms times inputs. It binds above 1000 inputs, where the
+/// time would grow with their square.
+const MOST_STEPS: usize = 5_000_000;
+
 /// A term, ordered by the logarithm of its variance.
 #[derive(PartialEq)]
 struct Ranked(f64, MultiIndex);
@@ -43,13 +47,15 @@ pub(super) fn likeliest(problem: &Problem, prior: &Prior, present: &[MultiIndex]
             queue = best.into();
         }
         let Some(Ranked(_, term)) = queue.pop() else { break };
-        problem.for_each_successor(&term, |factors| {
-            let log_variance = prior.shared(factors);
-            if log_variance > bar {
-                let successor = MultiIndex::from_factors(factors.iter().copied());
-                queue.extend(seen.insert(successor.clone()).then_some(Ranked(log_variance, successor)));
-            }
-        });
+        if chosen.len() * problem.space.inputs.dimension() < MOST_STEPS {
+            problem.for_each_successor(&term, |factors| {
+                let log_variance = prior.shared(factors);
+                if log_variance > bar {
+                    let successor = MultiIndex::from_factors(factors.iter().copied());
+                    queue.extend(seen.insert(successor.clone()).then_some(Ranked(log_variance, successor)));
+                }
+            });
+        }
         chosen.push(term);
     }
     chosen
