@@ -34,6 +34,7 @@ mod sensitivity;
 mod statistics;
 mod study;
 mod surrogate;
+mod table;
 mod text;
 
 pub use basis::{Basis, MultiIndex, Truncation};
@@ -61,13 +62,13 @@ pub use statistics::{
     SampleReport, Sampling, Summary, pseudo_observations,
 };
 pub use study::{
-    CopulaReport, Cost, Indices, InputReport, MomentIntervals, OutputReport, Shard, Study, StudyResult, Table,
-    TableStudy, TableWriter,
+    CopulaReport, Cost, Indices, InputReport, MomentIntervals, OutputReport, Shard, Study, StudyResult, TableStudy,
 };
 pub use surrogate::{
     AnyOptions, AnySurrogate, AugmentedOptions, AugmentedPce, Bootstrap, Criterion, Fit, Hdmr, HdmrOptions, Kriging,
     KrigingOptions, Noise, Pce, PceOptions, Solver, Surrogates, Svr, SvrOptions, Trend, Variables, Weights,
 };
+pub use table::{Table, TableWriter};
 #[cfg(feature = "gpu")]
 pub use wgpu;
 

@@ -7,7 +7,8 @@ use super::figures::{Plot, SIGNATURE};
 use super::indices::kinds;
 use crate::error::Result;
 use crate::files;
-use crate::study::{StudyResult, as_text, record};
+use crate::study::StudyResult;
+use crate::table::{as_text, record};
 use crate::text::Number;
 
 impl StudyResult {

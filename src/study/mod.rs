@@ -11,7 +11,6 @@ mod run;
 mod runs;
 mod shard;
 mod starter;
-mod table;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -23,8 +22,6 @@ pub use inputs::{CopulaReport, InputReport};
 pub use result::{MomentIntervals, OutputReport, StudyResult};
 pub use shard::Shard;
 pub use starter::TableStudy;
-pub use table::{Table, TableWriter};
-pub(crate) use table::{as_text, record};
 
 use crate::error::{Error, Result};
 use crate::files;

@@ -4,12 +4,13 @@ use std::path::Path;
 
 use ndarray::{Array2, Axis, s};
 
-use super::{Missing, Source, Study, Table, Validation};
+use super::{Missing, Source, Study, Validation};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::math::threefry::{Purpose, Stream};
 use crate::model::Runs;
 use crate::probability::Design;
+use crate::table::Table;
 
 /// A warning lists this many dropped lines.
 const LISTED_LINES: usize = 10;

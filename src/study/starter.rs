@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
-use super::{Study, Table};
+use super::Study;
 use crate::error::{Error, Result};
 use crate::statistics::{Association, Correlation, DEPENDENCE_LEVEL};
+use crate::table::Table;
 
 const OF_FORMULAS: &str = r#"title = "A cantilever"
 

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-const LAYERS: &str = "text error named progress files math probability basis engine statistics surrogate model sensitivity benchmark study report";
+const LAYERS: &str = "text error named progress files math probability basis engine statistics surrogate model sensitivity table benchmark study report";
 
 pub fn files_under(folder: impl AsRef<Path>, ending: &str) -> Vec<PathBuf> {
     let mut paths: Vec<PathBuf> = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();

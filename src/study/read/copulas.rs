@@ -4,7 +4,8 @@ use super::node::{Node, Section};
 use crate::error::{Error, Result, lookup};
 use crate::probability::{self, Copula, CopulaFamily, ImpreciseInputs, Inputs, Pairwise, Strength};
 use crate::statistics::CopulaFit;
-use crate::study::{Inference, Table};
+use crate::study::Inference;
+use crate::table::Table;
 use crate::text::list;
 
 #[derive(Debug, Clone, Copy)]

@@ -5,7 +5,8 @@ use crate::error::{Error, Result};
 use crate::probability::{Family, ImpreciseInputs, Marginal, PBox, Parameters};
 use crate::statistics::DEPENDENCE_LEVEL;
 use crate::statistics::{Association, Correlation, MarginalFit};
-use crate::study::{Inference, Table};
+use crate::study::Inference;
+use crate::table::Table;
 
 /// Under any other key a list is an interval.
 const LIST_KEYS: &[&str] = &["values", "weights", "truncate"];
