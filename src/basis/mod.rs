@@ -1,5 +1,6 @@
 //! Orthonormal polynomials of each input, and the sets of their products that make a basis.
 
+mod contrasts;
 mod gauss;
 mod multi_index;
 mod polynomials;
@@ -82,9 +83,9 @@ impl Basis {
         &self.terms
     }
 
-    /// The highest total degree of a term.
+    /// The highest total degree of a term. Each function of a categorical input counts as degree 1.
     pub fn degree(&self) -> usize {
-        self.terms.iter().map(MultiIndex::total_degree).max().unwrap_or(0)
+        self.terms.iter().map(|term| term.counted_degree(&self.inputs)).max().unwrap_or(0)
     }
 
     pub(crate) fn polynomials(&self) -> &[Polynomials] {
@@ -107,14 +108,14 @@ impl Basis {
 /// The highest degree of each input among the terms.
 fn highest_degrees(inputs: &Inputs, terms: &[MultiIndex]) -> Result<Vec<usize>> {
     let mut highest = vec![0; inputs.dimension()];
-    if let Some(degree) = terms.iter().map(MultiIndex::total_degree).find(|degree| *degree > MAX_DEGREE) {
-        return Err(Error::out_of_range("a term's degree", degree as f64, format!("at most {MAX_DEGREE}")));
-    }
     for (input, degree) in terms.iter().flat_map(MultiIndex::factors) {
         let Some(known) = highest.get_mut(input) else {
             return Err(Error::out_of_range("a term's input", input as f64, format!("below {}", inputs.dimension())));
         };
         *known = degree.max(*known);
     }
-    Ok(highest)
+    match terms.iter().map(|term| term.counted_degree(inputs)).find(|degree| *degree > MAX_DEGREE) {
+        Some(degree) => Err(Error::out_of_range("a term's degree", degree as f64, format!("at most {MAX_DEGREE}"))),
+        None => Ok(highest),
+    }
 }

@@ -46,6 +46,11 @@ impl MultiIndex {
         self.factors().map(|(_, degree)| degree).sum()
     }
 
+    /// The same sum, in which each function of a categorical input counts as 1.
+    pub(crate) fn counted_degree(&self, inputs: &Inputs) -> usize {
+        self.factors().map(|(input, degree)| inputs.marginal(input).counted_degree(degree)).sum()
+    }
+
     /// The number of inputs in the term; 0 for the constant.
     pub fn interaction(&self) -> usize {
         self.0.len()

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::contrasts::contrasts;
 use super::recurrence::Recurrence;
 use super::spline::Splines;
 use super::variable::Variable;
@@ -32,8 +33,14 @@ pub(crate) struct StoredPolynomials {
 }
 
 impl Polynomials {
+    /// For a categorical input, its contrasts take the place of the polynomials above degree 1.
     pub(crate) fn new(marginal: &Marginal, degree: usize) -> Self {
-        Self::of_variable(Variable::of(marginal), degree)
+        let variable = Variable::of(marginal);
+        if !marginal.is_categorical() || marginal.is_constant() || degree < 2 {
+            return Self::of_variable(variable, degree);
+        }
+        let contrasts = contrasts(&variable);
+        Self { splines: contrasts.up_to((degree - 1).min(contrasts.functions.len())), ..Self::of_variable(variable, 1) }
     }
 
     pub(crate) fn of_variable(variable: Variable, degree: usize) -> Self {
@@ -118,7 +125,8 @@ impl StoredPolynomials {
         if diagonal.first().is_some_and(|a| *a != 0.0 || off_diagonal[0] != 1.0) {
             return Err(Error::conflict("the first polynomial must be the standardised variable itself"));
         }
-        if !splines.is_sound() || (!splines.is_empty() && diagonal.len() != 3) {
+        let before_splines = if marginal.is_categorical() { 1 } else { 3 };
+        if !splines.is_sound() || (!splines.is_empty() && diagonal.len() != before_splines) {
             return Err(Error::conflict("the splines are damaged"));
         }
         Ok(Polynomials { variable, recurrence: Recurrence { diagonal, off_diagonal }, splines })

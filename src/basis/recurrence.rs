@@ -65,6 +65,11 @@ fn classical_entry(shape: Shape, n: f64) -> Option<(f64, f64)> {
         Shape::Other => return None,
         Shape::Normal | Shape::Constant => (0.0, m.sqrt()),
         Shape::Uniform => (0.0, m * (3.0 / (4.0 * m * m - 1.0)).sqrt()),
+        // Gram's polynomials, which end at the degree `count` − 1.
+        Shape::Integer { count } => {
+            let share = (count * count - m * m).max(0.0) / (count * count - 1.0);
+            (0.0, m * (3.0 * share / (4.0 * m * m - 1.0)).sqrt())
+        }
         Shape::Gamma { shape } => (2.0 * n / shape.sqrt(), (m * (n + shape) / shape).sqrt()),
         Shape::Beta { alpha, beta } => {
             let sum = alpha + beta;

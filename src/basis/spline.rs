@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::variable::Variable;
 use crate::math::jet::Jet;
 use crate::math::{Tails, lanes, legendre, normal};
+use crate::probability::MOST_CATEGORIES;
 
 /// The most knots: down to the sixteenths.
 pub(crate) const MOST_KNOTS: usize = 15;
@@ -126,7 +127,7 @@ impl Splines {
     pub(super) fn is_sound(&self) -> bool {
         let fits_f32 = self.functions.iter().flatten().flatten().chain(&self.knots).all(|entry| entry.abs() < 1e30);
         fits_f32
-            && self.knots.len().max(self.functions.len()) <= MOST_KNOTS
+            && self.knots.len().max(self.functions.len()) <= MOST_KNOTS.max(MOST_CATEGORIES)
             && self.knots.is_sorted()
             && self.functions.iter().all(|pieces| pieces.len() == self.knots.len() + 1)
     }

@@ -1,5 +1,7 @@
 //! Which terms a basis keeps.
 
+use std::cmp::Ordering;
+
 use statrs::function::factorial::binomial;
 
 use super::MultiIndex;
@@ -16,7 +18,8 @@ const MAX_TERMS: usize = 4_000_000;
 /// A term whose norm is the degree itself must not be lost to rounding.
 const SLACK: f64 = 1.0 + 1e-12;
 
-/// A rule for which terms a basis keeps: those with (Σ (wᵢ αᵢ)^q)^(1/q) ≤ degree, in at most so many inputs.
+/// A rule for which terms a basis keeps: those with (Σ (wᵢ αᵢ)^q)^(1/q) ≤ degree, in at most so many inputs. Each
+/// function of a categorical input counts as degree 1.
 ///
 /// ```
 /// use askey::{Inputs, Marginal, Truncation};
@@ -60,13 +63,13 @@ impl Truncation {
     pub fn size(&self, inputs: &Inputs) -> Result<f64> {
         self.check(inputs)?;
         let order = self.by_weight(inputs);
-        let groups = order
-            .chunk_by(|a, b| self.weight(*a) == self.weight(*b) && self.reach(inputs, *a) == self.reach(inputs, *b));
+        let groups = order.chunk_by(|a, b| self.kind(inputs, *a) == self.kind(inputs, *b));
         let mut counter =
             Counter { rule: self, inputs, groups: groups.map(|group| (group[0], group.len())).collect(), steps: 0 };
         let size = match counter.groups[..] {
             [(first, count)]
                 if self.q_norm == 1.0
+                    && !inputs.marginal(first).is_categorical()
                     && self.max_interaction >= count.min(self.cap(first))
                     && self.reach(inputs, first) == self.cap(first) =>
             {
@@ -104,19 +107,29 @@ impl Truncation {
     pub(crate) fn terms(&self, inputs: &Inputs) -> Result<Vec<MultiIndex>> {
         let mut terms = Vec::with_capacity(self.checked_size(inputs)?);
         self.extend(inputs, &self.by_weight(inputs), self.budget(), &mut Vec::new(), &mut terms);
-        terms.sort_by_key(MultiIndex::total_degree);
+        terms.sort_by_key(|term| term.counted_degree(inputs));
         Ok(terms)
     }
 
     /// Whether the term with these inputs and degrees is kept.
-    pub(crate) fn admits(&self, factors: &[(usize, usize)]) -> bool {
-        let cost: f64 = factors.iter().map(|(input, degree)| self.cost(*input, *degree)).sum();
+    pub(crate) fn admits(&self, inputs: &Inputs, factors: &[(usize, usize)]) -> bool {
+        let cost: f64 = factors.iter().map(|(input, degree)| self.cost(inputs, *input, *degree)).sum();
         factors.len() <= self.max_interaction && cost <= self.budget()
     }
 
     /// The highest degree of an input.
     pub(crate) fn reach(&self, inputs: &Inputs, input: usize) -> usize {
-        self.cap(input).min(inputs.marginal(input).max_degree())
+        let law = inputs.marginal(input);
+        if law.is_categorical() && self.cap(input) > 0 {
+            law.max_degree()
+        } else {
+            self.cap(input).min(law.max_degree())
+        }
+    }
+
+    /// What makes inputs interchangeable, with the weight first.
+    fn kind(&self, inputs: &Inputs, input: usize) -> (f64, usize, bool) {
+        (self.weight(input), self.reach(inputs, input), inputs.marginal(input).is_categorical())
     }
 
     /// The same, if its law has polynomials of any degree.
@@ -144,16 +157,14 @@ impl Truncation {
         self.power(self.degree as f64 * SLACK)
     }
 
-    fn cost(&self, input: usize, degree: usize) -> f64 {
-        self.power(self.weight(input) * degree as f64)
+    fn cost(&self, inputs: &Inputs, input: usize, degree: usize) -> f64 {
+        self.power(self.weight(input) * inputs.marginal(input).counted_degree(degree) as f64)
     }
 
     /// The inputs that vary, the cheapest first, so that a search can stop at the first that costs too much.
     fn by_weight(&self, inputs: &Inputs) -> Vec<usize> {
         let mut order = inputs.random();
-        order.sort_by(|a, b| {
-            self.weight(*a).total_cmp(&self.weight(*b)).then(self.reach(inputs, *a).cmp(&self.reach(inputs, *b)))
-        });
+        order.sort_by(|a, b| self.kind(inputs, *a).partial_cmp(&self.kind(inputs, *b)).unwrap_or(Ordering::Equal));
         order
     }
 
@@ -170,11 +181,13 @@ impl Truncation {
         terms.push(MultiIndex::from_factors(factors));
         let has_room = prefix.len() < self.max_interaction;
         for (position, &input) in
-            order.iter().enumerate().take_while(|(_, input)| has_room && self.cost(**input, 1) <= budget)
+            order.iter().enumerate().take_while(|(_, input)| has_room && self.cost(inputs, **input, 1) <= budget)
         {
-            for degree in (1..=self.reach(inputs, input)).take_while(|degree| self.cost(input, *degree) <= budget) {
+            for degree in
+                (1..=self.reach(inputs, input)).take_while(|degree| self.cost(inputs, input, *degree) <= budget)
+            {
                 prefix.push((input, degree));
-                self.extend(inputs, &order[position + 1..], budget - self.cost(input, degree), prefix, terms);
+                self.extend(inputs, &order[position + 1..], budget - self.cost(inputs, input, degree), prefix, terms);
                 prefix.pop();
             }
         }
@@ -201,7 +214,7 @@ impl Counter<'_> {
         self.steps += 1;
         let mut count = (self.steps <= MAX_TERMS).then_some(1.0)?;
         for group in first..self.groups.len() {
-            if rank == 0 || self.rule.cost(self.groups[group].0, 1) > budget {
+            if rank == 0 || self.rule.cost(self.inputs, self.groups[group].0, 1) > budget {
                 break;
             }
             count += self.within(group, self.groups[group].1, 1, budget, rank)?;
@@ -212,7 +225,8 @@ impl Counter<'_> {
     /// The ways to go on that give at least one of a group's `free` inputs a degree of `lowest` or more.
     fn within(&mut self, group: usize, free: usize, lowest: usize, budget: f64, rank: usize) -> Option<f64> {
         let (mut count, input, rule) = (0.0, self.groups[group].0, self.rule);
-        let degrees = (lowest..=rule.reach(self.inputs, input)).map(|degree| (degree, rule.cost(input, degree)));
+        let inputs = self.inputs;
+        let degrees = (lowest..=rule.reach(inputs, input)).map(|degree| (degree, rule.cost(inputs, input, degree)));
         for (degree, cost) in degrees.take_while(|(_, cost)| *cost <= budget) {
             for taken in (1..=free.min(rank)).take_while(|taken| *taken as f64 * cost <= budget) {
                 let (left, rank) = (budget - taken as f64 * cost, rank - taken);

@@ -42,8 +42,8 @@ pub(crate) use part::{Subtree, join, subtrees};
 pub use plan::Surrogate;
 pub(crate) use plan::{Function, Sealed};
 pub use predictor::Predictor;
-pub(crate) use radial::Radial;
 pub use radial::SurrogateKernel;
+pub(crate) use radial::{Radial, add_squares};
 pub(crate) use sampler::Hold;
 pub(crate) use tally::{Exceeding, Tally};
 

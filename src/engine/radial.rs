@@ -108,6 +108,21 @@ fn each(values: &mut [f64], function: impl Fn(f64) -> f64) {
     }
 }
 
+/// Adds each value's squared distance from a centre, which for a categorical variable is 0 or the square of its cap.
+#[inline(always)]
+pub(crate) fn add_squares(squares: &mut [f64], values: &[f64], centre: f64, cap: Option<f64>) {
+    if let Some(cap) = cap {
+        for (square, value) in squares.iter_mut().zip(values) {
+            let distance = (value - centre).abs().min(cap);
+            *square = distance.mul_add(distance, *square);
+        }
+    } else {
+        for (square, value) in squares.iter_mut().zip(values) {
+            *square = (value - centre).mul_add(value - centre, *square);
+        }
+    }
+}
+
 /// Σ weight × kernel(distance from a centre), in the standardised variables of the inputs that vary.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -118,18 +133,30 @@ pub struct Radial {
     /// One centre after another, each variable over its length scale.
     pub(crate) centres: Vec<f64>,
     pub(crate) weights: Vec<f64>,
+    /// For each categorical variable the distance between any two of its values, over its length scale. Empty if no
+    /// variable is categorical.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) caps: Vec<Option<f64>>,
     /// The standard deviation of the runs' outputs, and the surrogate's root mean square error.
     pub(crate) spread: f64,
     pub(crate) error: f64,
 }
 
 impl Radial {
+    /// The greatest distance that a variable can add.
+    #[inline(always)]
+    pub(crate) fn cap(&self, variable: usize) -> Option<f64> {
+        self.caps.get(variable).copied().flatten()
+    }
+
     /// Whether the kernels can rely on a sum from a file.
     pub(crate) fn is_sound(&self, variables: usize) -> bool {
         self.kernel != SurrogateKernel::Linear
             && (self.scales.len(), Some(self.centres.len())) == (variables, variables.checked_mul(self.weights.len()))
             && !self.centres.is_empty()
             && self.scales.iter().all(|scale| *scale >= 1e-100)
+            && [0, variables].contains(&self.caps.len())
+            && self.caps.iter().flatten().all(|cap| *cap > 0.0)
             && self.spread.min(self.error) >= 0.0
     }
 }

@@ -7,7 +7,6 @@ use ndarray::ArrayView2;
 
 use super::{Copula, Marginal};
 use crate::error::{Error, Result, shape};
-use crate::text::Number;
 
 /// How far a run may pass a bound, as a share of the bound's size or of the input's spread, whichever is less. A
 /// table written with six digits puts a run that lies on a bound up to 5e-6 of its size outside.
@@ -156,10 +155,15 @@ impl Inputs {
         (0..self.dimension()).filter(|&input| !self.marginal(input).is_constant()).collect()
     }
 
+    /// The columns of the categorical inputs that vary.
+    pub(crate) fn categorical(&self) -> Vec<usize> {
+        self.random().into_iter().filter(|&input| self.marginal(input).is_categorical()).collect()
+    }
+
     /// A point as `a = 1, b = 2`.
     pub(crate) fn describe(&self, point: impl IntoIterator<Item = f64>) -> String {
-        let pairs: Vec<_> = self.names().zip(point).map(|(name, x)| format!("{name} = {}", Number(x))).collect();
-        pairs.join(", ")
+        let pair = |((name, law), x): ((&String, &Marginal), f64)| format!("{name} = {}", law.spell(x));
+        self.marginals.iter().zip(point).map(pair).collect::<Vec<_>>().join(", ")
     }
 
     pub(crate) fn check_columns(&self, points: ArrayView2<f64>) -> Result<()> {
@@ -184,7 +188,7 @@ impl Inputs {
 
     pub(crate) fn outside_support(&self, points: ArrayView2<f64>, row: usize, input: usize) -> Error {
         let (lower, upper) = self.marginal(input).ends();
-        if self.marginal(input).atoms().is_some() {
+        if self.marginal(input).is_discrete() {
             return Error::NotAValue { name: self.name(input).to_owned(), row, value: points[(row, input)] };
         }
         Error::OutsideSupport { name: self.name(input).to_owned(), row, value: points[(row, input)], lower, upper }
@@ -197,7 +201,8 @@ impl Inputs {
         let spread = if marginal.is_constant() { f64::INFINITY } else { marginal.std() };
         let slack = |bound: f64| (ROUNDING_OF_BOUND * bound.abs()).min(ROUNDING_OF_SPREAD * spread);
         let is_near = |other: f64| (value - other).abs() <= slack(other);
-        is_near(marginal.nearest(value)) && is_near(value.clamp(lower, upper)) && marginal.can_map(value)
+        let is_a_value = !marginal.is_discrete() || is_near(marginal.nearest(value));
+        is_a_value && is_near(value.clamp(lower, upper)) && marginal.can_map(value)
     }
 }
 

@@ -16,7 +16,7 @@ pub use design::Design;
 pub(crate) use design::Scrambles;
 pub use imprecise::ImpreciseInputs;
 pub use inputs::Inputs;
-pub(crate) use marginal::{Family, Map, Shape, gamma_shape};
+pub(crate) use marginal::{Family, MOST_CATEGORIES, Map, Shape, gamma_shape};
 pub use marginal::{Marginal, MaxEntropy};
 pub use parameters::Parameter;
 pub(crate) use parameters::{Parameters, matrix};

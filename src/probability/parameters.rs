@@ -5,6 +5,7 @@ use ndarray::{Array2, ArrayView2};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::error::{Error, Result, finite, positive};
+use crate::text::Number;
 
 /// One parameter of a law or a copula. JSON has no infinity, so there that is the text `inf` or `-inf`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -17,6 +18,8 @@ pub enum Parameter {
     List(Vec<f64>),
     /// A matrix, by rows.
     Matrix(Vec<Vec<f64>>),
+    /// A list of texts.
+    Texts(Vec<String>),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -25,6 +28,7 @@ enum Stored {
     Number(Extended),
     List(Vec<Extended>),
     Matrix(Vec<Vec<f64>>),
+    Texts(Vec<String>),
 }
 
 struct Extended(f64);
@@ -49,6 +53,7 @@ impl From<Stored> for Parameter {
             Stored::Number(number) => Self::Number(number.0),
             Stored::List(list) => Self::List(list.into_iter().map(|number| number.0).collect()),
             Stored::Matrix(rows) => Self::Matrix(rows),
+            Stored::Texts(texts) => Self::Texts(texts),
         }
     }
 }
@@ -59,6 +64,7 @@ impl From<Parameter> for Stored {
             Parameter::Number(number) => Self::Number(Extended(number)),
             Parameter::List(list) => Self::List(list.into_iter().map(Extended).collect()),
             Parameter::Matrix(rows) => Self::Matrix(rows),
+            Parameter::Texts(texts) => Self::Texts(texts),
         }
     }
 }
@@ -87,6 +93,11 @@ impl Parameters {
 
     pub(crate) fn with_list(mut self, key: &str, values: Vec<f64>) -> Self {
         self.0.insert(key.to_owned(), Parameter::List(values));
+        self
+    }
+
+    pub(crate) fn with_texts(mut self, key: &str, texts: Vec<String>) -> Self {
+        self.0.insert(key.to_owned(), Parameter::Texts(texts));
         self
     }
 
@@ -120,12 +131,20 @@ impl Parameters {
         Some(match self.0.get(key)? {
             Parameter::Number(number) => std::slice::from_ref(number),
             Parameter::List(list) => list,
-            Parameter::Matrix(_) => &[],
+            Parameter::Matrix(_) | Parameter::Texts(_) => &[],
         })
     }
 
     pub(super) fn required_list(&self, key: &str) -> Result<&[f64]> {
         self.list(key).ok_or_else(|| absent(key))
+    }
+
+    /// Numbers stand for their own spelling.
+    pub(super) fn required_texts(&self, key: &str) -> Result<Vec<String>> {
+        match self.0.get(key) {
+            Some(Parameter::Texts(texts)) => Ok(texts.clone()),
+            _ => Ok(self.required_list(key)?.iter().map(|number| Number(*number).to_string()).collect()),
+        }
     }
 
     pub(super) fn required_matrix(&self, key: &str) -> Result<Array2<f64>> {

@@ -4,6 +4,7 @@ use ndarray::{ArrayView2, Axis};
 
 use crate::probability::Inputs;
 use crate::statistics::{Association, Correlation, pearson};
+use crate::text::list;
 
 /// Columns that correlate above this tell their inputs apart by under 2% of their variance.
 const COLLINEAR: f64 = 0.99;
@@ -22,6 +23,17 @@ pub(super) fn levels(x: ArrayView2<f64>, input: usize) -> usize {
     values.len()
 }
 
+/// The highest degree, up to `limit`, that an input's law and its values in the runs allow. A categorical input keeps
+/// all its contrasts, since no subset of them serves every value.
+pub(super) fn highest_degree(inputs: &Inputs, x: ArrayView2<f64>, input: usize, limit: usize) -> usize {
+    let law = inputs.marginal(input);
+    if law.is_categorical() && limit > 0 {
+        law.max_degree()
+    } else {
+        limit.min(law.max_degree()).min(levels(x, input) - 1)
+    }
+}
+
 /// Why no fit can find an input's effect, if that is so.
 pub(super) fn unusable(inputs: &Inputs, x: ArrayView2<f64>, input: usize) -> Option<String> {
     let name = inputs.name(input);
@@ -35,7 +47,10 @@ pub(super) fn unusable(inputs: &Inputs, x: ArrayView2<f64>, input: usize) -> Opt
 /// What the runs determine poorly although cross-validation cannot show it.
 pub(super) fn doubts(inputs: &Inputs, x: ArrayView2<f64>) -> Vec<String> {
     let random = inputs.random();
-    let is_coarse = |input: &&usize| levels(x, **input) <= FEW_LEVELS.min(inputs.marginal(**input).max_degree());
+    let is_coarse = |input: &&usize| {
+        let law = inputs.marginal(**input);
+        !law.is_categorical() && levels(x, **input) <= FEW_LEVELS.min(law.max_degree())
+    };
     let doubt = |&input: &usize| {
         format!(
             "`{}` takes only {} values in the runs, so its effect elsewhere is a guess",
@@ -44,6 +59,7 @@ pub(super) fn doubts(inputs: &Inputs, x: ArrayView2<f64>) -> Vec<String> {
         )
     };
     let mut doubts: Vec<String> = random.iter().filter(is_coarse).map(doubt).collect();
+    doubts.extend(inputs.categorical().into_iter().filter_map(|input| untried_categories(inputs, x, input)));
     let correlations = pearson(x.select(Axis(1), &random).view());
     let pair = correlations.indexed_iter().find(|((a, b), correlation)| a < b && correlation.abs() > COLLINEAR);
     doubts.extend(pair.map(|((a, b), _)| {
@@ -51,6 +67,14 @@ pub(super) fn doubts(inputs: &Inputs, x: ArrayView2<f64>) -> Vec<String> {
         format!("`{a}` and `{b}` move together in the runs, so the fit cannot tell their effects apart")
     }));
     doubts
+}
+
+fn untried_categories(inputs: &Inputs, x: ArrayView2<f64>, input: usize) -> Option<String> {
+    let law = inputs.marginal(input);
+    let untried = law.atoms()?.iter().filter(|place| x.column(input).iter().all(|value| value != *place));
+    let untried: Vec<String> = untried.map(|place| law.spell(*place)).collect();
+    (!untried.is_empty())
+        .then(|| format!("no run has `{}` at {}, so the output there is a guess", inputs.name(input), list(&untried)))
 }
 
 /// Whether the runs are dependent where the inputs are, as far as their ranks show.

@@ -7,7 +7,7 @@ use super::columns;
 use super::response::Response;
 use crate::basis::{Basis, MultiIndex, Polynomials};
 use crate::engine::cpu::Vectors;
-use crate::engine::{Radial, SurrogateKernel};
+use crate::engine::{Radial, SurrogateKernel, add_squares};
 use crate::error::{Error, Result, shape};
 use crate::probability::Inputs;
 
@@ -64,33 +64,57 @@ pub(super) fn variables(basis: &Basis, x: ArrayView2<f64>) -> Mat<f64> {
     })
 }
 
-pub(super) fn scaled(variables: MatRef<f64>, scales: &[f64]) -> Mat<f64> {
-    Mat::from_fn(variables.nrows(), scales.len(), |row, k| variables[(row, k)] / scales[k])
+/// For each of those variables that is categorical, the distance between neighbouring values. The kernels take any two
+/// values to be that far apart, which is the exchangeable kernel of Joseph and Delaney (2007).
+pub(super) fn gaps(basis: &Basis) -> Vec<Option<f64>> {
+    let gap = |input: usize| {
+        let variable = &basis.polynomials()[input].variable;
+        variable.marginal.is_categorical().then(|| variable.scale.recip())
+    };
+    basis.inputs().random().into_iter().map(gap).collect()
 }
 
-/// The squared distance of each row of `a` from each row of `b`.
-pub(super) fn squares(a: &Mat<f64>, b: &Mat<f64>) -> Mat<f64> {
-    let mut squares = Mat::zeros(a.nrows(), b.nrows());
-    Vectors::default().run(
-        #[inline(always)]
-        || {
-            for other in 0..b.nrows() {
-                last_squares(a, b.row(other), squares.col_as_slice_mut(other));
-            }
-        },
-    );
-    squares
+/// Points over their length scales.
+pub(super) struct Scaled {
+    pub rows: Mat<f64>,
+    /// The gaps over their length scales. It may be empty if there are none.
+    pub caps: Vec<Option<f64>>,
 }
 
-/// Writes the squared distances from a centre of as many of the last rows as `squares` holds.
-#[inline(always)]
-pub(super) fn last_squares(rows: &Mat<f64>, centre: RowRef<f64>, squares: &mut [f64]) {
-    let first = rows.nrows() - squares.len();
-    squares.fill(0.0);
-    for k in 0..rows.ncols() {
-        let centre = centre[k];
-        for (square, value) in squares.iter_mut().zip(&rows.col_as_slice(k)[first..]) {
-            *square = (value - centre).mul_add(value - centre, *square);
+impl Scaled {
+    pub(super) fn new(variables: MatRef<f64>, gaps: &[Option<f64>], scales: &[f64]) -> Self {
+        Self {
+            rows: Mat::from_fn(variables.nrows(), scales.len(), |row, k| variables[(row, k)] / scales[k]),
+            caps: gaps.iter().zip(scales).map(|(gap, scale)| gap.map(|gap| gap / scale)).collect(),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn cap(&self, variable: usize) -> Option<f64> {
+        self.caps.get(variable).copied().flatten()
+    }
+
+    /// The squared distance of each row from each of these others.
+    pub(super) fn squares(&self, others: MatRef<f64>) -> Mat<f64> {
+        let mut squares = Mat::zeros(self.rows.nrows(), others.nrows());
+        Vectors::default().run(
+            #[inline(always)]
+            || {
+                for other in 0..others.nrows() {
+                    self.last_squares(others.row(other), squares.col_as_slice_mut(other));
+                }
+            },
+        );
+        squares
+    }
+
+    /// Writes the squared distances from a centre of as many of the last rows as `squares` holds.
+    #[inline(always)]
+    pub(super) fn last_squares(&self, centre: RowRef<f64>, squares: &mut [f64]) {
+        let first = self.rows.nrows() - squares.len();
+        squares.fill(0.0);
+        for k in 0..self.rows.ncols() {
+            add_squares(squares, &self.rows.col_as_slice(k)[first..], centre[k], self.cap(k));
         }
     }
 }
@@ -111,18 +135,19 @@ pub(super) fn kernels(kernel: SurrogateKernel, mut squares: Mat<f64>) -> Mat<f64
 pub(super) fn radial(
     kernel: SurrogateKernel,
     scales: Vec<f64>,
-    runs: &Mat<f64>,
+    runs: &Scaled,
     weights: impl Iterator<Item = (usize, f64)>,
     response: &Response,
     error: f64,
 ) -> Radial {
     let (rows, weights): (Vec<usize>, Vec<f64>) = weights.map(|(row, weight)| (row, weight * response.std)).unzip();
-    let centres = rows.into_iter().flat_map(|row| runs.row(row).iter().copied()).collect();
+    let centres = rows.into_iter().flat_map(|row| runs.rows.row(row).iter().copied()).collect();
     Radial {
         kernel,
         scales,
         centres,
         weights,
+        caps: if runs.caps.iter().any(Option::is_some) { runs.caps.clone() } else { Vec::new() },
         spread: response.std,
         error: response.std * if error.is_finite() { error.sqrt() } else { 1.0 },
     }

@@ -15,7 +15,10 @@ use crate::named::Named;
 use crate::probability::{Copula, Family, Inputs, Marginal, Parameters};
 
 const FORMAT: &str = "askey-surrogate";
-const VERSION: u64 = 1;
+const VERSION: u64 = 2;
+
+/// The laws and copulas that version 2 brought. A file without them is written as version 1, which more releases read.
+const SINCE_VERSION_2: [&str; 3] = ["categorical", "integer", "empirical"];
 
 /// Named surrogates of the same inputs. A saved set loads to the same bits.
 ///
@@ -100,7 +103,10 @@ impl Surrogates {
         let inputs = self.inputs().names().zip(self.inputs().marginals()).map(StoredInput::new).collect();
         let (copulas, outputs) =
             (self.inputs().copulas().map(StoredCopula::new).collect(), self.iter().map(StoredOutput::new).collect());
-        files::json(&Stored { format: FORMAT.to_owned(), version: VERSION, inputs, copulas, outputs })
+        let laws = self.inputs().marginals().map(Marginal::distribution);
+        let mut families = laws.chain(self.inputs().copulas().map(|(_, copula)| copula.family()));
+        let version = if families.any(|family| SINCE_VERSION_2.contains(&family)) { 2 } else { 1 };
+        files::json(&Stored { format: FORMAT.to_owned(), version, inputs, copulas, outputs })
     }
 
     /// Reads and checks the text of a saved file.

@@ -3,6 +3,7 @@
 use super::width::Vectors;
 use crate::basis::Step;
 use crate::engine::plan::{Kernels, Plan};
+use crate::engine::radial::add_squares;
 use crate::engine::tree::{Leaf, Operation, Tree};
 
 /// Working memory of up to this many numbers is on the stack.
@@ -100,8 +101,8 @@ fn sum_kernels(plan: &Plan, Kernels { sum, factors }: &Kernels, table: &[f64], s
     for (centres, weights) in sum.centres.chunks(KERNELS * factors.len()).zip(sum.weights.chunks(KERNELS)) {
         let mut squares = [0.0; KERNELS];
         for (square, centre) in squares.iter_mut().zip(centres.chunks_exact(factors.len())) {
-            for (variable, centre) in scaled.iter().zip(centre) {
-                *square = (variable - centre).mul_add(variable - centre, *square);
+            for (variable, (value, centre)) in scaled.iter().zip(centre).enumerate() {
+                add_squares(std::slice::from_mut(square), &[*value], *centre, sum.cap(variable));
             }
         }
         sum.kernel.apply(&mut squares);

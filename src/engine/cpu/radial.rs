@@ -2,6 +2,7 @@
 
 use super::{Row, TILE};
 use crate::engine::plan::Kernels;
+use crate::engine::radial::add_squares;
 
 /// The distances of this many points stay in registers while the variables go by.
 const HELD: usize = 32;
@@ -19,10 +20,8 @@ pub(super) fn add(kernels: &Kernels, variables: &[Row], scaled: &mut [Row], valu
         let mut squares = [0.0; TILE];
         for (part, squares) in squares.as_chunks_mut::<HELD>().0.iter_mut().enumerate() {
             let mut held = [0.0; HELD];
-            for (Row(row), centre) in scaled.iter().zip(centre) {
-                for (square, variable) in held.iter_mut().zip(&row.as_chunks::<HELD>().0[part]) {
-                    *square = (variable - centre).mul_add(variable - centre, *square);
-                }
+            for (variable, (Row(row), centre)) in scaled.iter().zip(centre).enumerate() {
+                add_squares(&mut held, &row.as_chunks::<HELD>().0[part], *centre, sum.cap(variable));
             }
             *squares = held;
         }

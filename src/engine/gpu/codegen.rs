@@ -176,7 +176,14 @@ impl Writer {
             vectors * centres.len()
         ));
         (0..vectors).for_each(|vector| self.line(format!("let c{vector} = coefficients[at + {vector}u];")));
-        (0..size).for_each(|k| self.line(format!("let d{k} = v{k} - c{}[{}]; square += d{k} * d{k};", k / 4, k % 4)));
+        for k in 0..size {
+            let difference = format!("v{k} - c{}[{}]", k / 4, k % 4);
+            let distance = match sum.cap(k) {
+                Some(cap) => format!("min(abs({difference}), {:e}f)", cap as f32),
+                None => difference,
+            };
+            self.line(format!("let d{k} = {distance}; square += d{k} * d{k};"));
+        }
         self.line(format!("sum += c{}[{}] * {}(square);\n    }}", size / 4, size % 4, sum.kernel.name()));
         self.line(format!("values[{output}u * job.count + point] += sum;"));
     }

@@ -1,4 +1,4 @@
-//! A law on a few values.
+//! A law on a few values, and the empirical law of a sample.
 
 use super::weighted::Weighted;
 use super::{Family, Law, Marginal, Parameters, rule};
@@ -11,8 +11,15 @@ pub(super) const FAMILY: Family = Family {
     read: |given| Marginal::discrete(given.required_list("values")?, given.list("weights")),
 };
 
+pub(super) const EMPIRICAL: Family = Family {
+    name: "empirical",
+    keys: &["values", "weights"],
+    read: |given| Marginal::empirical(given.required_list("values")?, given.list("weights")),
+};
+
 #[derive(Debug)]
 struct Discrete {
+    family: Family,
     atoms: Weighted,
     mean: f64,
     std: f64,
@@ -22,18 +29,28 @@ impl Marginal {
     /// The law on these values, with probabilities in proportion to the weights, or equal ones. A law on k values has k
     /// polynomials, and one on a single value is a constant.
     pub fn discrete(values: &[f64], weights: Option<&[f64]>) -> Result<Self> {
+        Self::on_values(FAMILY, values, weights)
+    }
+
+    /// The same law, for a sample of a quantity that could as well lie between these values. A run or a point there is
+    /// then no fault.
+    pub fn empirical(values: &[f64], weights: Option<&[f64]>) -> Result<Self> {
+        Self::on_values(EMPIRICAL, values, weights)
+    }
+
+    fn on_values(family: Family, values: &[f64], weights: Option<&[f64]>) -> Result<Self> {
         let atoms = Weighted::new(values, weights)?;
         if let [value] = atoms.values[..] {
             return Self::constant(value);
         }
         let (mean, std) = rule::mean_and_std(&atoms.pairs());
-        Self::new(Discrete { atoms, mean, std })
+        Self::new(Discrete { family, atoms, mean, std })
     }
 }
 
 impl Law for Discrete {
     fn family(&self) -> Family {
-        FAMILY
+        self.family
     }
 
     fn parameters(&self) -> Parameters {

@@ -18,6 +18,10 @@ pub(crate) enum Shape {
         alpha: f64,
         beta: f64,
     },
+    /// Equally likely and equally spaced values.
+    Integer {
+        count: f64,
+    },
     /// No classical family.
     Other,
 }
@@ -106,6 +110,11 @@ pub(super) trait Law: Debug + Send + Sync {
 
     /// A discrete law's values, in rising order.
     fn atoms(&self) -> Option<&[f64]> {
+        None
+    }
+
+    /// The texts that the values 0, 1, … stand for.
+    fn categories(&self) -> Option<&[String]> {
         None
     }
 

@@ -1,11 +1,13 @@
 //! The law of one input. Each family is one file that implements [`Law`], and one line of [`FAMILIES`].
 
 mod beta;
+mod categorical;
 mod constant;
 mod discrete;
 mod exponential;
 mod gamma;
 mod gumbel;
+mod integer;
 mod integrated;
 mod kernel;
 mod law;
@@ -25,6 +27,7 @@ mod weighted;
 use std::fmt::Debug;
 use std::sync::Arc;
 
+pub(crate) use categorical::MOST_CATEGORIES;
 pub(crate) use law::{Map, Shape};
 pub use maxent::MaxEntropy;
 pub(crate) use maxent::gamma_shape;
@@ -49,6 +52,9 @@ const FAMILIES: &[Family] = &[
     triangular::FAMILY,
     student::FAMILY,
     discrete::FAMILY,
+    integer::FAMILY,
+    categorical::FAMILY,
+    discrete::EMPIRICAL,
     maxent::FAMILY,
     kernel::FAMILY,
     truncated_exponential::FAMILY,
@@ -254,6 +260,17 @@ impl Marginal {
             .copied()
             .min_by(|a, b| (a - x).abs().total_cmp(&(b - x).abs()))
             .unwrap_or(x)
+    }
+
+    /// Whether the input can take no value between the law's own.
+    pub(crate) fn is_discrete(&self) -> bool {
+        self.atoms().is_some() && self.distribution() != discrete::EMPIRICAL.name
+    }
+
+    /// What a function of this index counts for in a term's degree. A category has no order, so each of its functions
+    /// counts as a straight line does.
+    pub(crate) fn counted_degree(&self, index: usize) -> usize {
+        if self.is_categorical() { index.min(1) } else { index }
     }
 
     /// The highest degree of the law's polynomials.

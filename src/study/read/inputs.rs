@@ -77,6 +77,10 @@ fn marginal(entry: Node, inference: &mut Inference) -> Result<PBox> {
     let (mut parameters, mut intervals) = (Parameters::default(), Vec::new());
     for node in section.entries.iter().filter(|node| node.key != "distribution") {
         node.check(family.check_key(node.key))?;
+        if family.name == "categorical" && node.key == "values" {
+            parameters = parameters.with_texts(node.key, node.list(Node::label)?);
+            continue;
+        }
         match node.list(Node::number)?[..] {
             ref values if node.is_list() && LIST_KEYS.contains(&node.key) => {
                 parameters = parameters.with_list(node.key, values.to_vec())

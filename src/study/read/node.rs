@@ -9,6 +9,7 @@ use toml::de::{DeTable, DeValue};
 use crate::error::{Error, Result};
 use crate::model;
 use crate::study::Place;
+use crate::text::Number;
 
 /// Whole numbers written as floats, such as 1e6, are exact below this.
 const EXACT_FLOATS: f64 = 9e15;
@@ -165,6 +166,15 @@ impl<'a> Node<'a> {
 
     pub(super) fn text(self) -> Result<&'a str> {
         self.value.as_str().ok_or_else(|| self.mismatch("text in quotes"))
+    }
+
+    /// A text, or a number or a flag as its spelling.
+    pub(super) fn label(self) -> Result<String> {
+        match self.value {
+            DeValue::Boolean(flag) => Ok(flag.to_string()),
+            DeValue::Integer(_) | DeValue::Float(_) => self.number().map(|number| Number(number).to_string()),
+            _ => self.text().map(String::from),
+        }
     }
 
     pub(super) fn flag(self) -> Result<bool> {

@@ -113,7 +113,7 @@ impl HdmrOptions {
             return Err(Error::RankDeficient { cause });
         }
         let family = |(input, law): (usize, &crate::Marginal)| {
-            let order = self.max_degree.min(law.max_degree()).min(columns::levels(x, input) - 1);
+            let order = columns::highest_degree(inputs, x, input, self.max_degree);
             if self.splines && law.atoms().is_none() {
                 Polynomials::with_splines(law, order)
             } else {

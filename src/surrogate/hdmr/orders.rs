@@ -29,6 +29,8 @@ pub(super) struct Component {
     inputs: Vec<usize>,
     orders: Vec<usize>,
     limits: Vec<usize>,
+    /// Whether each input is categorical, and so comes with all its contrasts or none.
+    is_whole: Vec<bool>,
 }
 
 pub(super) struct Found {
@@ -41,11 +43,18 @@ pub(super) struct Found {
 }
 
 pub(super) fn components(families: &[Polynomials], pair_order: usize) -> Vec<Component> {
-    let (count, new) = (families.len(), |inputs: Vec<usize>, most: usize| Component {
+    let count = families.len();
+    let is_whole = |input: &usize| families[*input].variable.marginal.is_categorical();
+    let limit = |input: &usize, most: usize| match families[*input].degree() {
+        degree if is_whole(input) && most > 0 => degree,
+        degree => degree.min(most),
+    };
+    let new = |inputs: Vec<usize>, most: usize| Component {
         orders: vec![0; inputs.len()],
-        limits: inputs.iter().map(|input| families[*input].degree().min(most)).collect(),
+        limits: inputs.iter().map(|input| limit(input, most)).collect(),
+        is_whole: inputs.iter().map(is_whole).collect(),
         inputs,
-    });
+    };
     let pairs = (0..count).flat_map(|a| (a + 1..count).map(move |b| vec![a, b])).map(|pair| new(pair, pair_order));
     (0..count)
         .map(|input| new(vec![input], usize::MAX))
@@ -74,8 +83,11 @@ impl Component {
         price: f64,
     ) -> Option<(f64, Vec<usize>, Vec<MultiIndex>)> {
         let (vectors, mut column) = (Vectors::default(), vec![0.0; residuals.len()]);
-        let reach: Vec<usize> =
-            self.orders.iter().zip(&self.limits).map(|(order, limit)| (order + STRIDE).min(*limit)).collect();
+        let reach =
+            |k: usize| if self.is_whole[k] { self.limits[k] } else { (self.orders[k] + STRIDE).min(self.limits[k]) };
+        let reach: Vec<usize> = (0..self.inputs.len()).map(reach).collect();
+        let is_complete =
+            |orders: &[usize]| (0..orders.len()).all(|k| !self.is_whole[k] || orders[k] == self.limits[k]);
         let is_within =
             |degrees: &[usize], orders: &[usize]| degrees.iter().zip(orders).all(|(degree, order)| degree <= order);
         let gain = |degrees: Vec<usize>| {
@@ -87,7 +99,7 @@ impl Component {
         let new = |orders: &[usize]| gains.iter().filter(|(_, degrees)| is_within(degrees, orders)).collect::<Vec<_>>();
         let steps = gains
             .iter()
-            .filter(|(_, orders)| is_within(&self.orders, orders))
+            .filter(|(_, orders)| is_within(&self.orders, orders) && is_complete(orders))
             .map(|(_, orders)| (new(orders).iter().map(|(gain, _)| gain).sum::<f64>(), orders));
         let (gain, orders) = steps.filter(|(gain, _)| *gain > 0.0).max_by(|a, b| a.0.total_cmp(&b.0))?;
         Some((gain, orders.clone(), new(orders).iter().map(|(_, degrees)| self.term(degrees)).collect()))

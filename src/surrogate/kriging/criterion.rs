@@ -6,7 +6,7 @@ use super::Criterion;
 use super::system::{LEAST_VARIANCE, System, mirrored, subtract_square};
 use crate::engine::SurrogateKernel;
 use crate::engine::cpu::Vectors;
-use crate::surrogate::gram;
+use crate::surrogate::gram::Scaled;
 
 /// Partial sums that are kept apart, so that they share vectors.
 const LANES: usize = 8;
@@ -15,6 +15,7 @@ const LANES: usize = 8;
 pub(super) struct Problem {
     pub kernel: SurrogateKernel,
     pub variables: Mat<f64>,
+    pub gaps: Vec<Option<f64>>,
     pub trend: Mat<f64>,
     pub y: Col<f64>,
 }
@@ -33,21 +34,25 @@ impl Problem {
         Memory { correlations: blank(), declines: blank(), spare: blank(), change: blank() }
     }
 
+    pub(super) fn scaled(&self, scales: &[f64]) -> Scaled {
+        Scaled::new(self.variables.as_ref(), &self.gaps, scales)
+    }
+
     pub(super) fn system(&self, scales: &[f64], nugget: f64) -> Option<System> {
         let mut correlations = Mat::zeros(self.y.nrows(), self.y.nrows());
-        self.correlate(&gram::scaled(self.variables.as_ref(), scales), &mut correlations, None);
+        self.correlate(&self.scaled(scales), &mut correlations, None);
         System::new(correlations, nugget, &self.trend)
     }
 
     /// Writes the lower triangles of the kernel and of its decline.
-    fn correlate(&self, scaled: &Mat<f64>, correlations: &mut Mat<f64>, mut declines: Option<&mut Mat<f64>>) {
-        let mut all = vec![0.0; scaled.nrows()];
+    fn correlate(&self, scaled: &Scaled, correlations: &mut Mat<f64>, mut declines: Option<&mut Mat<f64>>) {
+        let mut all = vec![0.0; scaled.rows.nrows()];
         Vectors::default().run(
             #[inline(always)]
             || {
-                for run in 0..scaled.nrows() {
+                for run in 0..scaled.rows.nrows() {
                     let (squares, values) = (&mut all[run..], &mut correlations.col_as_slice_mut(run)[run..]);
-                    gram::last_squares(scaled, scaled.row(run), squares);
+                    scaled.last_squares(scaled.rows.row(run), squares);
                     values.copy_from_slice(squares);
                     self.kernel.apply(values);
                     if let Some(declines) = &mut declines {
@@ -70,7 +75,7 @@ impl Problem {
         nugget: f64,
         Memory { correlations, declines, spare, change }: &mut Memory,
     ) -> Option<(f64, Vec<f64>)> {
-        let (scaled, runs) = (gram::scaled(self.variables.as_ref(), scales), self.y.nrows());
+        let (scaled, runs) = (self.scaled(scales), self.y.nrows());
         // A system that could not be factored has not given the matrix back.
         correlations.resize_with(runs, runs, |_, _| 0.0);
         self.correlate(&scaled, correlations, Some(declines));
@@ -96,18 +101,23 @@ impl Problem {
 }
 
 /// For each variable z, the sum of change × decline × (zᵢ − zⱼ)² below the diagonal.
-fn by_scales(scaled: &Mat<f64>, change: &Mat<f64>, declines: &mut Mat<f64>) -> Vec<f64> {
-    let mut sums = vec![[0.0; LANES]; scaled.ncols()];
+fn by_scales(scaled: &Scaled, change: &Mat<f64>, declines: &mut Mat<f64>) -> Vec<f64> {
+    let mut sums = vec![[0.0; LANES]; scaled.rows.ncols()];
     Vectors::default().run(
         #[inline(always)]
         || {
-            for run in 0..scaled.nrows() {
+            for run in 0..scaled.rows.nrows() {
                 let weights = &mut declines.col_as_slice_mut(run)[run + 1..];
                 weights.iter_mut().zip(&change.col_as_slice(run)[run + 1..]).for_each(|(weight, by)| *weight *= by);
                 let (whole, rest) = weights.as_chunks::<LANES>();
                 for (k, sums) in sums.iter_mut().enumerate() {
-                    let (centre, mut held) = (scaled[(run, k)], *sums);
-                    let (others, last) = scaled.col_as_slice(k)[run + 1..].as_chunks::<LANES>();
+                    let (centre, mut held) = (scaled.rows[(run, k)], *sums);
+                    if let Some(cap) = scaled.cap(k) {
+                        let others = weights.iter().zip(&scaled.rows.col_as_slice(k)[run + 1..]);
+                        sums[0] += others.map(|(weight, z)| weight * (z - centre).abs().min(cap).powi(2)).sum::<f64>();
+                        continue;
+                    }
+                    let (others, last) = scaled.rows.col_as_slice(k)[run + 1..].as_chunks::<LANES>();
                     for (weights, others) in whole.iter().zip(others) {
                         for lane in 0..LANES {
                             held[lane] += weights[lane] * (others[lane] - centre).powi(2);
@@ -153,8 +163,13 @@ mod tests {
             SurrogateKernel::Exponential,
         ] {
             let trend = Mat::from_fn(12, 2, |row, k| variables[(row, 0)].powi(k as i32));
-            let problem =
-                Problem { kernel, variables: variables.clone(), trend, y: Col::from_fn(12, |row| (row as f64).cos()) };
+            let problem = Problem {
+                kernel,
+                variables: variables.clone(),
+                gaps: vec![None, Some(0.5)],
+                trend,
+                y: Col::from_fn(12, |row| (row as f64).cos()),
+            };
             for (criterion, moved) in [Criterion::Likelihood, Criterion::LeaveOneOut]
                 .into_iter()
                 .flat_map(|criterion| (0..3).map(move |k| (criterion, k)))

@@ -11,6 +11,7 @@ use rayon::prelude::*;
 
 pub use options::{Criterion, KrigingOptions, Noise, Trend};
 
+use super::gram::Scaled;
 use super::{Pce, gram};
 use crate::basis::Basis;
 use crate::engine::Radial;
@@ -82,8 +83,7 @@ impl Kriging {
         let (mut variances, mut columns, mut chosen): (_, Vec<Vec<f64>>, _) = (at.variances(), Vec::new(), Vec::new());
         for _ in 0..count {
             let best = (0..CANDIDATES).max_by(|a, b| variances[*a].total_cmp(&variances[*b])).unwrap_or(0);
-            let prior =
-                gram::kernels(self.radial.kernel, gram::squares(&at.scaled, &at.scaled.subrows(best, 1).to_owned()));
+            let prior = gram::kernels(self.radial.kernel, at.scaled.squares(at.scaled.rows.subrows(best, 1)));
             let covariances = prior.col(0) - at.explained.transpose() * at.explained.col(best)
                 + at.trend.transpose() * at.trend.col(best);
             let pivot = (variances[best].max(0.0) + self.nugget).sqrt();
@@ -134,28 +134,29 @@ fn trend_at(basis: &Basis, variables: &Mat<f64>) -> Mat<f64> {
 struct Posterior<'a> {
     kriging: &'a Kriging,
     /// The runs, over their length scales.
-    runs: Mat<f64>,
+    runs: Scaled,
     system: System,
 }
 
 /// Points over their length scales, and the factors of [`System::posterior`].
 struct Predicted {
-    scaled: Mat<f64>,
+    scaled: Scaled,
     explained: Mat<f64>,
     trend: Mat<f64>,
 }
 
 impl<'a> Posterior<'a> {
     fn new(kriging: &'a Kriging) -> Result<Self> {
-        let Radial { kernel, scales, centres, weights, .. } = &kriging.radial;
+        let Radial { kernel, scales, centres, weights, caps, .. } = &kriging.radial;
         let runs = Mat::from_fn(weights.len(), scales.len(), |row, k| centres[row * scales.len() + k]);
         let trend = trend_at(
             kriging.trend.basis(),
             &Mat::from_fn(runs.nrows(), runs.ncols(), |row, k| runs[(row, k)] * scales[k]),
         );
+        let runs = Scaled { rows: runs, caps: caps.clone() };
         // Another machine may round the factorisation less kindly than the one that fitted it.
         let system = [1.0, 2.0, 10.0].into_iter().find_map(|factor| {
-            System::new(gram::kernels(*kernel, gram::squares(&runs, &runs)), factor * kriging.nugget, &trend)
+            System::new(gram::kernels(*kernel, runs.squares(runs.rows.as_ref())), factor * kriging.nugget, &trend)
         });
         Ok(Self {
             kriging,
@@ -169,9 +170,9 @@ impl<'a> Posterior<'a> {
     fn at(&self, points: ArrayView2<f64>) -> Predicted {
         let (basis, radial) = (self.kriging.trend.basis(), &self.kriging.radial);
         let variables = gram::variables(basis, points);
-        let scaled = gram::scaled(variables.as_ref(), &radial.scales);
+        let scaled = Scaled::new(variables.as_ref(), &gram::gaps(basis), &radial.scales);
         let (explained, trend) = self.system.posterior(
-            gram::kernels(radial.kernel, gram::squares(&self.runs, &scaled)),
+            gram::kernels(radial.kernel, self.runs.squares(scaled.rows.as_ref())),
             trend_at(basis, &variables).transpose().to_owned(),
         );
         Predicted { scaled, explained, trend }
@@ -181,7 +182,7 @@ impl<'a> Posterior<'a> {
 impl Predicted {
     /// Relative to the process' variance.
     fn variances(&self) -> Vec<f64> {
-        (0..self.scaled.nrows())
+        (0..self.scaled.rows.nrows())
             .map(|point| 1.0 - self.explained.col(point).squared_norm_l2() + self.trend.col(point).squared_norm_l2())
             .collect()
     }

@@ -1,6 +1,6 @@
 //! The options of a Kriging fit, and the fit's steps.
 
-use faer::{Col, Mat};
+use faer::Col;
 use ndarray::{ArrayView1, ArrayView2};
 
 use super::criterion::Problem;
@@ -155,6 +155,7 @@ impl KrigingOptions {
             kernel: self.kernel,
             trend: trend_at(&basis, &variables),
             variables,
+            gaps: gram::gaps(&basis),
             y: Col::from_fn(y.len(), |run| y[run]),
         };
         let singular = || Error::RankDeficient {
@@ -203,7 +204,7 @@ impl KrigingOptions {
         } else {
             [columns::doubts(inputs, x), self.doubts(&names().collect::<Vec<_>>(), &choice, solution.variance)].concat()
         };
-        let scaled: Mat<f64> = gram::scaled(problem.variables.as_ref(), &choice.scales);
+        let scaled = problem.scaled(&choice.scales);
         let radial = gram::radial(
             self.kernel,
             choice.scales,

@@ -87,6 +87,7 @@ fn subset(whole: &Problem, most: usize) -> Option<Problem> {
     let rows = Stream::new(0, Purpose::Folds).permutation(whole.y.nrows());
     let part = |matrix: &Mat<f64>| Mat::from_fn(size, matrix.ncols(), |row, column| matrix[(rows[row], column)]);
     Some(Problem {
+        gaps: whole.gaps.clone(),
         kernel: whole.kernel,
         variables: part(&whole.variables),
         trend: part(&whole.trend),

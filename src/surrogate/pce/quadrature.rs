@@ -151,8 +151,7 @@ impl Grid {
             stride /= size;
             for (place, value) in values.iter().enumerate() {
                 let (node, rule) = (place / stride % size, &axis.rules[degree]);
-                let polynomials =
-                    [1.0].into_iter().chain(axis.polynomials.recurrence.values(rule.nodes[node])).take(size);
+                let polynomials = [1.0].into_iter().chain(axis.polynomials.values(rule.nodes[node])).take(size);
                 let targets = projected[place - node * stride..].iter_mut().step_by(stride);
                 targets.zip(polynomials).for_each(|(sum, polynomial)| *sum += rule.weights[node] * polynomial * value);
             }
@@ -182,7 +181,15 @@ impl Grid {
 impl Axis {
     fn new(marginal: &crate::Marginal, degree: usize) -> Self {
         let polynomials = Polynomials::new(marginal, degree + 1);
-        let rules: Vec<GaussRule> = (1..=degree + 1).map(|size| polynomials.recurrence.gauss_rule(size)).collect();
+        let rule = |size: usize| {
+            if size == 1 || !marginal.is_categorical() {
+                return polynomials.recurrence.gauss_rule(size);
+            }
+            let standardised = |(place, weight): (f64, f64)| (polynomials.variable.standardise(place), weight);
+            let (nodes, weights) = marginal.rule().into_iter().map(standardised).unzip();
+            GaussRule { nodes, weights }
+        };
+        let rules: Vec<GaussRule> = (1..=degree + 1).map(rule).collect();
         Self {
             nodes: rules.iter().flat_map(|rule| &rule.nodes).map(|node| node.to_bits()).collect(),
             polynomials,

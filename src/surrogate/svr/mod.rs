@@ -5,8 +5,10 @@ mod smo;
 
 use ndarray::{ArrayView1, ArrayView2};
 
+use super::pce::design_matrix;
 use super::{Fit, Pce, columns, fit, folds, gram};
 use crate::basis::Truncation;
+use crate::engine::cpu::BasisValues;
 use crate::engine::{Radial, SurrogateKernel};
 use crate::error::{Result, positive};
 use crate::probability::Inputs;
@@ -90,10 +92,16 @@ impl SvrOptions {
         let (response, is_linear) =
             (self.check().and_then(|()| gram::response(inputs, x, y))?, self.kernel == SurrogateKernel::Linear);
         let basis = gram::basis(inputs, Truncation::total_degree(is_linear.into()).terms(inputs)?)?;
-        let (variables, all): (_, Vec<usize>) = (gram::variables(&basis, x), (0..y.len()).collect());
+        // The plane's variables are its terms, which for a categorical input are all its contrasts.
+        let variables = match is_linear {
+            true => design_matrix(&BasisValues::new(basis.polynomials(), x), &basis.terms()[1..]),
+            false => gram::variables(&basis, x),
+        };
+        let all: Vec<usize> = (0..y.len()).collect();
         let problem = Problem {
             kernel: self.kernel,
             variables: &variables,
+            gaps: if is_linear { vec![None; variables.ncols()] } else { gram::gaps(&basis) },
             y: &response.values,
             folds: folds::split(x, folds::DEFAULT),
         };
@@ -126,19 +134,11 @@ impl SvrOptions {
         doubts.extend(
             (!dual.has_converged).then(|| "the solver did not converge; lower `cost` or raise `epsilon`".to_owned()),
         );
-        let (scales, random) = (vec![width; variables.ncols()], inputs.random());
-        let scaled = gram::scaled(variables.as_ref(), &scales);
-        let slope = |input: usize| {
-            support
-                .clone()
-                .map(|(run, weight)| weight * scaled[(run, random.partition_point(|other| *other < input))] / width)
-                .sum()
-        };
-        let coefficients: Vec<f64> = basis
-            .terms()
-            .iter()
-            .map(|term| term.factors().next().map_or(dual.bias, |(input, _)| slope(input)))
-            .collect();
+        let scaled = problem.scaled(&all, width);
+        let slope =
+            |term: usize| support.clone().map(|(run, weight)| weight * scaled.rows[(run, term - 1)] / width).sum();
+        let coefficients: Vec<f64> = [dual.bias].into_iter().chain((1..basis.terms().len()).map(slope)).collect();
+        let scales = problem.scales(width);
         let radial = gram::radial(self.kernel, scales, &scaled, support.clone(), &response, fit.cv.unwrap_or(0.0));
         let bias = Pce::fitted(basis, coefficients.into_iter(), &response, fit, doubts, &held_out)?;
         Ok(Svr { bias, radial: Some(radial).filter(|radial| !is_linear && !radial.weights.is_empty()) })

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::smo::{self, Dual};
 use crate::engine::SurrogateKernel;
-use crate::surrogate::gram;
+use crate::surrogate::gram::{self, Scaled};
 
 /// For C, ε and the width: the name, the grid's middle, the ratio of neighbours, and the steps down and up. All are for
 /// a standardised output; the width is in standard deviations, times the root of the number of inputs.
@@ -30,6 +30,7 @@ pub(super) type Settings = [f64; 3];
 pub(super) struct Problem<'a> {
     pub kernel: SurrogateKernel,
     pub variables: &'a Mat<f64>,
+    pub gaps: Vec<Option<f64>>,
     pub y: &'a [f64],
     pub folds: Vec<(Vec<usize>, Vec<usize>)>,
 }
@@ -41,14 +42,23 @@ pub(super) struct Choice {
 }
 
 impl Problem<'_> {
-    pub(super) fn kernels(&self, a: &[usize], b: &[usize], width: f64) -> Mat<f64> {
-        let [a, b] = [a, b].map(|rows| {
-            Mat::from_fn(rows.len(), self.variables.ncols(), |row, k| self.variables[(rows[row], k)] / width)
-        });
+    /// Each variable's length scale. Two categories lie as far apart as two draws of another input do on average: √2.
+    pub(super) fn scales(&self, width: f64) -> Vec<f64> {
+        self.gaps.iter().map(|gap| width * gap.map_or(1.0, |gap| gap / std::f64::consts::SQRT_2)).collect()
+    }
+
+    pub(super) fn scaled(&self, rows: &[usize], width: f64) -> Scaled {
+        let variables = Mat::from_fn(rows.len(), self.variables.ncols(), |row, k| self.variables[(rows[row], k)]);
+        Scaled::new(variables.as_ref(), &self.gaps, &self.scales(width))
+    }
+
+    fn kernels(&self, a: &[usize], b: &[usize], width: f64) -> Mat<f64> {
+        let a = self.scaled(a, width);
+        let b = self.scaled(b, width).rows;
         if self.kernel == SurrogateKernel::Linear {
-            &a * b.transpose()
+            &a.rows * b.transpose()
         } else {
-            gram::kernels(self.kernel, gram::squares(&a, &b))
+            gram::kernels(self.kernel, a.squares(b.as_ref()))
         }
     }
 

@@ -63,6 +63,8 @@ const MAX_PAIRED: usize = 1000;
 pub(super) struct Prior {
     dimension: usize,
     degrees: usize,
+    /// The highest degree that each input counts for: 1 if it is categorical, so that its contrasts share their traits.
+    counted: Vec<usize>,
     /// ½ ln k! for each degree.
     ln_factorials: Vec<f64>,
     /// What one degree adds to the logarithm before any update.
@@ -97,6 +99,7 @@ impl Prior {
         Self {
             dimension,
             degrees,
+            counted: problem.space.inputs.marginals().map(|law| law.counted_degree(degrees)).collect(),
             ln_factorials: (0..degrees).map(|k| 0.5 * libm::lgamma(k as f64 + 1.0)).collect(),
             first_decay: libm::log(FIRST_DECAY / problem.space.inputs.random().len() as f64),
             effects: sizes.map(|size| vec![0.0; size]),
@@ -104,14 +107,19 @@ impl Prior {
         }
     }
 
+    /// A term's inputs, and the degrees that they count for.
+    fn counted(&self, factors: &[(usize, usize)]) -> impl Iterator<Item = (usize, usize)> {
+        factors.iter().map(|&(input, degree)| (input, degree.min(self.counted[input])))
+    }
+
     /// Hands `visit` each of a term's effects, and how many times it counts.
     fn for_each_effect(&self, factors: &[(usize, usize)], mut visit: impl FnMut(Trait, usize, usize)) {
-        let total: usize = factors.iter().map(|(_, degree)| degree).sum();
+        let total: usize = self.counted(factors).map(|(_, degree)| degree).sum();
         visit(Trait::Level, 0, 1);
         visit(Trait::Decay, 0, total - 1);
         visit(Trait::Coupling, 0, factors.len() - 1);
         visit(Trait::Degree, total, 1);
-        for (place, &(input, degree)) in factors.iter().enumerate() {
+        for (place, (input, degree)) in self.counted(factors).enumerate() {
             visit(Trait::Input, input, 1);
             visit(Trait::InputDecay, input, degree - 1);
             visit(Trait::InputCoupling, input, usize::from(factors.len() > 1));
@@ -126,9 +134,9 @@ impl Prior {
     /// The logarithm of a term's variance without its own effect. It starts half way to the multinomial pattern
     /// that a smooth function of one sum of the inputs has.
     pub(super) fn shared(&self, factors: &[(usize, usize)]) -> f64 {
-        let total: usize = factors.iter().map(|(_, degree)| degree).sum();
-        let multinomial =
-            self.ln_factorials[total] - factors.iter().map(|(_, degree)| self.ln_factorials[*degree]).sum::<f64>();
+        let total: usize = self.counted(factors).map(|(_, degree)| degree).sum();
+        let multinomial = self.ln_factorials[total]
+            - self.counted(factors).map(|(_, degree)| self.ln_factorials[degree]).sum::<f64>();
         let mut sum = multinomial + total as f64 * self.first_decay;
         self.for_each_effect(factors, |kind, index, count| sum += count as f64 * self.effects[kind as usize][index]);
         sum

@@ -28,7 +28,7 @@ impl<'a> Space<'a> {
         }
         let affordable = if options.degree.is_some() { usize::MAX } else { (MAX_VALUES / x.len()).max(4) };
         let polynomials = |(input, marginal): (usize, &crate::Marginal)| {
-            let degree = limit.reach(inputs, input).min(columns::levels(x, input) - 1).min(affordable);
+            let degree = columns::highest_degree(inputs, x, input, limit.reach(inputs, input).min(affordable));
             Polynomials::new(marginal, degree)
         };
         let polynomials = inputs.marginals().enumerate().map(polynomials).collect();
@@ -71,11 +71,11 @@ impl<'a> Problem<'a> {
 
     pub(super) fn admits(&self, factors: &[(usize, usize)]) -> bool {
         factors.iter().all(|(input, degree)| *degree <= self.space.polynomials[*input].degree())
-            && self.limit.admits(factors)
+            && self.limit.admits(self.space.inputs, factors)
     }
 
     /// Hands `visit` each admitted term that has one input's degree raised by 1 or 2. A step of 2 keeps an odd or even
-    /// function from stopping the growth.
+    /// function from stopping the growth. A categorical input enters with any of its contrasts.
     pub(in crate::surrogate::pce) fn for_each_successor(
         &self,
         term: &MultiIndex,
@@ -89,7 +89,9 @@ impl<'a> Problem<'a> {
                 place
             });
             let degree = factors[place].1;
-            for step in [1, 2] {
+            let family = &self.space.polynomials[input];
+            let enters_whole = degree == 0 && family.variable.marginal.is_categorical();
+            for step in 1..=if enters_whole { family.degree() } else { 2 } {
                 factors[place].1 = degree + step;
                 if self.admits(&factors) {
                     visit(&factors);

@@ -106,6 +106,17 @@ impl Search<'_> {
                 break;
             }
             terms.extend(term.factors().map(|(input, _)| term.lowered(input)));
+            // A contrast's neighbours are all the others, and the term without its input.
+            for (input, _) in
+                term.factors().filter(|(input, _)| self.problem.space.inputs.marginal(*input).is_categorical())
+            {
+                let with_contrast = |contrast: usize| {
+                    MultiIndex::from_factors(
+                        term.factors().map(|own| if own.0 == input { (input, contrast) } else { own }),
+                    )
+                };
+                terms.extend((0..=self.problem.space.polynomials[input].degree()).map(with_contrast));
+            }
             self.problem.for_each_successor(term, |factors| {
                 _ = terms.insert(MultiIndex::from_factors(factors.iter().copied()))
             });
