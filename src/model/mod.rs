@@ -4,6 +4,7 @@ mod closure;
 mod command;
 mod formula;
 mod graph;
+mod names;
 
 pub use closure::Closure;
 pub use command::{Command, Launcher, stop_programs};

@@ -28,7 +28,7 @@ pub enum Launcher {
 /// A program that is started once a run, in a folder of its own and without a shell.
 ///
 /// `{name}` in an argument or a template stands for an input or a result, with all its digits, and `{study_dir}` for the
-/// [`folder`](Self::folder). `{{name}}` gives the braces themselves. The program prints its outputs on its last line.
+/// [`folder`](Self::folder). A categorical input comes as its text. `{{name}}` gives the braces themselves. The program prints its outputs on its last line.
 /// Every finished run goes at once into a record, and is not made again.
 ///
 /// ```no_run

@@ -14,6 +14,7 @@ use super::template::Template;
 use super::{Command, Launcher, local, slurm};
 use crate::error::{Error, Result};
 use crate::files;
+use crate::model::names::Names;
 use crate::progress::Observer;
 use crate::text::{Number, several};
 
@@ -32,6 +33,8 @@ pub(crate) struct Program {
     templates: Vec<Template>,
     /// The names of the values that it reads.
     reads: Vec<String>,
+    /// The texts of those that are categorical.
+    categories: Vec<Option<Vec<String>>>,
     key: String,
     /// Its own folder in the record.
     pub(super) folder: PathBuf,
@@ -44,7 +47,7 @@ type Batch = (Vec<Option<Vec<f64>>>, Option<String>);
 
 impl Program {
     /// The program, and the places of the values that it reads.
-    pub(in crate::model) fn new(command: Command, names: &IndexSet<String>) -> Result<(Self, Vec<usize>)> {
+    pub(in crate::model) fn new(command: Command, names: &Names) -> Result<(Self, Vec<usize>)> {
         check(&command)?;
         let home =
             std::path::absolute(command.folder.join(".")).map_err(|error| Error::reading(&command.folder, &error))?;
@@ -81,14 +84,20 @@ impl Program {
             .map(|path| files::digest_of_file(&path))
             .collect::<Result<Vec<_>>>()?;
         let targets: Vec<&String> = command.templates.iter().map(|(_, name)| name).collect();
-        let identity =
+        let categories: Vec<_> = reads.iter().map(|place| names.categories(*place).map(<[String]>::to_vec)).collect();
+        let mut identity =
             files::compact_json(&(&command.run, command.outputs.len(), &command.output_file, targets, contents));
+        // The record holds a text's place, whose meaning changes with the list.
+        if categories.iter().any(Option::is_some) {
+            identity += &files::compact_json(&categories);
+        }
         let key = files::digest([identity.as_bytes()].into_iter().chain(texts.iter().map(Vec::as_slice)))[..KEY_DIGITS]
             .to_owned();
         let program = Self {
             folder: home.join("askey-runs").join(&key),
             home: home.to_str().ok_or_else(|| Error::conflict("the folder's path is not valid Unicode"))?.to_owned(),
-            reads: reads.iter().map(|place| names[*place].clone()).collect(),
+            reads: reads.iter().map(|place| names.name(*place).to_owned()).collect(),
+            categories,
             record: Arc::default(),
             observer: Observer::default(),
             command,
@@ -177,15 +186,18 @@ impl Program {
 
     pub(super) fn failure(&self, values: &[f64], entry: &Entry) -> Option<Error> {
         let Entry::Failed { reason, folder, .. } = entry else { return None };
-        let point = several(
-            &self
-                .reads
-                .iter()
-                .zip(values)
-                .map(|(name, value)| format!("{name} = {}", Number(*value)))
-                .collect::<Vec<_>>(),
-        );
+        let pairs = self.reads.iter().zip(self.spelt(values)).map(|(name, value)| format!("{name} = {value}"));
+        let point = several(&pairs.collect::<Vec<_>>());
         Some(Error::RunFailed { point, reason: reason.clone(), folder: self.folder.join(folder) })
+    }
+
+    /// The values as the program gets them: a category's text, or a number with all its digits.
+    fn spelt(&self, values: &[f64]) -> Vec<String> {
+        let spell = |(value, texts): (&f64, &Option<Vec<String>>)| {
+            let text = texts.as_ref().and_then(|texts| texts.get(*value as usize));
+            text.cloned().unwrap_or_else(|| Number(*value).to_string())
+        };
+        values.iter().zip(&self.categories).map(spell).collect()
     }
 
     pub(super) fn seconds(&self) -> Option<f64> {
@@ -194,6 +206,7 @@ impl Program {
 
     /// Fills in the templates in a run's folder, and gives the program and its arguments.
     pub(super) fn prepare(&self, values: &[f64], folder: &Path) -> Result<Vec<String>> {
+        let values = &self.spelt(values);
         for (template, (_, name)) in self.templates.iter().zip(&self.command.templates) {
             let path = folder.join(name);
             let written = std::fs::create_dir_all(path.parent().unwrap_or(folder))

@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 
 use crate::error::{Error, Result};
-use crate::text::Number;
+use crate::model::names::Names;
 
 const STUDY_DIR: &str = "study_dir";
 
@@ -24,7 +24,7 @@ pub(super) struct Template(Vec<Piece>);
 impl Template {
     /// Adds the places of the names that it uses to `reads`. Braces around anything but a name are text, and so is
     /// `${HOME}`.
-    pub(super) fn parse(text: &[u8], names: &IndexSet<String>, reads: &mut IndexSet<usize>) -> Result<Self> {
+    pub(super) fn parse(text: &[u8], names: &Names, reads: &mut IndexSet<usize>) -> Result<Self> {
         let (mut pieces, mut start, mut at) = (Vec::new(), 0, 0);
         while let Some(open) = memchr::memchr(b'{', &text[at..]).map(|offset| at + offset) {
             at = open + 1;
@@ -37,7 +37,7 @@ impl Template {
             let is_word = name.starts_with(|c: char| c.is_alphabetic() || c == '_')
                 && name.chars().all(|c| c.is_alphanumeric() || c == '_');
             let (before, end) = (text[start..open].last(), at + name.len() + 1);
-            let (piece, span) = match names.get_index_of(name) {
+            let (piece, span) = match names.position(name) {
                 place if (is_word || place.is_some()) && before == Some(&b'{') && text.get(end) == Some(&b'}') => {
                     (Piece::Text(text[open..end].to_vec()), open - 1..end + 1)
                 }
@@ -45,7 +45,7 @@ impl Template {
                 None if name == STUDY_DIR => (Piece::Folder, open..end),
                 None if !is_word || before == Some(&b'$') => continue,
                 None => {
-                    let unknown = Error::unknown("name", name, names.iter().map(String::as_str).chain([STUDY_DIR]));
+                    let unknown = Error::unknown("name", name, names.iter().chain([STUDY_DIR]));
                     return Err(Error::syntax(format!("{unknown} (for the braces themselves, write {{{{{name}}}}})")));
                 }
             };
@@ -56,12 +56,12 @@ impl Template {
         Ok(Self(pieces))
     }
 
-    pub(super) fn fill(&self, values: &[f64], folder: &str) -> Vec<u8> {
+    pub(super) fn fill(&self, values: &[String], folder: &str) -> Vec<u8> {
         let mut text = Vec::new();
         for piece in &self.0 {
             match piece {
                 Piece::Text(own) => text.extend(own),
-                Piece::Value(place) => text.extend(Number(values[*place]).to_string().bytes()),
+                Piece::Value(place) => text.extend(values[*place].bytes()),
                 Piece::Folder => text.extend(folder.bytes()),
             }
         }
@@ -93,11 +93,13 @@ mod tests {
 
     #[test]
     fn names_are_filled_in_and_other_braces_stay() {
-        let (names, mut reads) = (["a", "b c"].map(String::from).into_iter().collect(), IndexSet::new());
+        let mut names = Names::default();
+        let mut reads = IndexSet::new();
+        names.add("a").and(names.add("b c")).unwrap();
         let text = br#"{"k":{b c}} {a} {{a}} ${HOME} { x } {study_dir}/m.dat {"#;
         let template = Template::parse(text, &names, &mut reads).unwrap();
         assert_eq!(
-            template.fill(&[0.1 + 0.2, -1e-300], "/s"),
+            template.fill(&[0.1 + 0.2, -1e-300].map(|value| crate::text::Number(value).to_string()), "/s"),
             br#"{"k":0.30000000000000004} -1e-300 {a} ${HOME} { x } /s/m.dat {"#
         );
         assert!(reads.iter().eq(&[1, 0]) && template.possible_files().contains(&"m.dat".to_owned()));

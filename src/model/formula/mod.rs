@@ -5,8 +5,7 @@ mod functions;
 mod parser;
 mod tokens;
 
-use indexmap::IndexSet;
-
+use super::names::Names;
 use crate::error::Result;
 use functions::{Binary, Unary};
 
@@ -33,7 +32,7 @@ pub(super) struct Formula {
 }
 
 impl Formula {
-    pub(super) fn parse(text: &str, names: &IndexSet<String>) -> Result<Self> {
+    pub(super) fn parse(text: &str, names: &Names) -> Result<Self> {
         Ok(Self { program: parser::parse(text, names)? })
     }
 
@@ -66,7 +65,7 @@ impl Formula {
 
 /// The value of a formula without names, such as `-pi / 2`.
 pub(crate) fn constant(text: &str) -> Result<f64> {
-    Ok(Formula::parse(text, &IndexSet::new())?.run(&[], &mut Vec::new())[0])
+    Ok(Formula::parse(text, &Names::default())?.run(&[], &mut Vec::new())[0])
 }
 
 #[cfg(test)]

@@ -1,11 +1,10 @@
 //! Turns a formula's tokens into a program, by recursive descent.
 
-use indexmap::IndexSet;
-
 use super::Instruction;
 use super::functions::{Binary, Unary};
 use super::tokens::{Kind, Token, tokens};
 use crate::error::{Error, Result, lookup};
+use crate::model::names::Names;
 
 /// The deepest nesting of brackets, signs and powers. It keeps the parser far from the end of its stack.
 const MAX_NESTING: usize = 200;
@@ -50,7 +49,7 @@ const FUNCTIONS: &[(&str, Instruction)] = &[
     ("if", Instruction::If),
 ];
 
-pub(super) fn parse(text: &str, names: &IndexSet<String>) -> Result<Vec<Instruction>> {
+pub(super) fn parse(text: &str, names: &Names) -> Result<Vec<Instruction>> {
     if text.len() > LONGEST {
         return Err(Error::out_of_range("the formula's length", text.len() as f64, format!("at most {LONGEST}")));
     }
@@ -63,7 +62,7 @@ struct Parser<'a> {
     tokens: Vec<Token<'a>>,
     next: usize,
     nesting: usize,
-    names: &'a IndexSet<String>,
+    names: &'a Names,
     program: Vec<Instruction>,
 }
 
@@ -94,7 +93,41 @@ impl<'a> Parser<'a> {
         })
     }
 
+    /// Takes `name == "text"` or `name != "text"`, either way round, if that comes next.
+    fn choice_of_category(&mut self) -> Result<bool> {
+        let [left, symbol, right, ..] = self.tokens[self.next..] else { return Ok(false) };
+        let (name, text) = if left.kind == Kind::Text { (right, left) } else { (left, right) };
+        let comparison = match (name.kind, symbol.text, text.kind) {
+            (Kind::Name, "==", Kind::Text) => Binary::Equal,
+            (Kind::Name, "!=", Kind::Text) => Binary::Unequal,
+            _ => return Ok(false),
+        };
+        let place = self.names.place(name.text)?;
+        let categories = self.names.categories(place).ok_or_else(|| {
+            Error::syntax(format!("`{}` is a number, and only a categorical input is compared with a text", name.text))
+        })?;
+        let wanted = &text.text[1..text.text.len() - 1];
+        let category = categories.iter().position(|own| own == wanted);
+        let category = category.ok_or_else(|| Error::unknown("value", wanted, categories).about("input", name.text))?;
+        self.program.extend([
+            Instruction::Name(place),
+            Instruction::Number(category as f64),
+            Instruction::Binary(comparison),
+        ]);
+        self.next += 3;
+        if ["+", "-", "*", "/", "^", "**"].contains(&self.peek().text) {
+            return Err(Error::syntax(format!(
+                "put `{} {} {}` in brackets to compute with it",
+                left.text, symbol.text, right.text
+            )));
+        }
+        Ok(true)
+    }
+
     fn comparison(&mut self) -> Result<()> {
+        if self.choice_of_category()? {
+            return Ok(());
+        }
         self.sum()?;
         if let Some(comparison) = self.take(COMPARISONS) {
             self.sum()?;
@@ -160,16 +193,24 @@ impl<'a> Parser<'a> {
             return self.comparison().and_then(|()| self.close());
         }
         let Token { kind, text, .. } = self.peek();
-        if matches!(kind, Kind::Symbol | Kind::End) {
+        if matches!(kind, Kind::Symbol | Kind::Text | Kind::End) {
             return Err(self.unexpected("a number, a name or `(`"));
         }
         self.next += 1;
-        let instruction = match (kind, self.names.get_index_of(text)) {
+        let instruction = match (kind, self.names.position(text)) {
             (Kind::Number(number), _) => Instruction::Number(number),
             _ if self.accept("(") => return self.call(text),
-            (_, Some(place)) => Instruction::Name(place),
+            (_, Some(place)) => match self.names.categories(place) {
+                Some(categories) => {
+                    let example = format!("({text} == \"{}\")", categories[0]);
+                    return Err(Error::syntax(format!(
+                        "`{text}` is categorical and has no size; compare it, as in {example}"
+                    )));
+                }
+                None => Instruction::Name(place),
+            },
             _ if text == "pi" => Instruction::Number(std::f64::consts::PI),
-            _ => return Err(Error::unknown("name", text, self.names.iter().map(String::as_str).chain(["pi"]))),
+            _ => return Err(Error::unknown("name", text, self.names.iter().chain(["pi"]))),
         };
         self.program.push(instruction);
         Ok(())

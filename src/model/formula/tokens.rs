@@ -1,4 +1,4 @@
-//! Cuts a formula into numbers, names and symbols.
+//! Cuts a formula into numbers, names, texts and symbols.
 
 use crate::error::{Error, Result};
 
@@ -9,6 +9,8 @@ const SYMBOLS: [&str; 15] = ["**", "<=", ">=", "==", "!=", "+", "-", "*", "/", "
 pub(super) enum Kind {
     Number(f64),
     Name,
+    /// With its quotes.
+    Text,
     Symbol,
     End,
 }
@@ -51,6 +53,10 @@ fn next_token(rest: &str, first: char, place: usize) -> Result<Token<'_>> {
     if first.is_alphabetic() || first == '_' {
         let length = rest.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(rest.len());
         return Ok(Token { kind: Kind::Name, text: &rest[..length], place });
+    }
+    if first == '"' || first == '\'' {
+        let length = rest[1..].find(first).ok_or_else(|| fail(&rest[..1], "begins a text that does not end"))?;
+        return Ok(Token { kind: Kind::Text, text: &rest[..length + 2], place });
     }
     let symbol = SYMBOLS.into_iter().find(|symbol| rest.starts_with(symbol));
     let text = symbol.ok_or_else(|| fail(&first.escape_debug().to_string(), "has no meaning in a formula"))?;

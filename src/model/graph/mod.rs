@@ -15,6 +15,7 @@ pub use step::Step;
 pub use structure::Structure;
 
 use super::command::Program;
+use super::names::Names;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::probability::Inputs;
@@ -53,17 +54,16 @@ impl Graph {
     /// Joins the steps; a pair of name and formula is one too. The outputs are the results that no step uses.
     pub fn new(inputs: &Inputs, steps: impl IntoIterator<Item: Into<Step>>) -> Result<Self> {
         let steps: Vec<Step> = steps.into_iter().map(Into::into).collect();
-        let (mut names, mut sources): (IndexSet<String>, _) =
-            (inputs.names().map(String::from).collect(), vec![None; inputs.dimension()]);
+        let mut names = Names::of_inputs(inputs);
+        let mut sources = vec![None; inputs.dimension()];
         for (node, name) in
             steps.iter().enumerate().flat_map(|(node, step)| step.results().iter().map(move |name| (node, name)))
         {
-            if !names.insert(name.clone()) {
-                return Err(Error::Duplicate { kind: "name", name: name.clone() });
-            }
+            names.add(name)?;
             sources.push(Some(node));
         }
         let nodes = steps.into_iter().map(|step| step.bind(&names)).collect::<Result<Vec<Node>>>()?;
+        let names = names.into_set();
         let used: IndexSet<usize> = nodes.iter().flat_map(|node| node.reads.iter().copied()).collect();
         let (results, given) = (inputs.dimension()..names.len(), (0..inputs.dimension()).collect());
         let graph = Self {

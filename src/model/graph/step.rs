@@ -9,6 +9,7 @@ use indexmap::IndexSet;
 use crate::error::{Error, Result};
 use crate::model::command::{Command, Program};
 use crate::model::formula::Formula;
+use crate::model::names::Names;
 
 /// A formula, a closure or a [`Command`], which gives one result or several to a [`Graph`](super::Graph).
 #[derive(Debug, Clone)]
@@ -56,6 +57,7 @@ impl Step {
     }
 
     /// Results from a function, which gets the values of `uses` and fills in those of `results`, each in that order.
+    /// A categorical input comes as the place of its text, from 0.
     pub fn closure(
         uses: impl IntoIterator<Item: Into<String>>,
         results: impl IntoIterator<Item: Into<String>>,
@@ -69,9 +71,9 @@ impl Step {
         &self.results
     }
 
-    pub(super) fn bind(self, names: &IndexSet<String>) -> Result<Node> {
+    pub(super) fn bind(self, names: &Names) -> Result<Node> {
         let first = self.results.first().ok_or_else(|| Error::missing("a result of each step"))?;
-        let place = |name: &String| names.get_index_of(name).ok_or_else(|| Error::unknown("name", name, names));
+        let place = |name: &String| names.place(name);
         let (reads, work) = match self.kind {
             Kind::Formula(text) => {
                 let formula = Formula::parse(&text, names).map_err(|error| error.about("formula", first))?;
