@@ -90,3 +90,11 @@ fn check_table(names: &[&str], x: ArrayView2<f64>, y: ArrayView1<f64>, fewest_ro
     all_finite("the output", y)?;
     if sums::are_equal(y.iter().copied()) { Err(NO_VARIANCE) } else { Ok(()) }
 }
+
+/// The warning of a method that takes an input for a number, where some have three categories or more.
+pub(crate) fn unordered(inputs: &crate::Inputs, method: &str) -> Option<String> {
+    let unordered = inputs.categorical().into_iter().filter(|input| inputs.marginal(*input).max_degree() > 1);
+    let names: Vec<&str> = unordered.map(|input| inputs.name(input)).collect();
+    let names = Some(crate::text::list(&names)).filter(|names| !names.is_empty())?;
+    Some(format!("{method} of {names} change with the order in which the values are listed; Sobol' indices do not"))
+}

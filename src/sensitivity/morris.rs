@@ -178,6 +178,7 @@ impl Engine {
                 .then(|| warning.to_owned())
                 .into_iter()
                 .chain(options.missed_values(inputs))
+                .chain(super::unordered(inputs, "Morris' effects"))
                 .collect(),
         })
     }

@@ -97,7 +97,9 @@ impl Regression {
     /// The same for the inputs that vary. A constant has no coefficients.
     pub(crate) fn from_runs(inputs: &crate::Inputs, x: ArrayView2<f64>, y: ArrayView1<f64>) -> Result<Self> {
         let names: Vec<&str> = inputs.random().into_iter().map(|input| inputs.name(input)).collect();
-        Self::from_table(&names, x.select(Axis(1), &inputs.random()).view(), y)
+        let mut regression = Self::from_table(&names, x.select(Axis(1), &inputs.random()).view(), y)?;
+        regression.warnings.extend(super::unordered(inputs, "the regression coefficients"));
+        Ok(regression)
     }
 }
 

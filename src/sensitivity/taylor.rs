@@ -52,6 +52,12 @@ impl Engine {
         if !centre.iter().chain(&stds).all(|moment| moment.is_finite()) {
             return Err(Error::Undefined { what: "a Taylor series", reason: "an input has no mean or no variance" });
         }
+        if !inputs.categorical().is_empty() {
+            return Err(Error::Undefined {
+                what: "a Taylor series",
+                reason: "a categorical input has no mean and no slope",
+            });
+        }
         let correlations = self.install(|| inputs.correlations())?;
         let axis = |input: &usize| Array1::from_shape_fn(stds.len(), |other| f64::from(other == *input));
         let principal = principal_axes(&correlations, &inputs.dependent())?;

@@ -28,6 +28,8 @@ pub struct XuGertner {
     pub warnings: Vec<String>,
 }
 
+const METHOD: &str = "Xu and Gertner's indices";
+
 impl Engine {
     /// Xu and Gertner's indices of a model of one output.
     ///
@@ -43,9 +45,8 @@ impl Engine {
         sampling.check()?;
         let (sampler, inputs, random) =
             (Conditional::new(self, model, sampling.seed), model.inputs(), model.inputs().random());
-        let all = sampler.announced("Xu and Gertner's indices", sampling.samples as f64, || {
-            correlations(&sampler, &random, sampling.samples)
-        })?;
+        let all =
+            sampler.announced(METHOD, sampling.samples as f64, || correlations(&sampler, &random, sampling.samples))?;
         let plane = Plane::new(&random.iter().map(|input| inputs.name(*input)).collect::<Vec<_>>(), all.view())?;
         let (index, own) = (|k: usize| all[(k, random.len())].powi(2), |k: usize| plane.own[k]);
         let named = |value: &dyn Fn(usize) -> f64| {
@@ -60,7 +61,7 @@ impl Engine {
             uncorrelated: named(&own),
             correlated: named(&|k| index(k) - own(k)),
             r2: plane.r2,
-            warnings: plane.warning("Xu and Gertner's indices").into_iter().collect(),
+            warnings: plane.warning(METHOD).into_iter().chain(super::unordered(inputs, METHOD)).collect(),
         })
     }
 }

@@ -164,7 +164,7 @@ impl Study {
                 .clone(),
             Method::ChunHanTak => {
                 indices.chun_han_tak = Some(engine.chun_han_tak(model, sampling)?);
-                Vec::new()
+                Vec::from_iter(crate::sensitivity::unordered(&self.inputs, "Chun, Han and Tak's indices"))
             }
         })
     }

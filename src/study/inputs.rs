@@ -15,7 +15,8 @@ use crate::statistics::{Candidate, CopulaFit, MarginalFit};
 pub struct InputReport {
     /// The family, as a study spells it.
     pub distribution: String,
-    /// The mean, after any truncation; not finite where it does not exist.
+    /// The mean, after any truncation; not finite where it does not exist. A categorical input has that of its
+    /// texts' places.
     pub mean: f64,
     /// The standard deviation, likewise.
     pub std: f64,

@@ -287,6 +287,24 @@ pub fn kernels_and_splines_agree_with_the_cpu(engine: &Engine, epsilon: f64) {
     assert!(!engine.backend().on_cpu.iter().any(|step| step.contains("surrogate")));
 }
 
+/// The output is a step of no order on 20 categories, plus an integer.
+pub fn categories_and_integers_give_their_exact_values(engine: &Engine, epsilon: f64) {
+    use askey::{AnyOptions, Kriging};
+    let step = |place: f64| (7.0 * place) % 20.0 / 10.0;
+    let inputs = inputs([Marginal::categorical((0..20).map(|k| format!("kind {k}")), None), Marginal::integer(-1, 2)]);
+    let x = askey::ndarray::Array2::from_shape_fn((80, 2), |(row, k)| [(row / 4) as f64, (row % 4) as f64 - 1.0][k]);
+    let y = x.map_axis(askey::ndarray::Axis(1), |x| step(x[0]) + x[1]);
+    for options in [AnyOptions::Pce(Pce::options()), AnyOptions::Kriging(Kriging::options().length_scales([0.2, 1.0]))]
+    {
+        let fitted = options.fit(&inputs, x.view(), y.view()).unwrap();
+        let found = engine.evaluate(&fitted, x.view()).unwrap();
+        found.iter().zip(&y).for_each(|(found, y)| assert_near(*found, *y, 1e-6 + 500.0 * epsilon));
+        let sample = engine.propagate(&fitted, &Sampling::new(100_000)).unwrap();
+        assert_near(sample.mean(), 0.95 + 0.5, 0.015);
+        assert_near(sample.std(), (3.99f64 / 12.0 + 15.0 / 12.0).sqrt(), 0.01);
+    }
+}
+
 pub fn sampled_sobol_indices_have_their_closed_form(engine: &Engine, _: f64) {
     let plane = Pce::new(Basis::new(&mixed_inputs(3), &Truncation::total_degree(1)).unwrap(), vec![1e9, 2.0, 1.0, 0.0])
         .unwrap();
@@ -312,6 +330,7 @@ macro_rules! with_engine_facts {
             atoms_keep_their_values_and_do_not_pass_a_threshold_that_they_lie_on,
             ancova_equals_the_covariances_of_the_components,
             kernels_and_splines_agree_with_the_cpu,
+            categories_and_integers_give_their_exact_values,
             sampled_sobol_indices_have_their_closed_form,
             bad_points_are_named
         }

@@ -9,6 +9,7 @@ mod facts;
 #[path = "../common/solver.rs"]
 mod solver;
 
+mod categories;
 mod classical;
 #[cfg(feature = "cli")]
 mod command_line;

@@ -102,7 +102,7 @@ pub fn eval(options: Eval) -> Result<(), Failure> {
 pub fn design(study: &StudyFile) -> Result<(), Failure> {
     let study = study.read()?;
     let points = study.design()?;
-    Ok(TableWriter::new(stdout().lock(), study.inputs().names())?.write(points.view())?)
+    Ok(TableWriter::of_inputs(stdout().lock(), study.inputs())?.write(points.view())?)
 }
 
 pub fn init(table: Option<PathBuf>, columns: &Columns) -> Result<(), Failure> {

@@ -111,6 +111,27 @@ impl<'a> Probes<'a> {
         order
     }
 
+    /// Values of an input, each with the mean output there.
+    fn conditional_means(&self, model: &dyn Model, input: usize) -> Result<Vec<[f64; 2]>> {
+        let law = self.inputs.marginal(input);
+        let is_alone = !self.inputs.dependent().contains(&input);
+        let ordered = if is_alone { self.sampler.clone() } else { self.sampler.ordered(&[input])? };
+        let mut points = ordered.points(0, POINTS)?;
+        let shares: Vec<f64> = match law.atoms().filter(|atoms| law.is_categorical() || atoms.len() <= LEVELS) {
+            Some(atoms) => atoms.iter().map(|atom| law.cdf(*atom) - 0.5 * law.pdf(*atom)).collect(),
+            None => (0..LEVELS).map(level_share).collect(),
+        };
+        let mut mean_at = |share: f64| {
+            if is_alone {
+                points.column_mut(input).fill(law.quantile(share));
+            } else {
+                points = ordered.holding([(input, Hold::Fixed(share))]).points(0, POINTS)?;
+            }
+            Ok([points[(0, input)], sums::mean(model.evaluate(points.view())?.iter().copied())])
+        };
+        shares.into_iter().map(&mut mean_at).collect()
+    }
+
     fn main_effect(
         &self,
         model: &dyn Model,
@@ -119,28 +140,29 @@ impl<'a> Probes<'a> {
         (x, y): (ArrayView1<f64>, ArrayView1<f64>),
         dots: &str,
     ) -> Result<Plot> {
-        let (name, ordered) = (short(self.inputs.name(input)), self.sampler.ordered(&[input])?);
-        let (mut points, is_alone) = (ordered.points(0, POINTS)?, !self.inputs.dependent().contains(&input));
-        let mut level = |k: usize| {
-            // Half way between even steps in the probability and in its normal score, which suits any law.
-            let even = (k as f64 + 0.5) / LEVELS as f64;
-            let share = 0.5 * (even + normal::tails(5.6 * (even - 0.5)).below) - 0.01 * (1.0 - 2.0 * even);
-            if is_alone {
-                points.column_mut(input).fill(self.inputs.marginal(input).quantile(share));
-            } else {
-                points = ordered.holding([(input, Hold::Fixed(share))]).points(0, POINTS)?;
-            }
-            Ok([points[(0, input)], sums::mean(model.evaluate(points.view())?.iter().copied())])
-        };
-        let curve = (0..LEVELS).map(&mut level).collect::<Result<Vec<_>>>()?;
+        let name = short(self.inputs.name(input));
+        let curve = self.conditional_means(model, input)?;
         let shown: Vec<[f64; 2]> = thinned(x.iter().zip(y), SHOWN).map(|(x, y)| [*x, *y]).collect();
-        let [across, up] = [(0, name.as_str()), (1, output)]
-            .map(|(k, label)| Axis::linear(label, shown.iter().chain(&curve).map(|point| point[k])));
-        let mut chart = Chart::new(across, up, &[(dots, GREY), ("mean output at that value", COLOURS[0])]);
+        let axis = |k: usize, label: &str| Axis::linear(label, shown.iter().chain(&curve).map(|point| point[k]));
+        let categories = self.inputs.marginal(input).categories();
+        let across = categories.map_or_else(|| axis(0, &name), |texts| Axis::slots(texts.len()));
+        let mut chart = Chart::new(across, axis(1, output), &[(dots, GREY), ("mean output at that value", COLOURS[0])]);
         chart.dots(shown, GREY, 4.0);
-        chart.line(curve, COLOURS[0], 2.5);
+        if let Some(texts) = categories {
+            chart.name_columns(&texts.iter().map(String::as_str).collect::<Vec<_>>());
+            let dash = |[x, y]: [f64; 2]| [[x - 0.3, y], [x + 0.3, y], [f64::NAN; 2]];
+            chart.line(curve.into_iter().flat_map(dash), COLOURS[0], 2.5);
+        } else {
+            chart.line(curve, COLOURS[0], 2.5);
+        }
         Ok(plot(Part::Effects, &format!("effect-{}", slug(input, &name)), format!("Main effect of {name}"), "", chart))
     }
+}
+
+/// Half way between even steps in the probability and in its normal score, which suits any law.
+fn level_share(level: usize) -> f64 {
+    let even = (level as f64 + 0.5) / LEVELS as f64;
+    0.5 * (even + normal::tails(5.6 * (even - 0.5)).below) - 0.01 * (1.0 - 2.0 * even)
 }
 
 /// The output's density where one input is in its lowest, middle and highest tenth.

@@ -44,7 +44,7 @@ fn left_out(name: &str, pairs: &[[f64; 2]], fit: &Fit) -> Option<Plot> {
 fn decay(pce: &Pce) -> Option<Plot> {
     let terms = pce.basis().terms().iter().zip(pce.coefficients()).filter(|(term, _)| term.interaction() > 0);
     let mut points: Vec<[f64; 2]> = terms
-        .map(|(term, c)| [term.total_degree() as f64, (c / pce.spread()).abs()])
+        .map(|(term, c)| [term.counted_degree(pce.basis().inputs()) as f64, (c / pce.spread()).abs()])
         .filter(|point| point[1] > LEAST_SHARE)
         .collect();
     points.sort_by(|a, b| b[1].total_cmp(&a[1]));

@@ -28,9 +28,15 @@ pub(super) fn plots(result: &StudyResult) -> Vec<Plot> {
             .as_ref()
             .map(|all| &all.boxes()[input])
             .filter(|pbox| pbox.intervals().next().is_some());
-        let own = pbox.map_or_else(|| density(&short(name), law), |pbox| envelope(&short(name), pbox));
-        let check =
-            samples.get(&[name.to_owned()][..]).map(|values| quantiles(&short(name), law, values.column(0).to_vec()));
+        let own = match (pbox, law.categories()) {
+            (Some(pbox), _) => envelope(&short(name), pbox),
+            (None, Some(texts)) => shares(&short(name), law, texts),
+            (None, None) => density(&short(name), law),
+        };
+        let check = samples
+            .get(&[name.to_owned()][..])
+            .filter(|_| !law.is_categorical())
+            .map(|values| quantiles(&short(name), law, values.column(0).to_vec()));
         [own]
             .into_iter()
             .chain(check)
@@ -90,6 +96,15 @@ fn density(name: &str, law: &Marginal) -> Plot {
         chart.area(curve.iter().copied().chain([[places[CURVE], 0.0], [places[0], 0.0]]), COLOURS[0], 0.15);
         chart.line(curve, COLOURS[0], 2.0);
     }
+    plot(Part::Inputs, "law", format!("{name}: {}", law.distribution()), "", chart)
+}
+
+fn shares(name: &str, law: &Marginal, texts: &[String]) -> Plot {
+    let bars: Vec<[f64; 2]> = (0..texts.len()).map(|place| [place as f64, law.pdf(place as f64)]).collect();
+    let heights = Axis::linear("probability", bars.iter().map(|bar| 1.1 * bar[1]).chain([0.0]));
+    let mut chart = Chart::short(Axis::slots(texts.len()), heights);
+    chart.name_columns(&texts.iter().map(String::as_str).collect::<Vec<_>>());
+    chart.line(bars.iter().flat_map(|[x, height]| [0.0, *height, f64::NAN].map(|end| [*x, end])), COLOURS[0], 4.0);
     plot(Part::Inputs, "law", format!("{name}: {}", law.distribution()), "", chart)
 }
 

@@ -98,7 +98,11 @@ impl StudyResult {
                 place: Some(format!("{}/{key}", super::sheet::step(own))),
                 aside: String::new(),
             };
-            vec![Cell::words(own), Cell::words(law(input)), number("mean", input.mean), number("std", input.std)]
+            let moments = match input.distribution.as_str() {
+                "categorical" => [Cell::default(), Cell::default()],
+                _ => [number("mean", input.mean), number("std", input.std)],
+            };
+            [Cell::words(own), Cell::words(law(input))].into_iter().chain(moments).collect()
         };
         let sheet = [["input", "law", "mean", "std"].map(Cell::words).to_vec()]
             .into_iter()
@@ -161,6 +165,7 @@ fn law(input: &InputReport) -> String {
         |(key, value)| match value {
             Parameter::Number(number) => Some(format!("{key} {}", rounded(*number, 4))),
             Parameter::List(list) if list.len() <= 4 => Some(format!("{key} {list:?}")),
+            Parameter::Texts(texts) => Some(several(texts)),
             _ => None,
         },
     );
