@@ -80,9 +80,33 @@ pub(crate) fn several(items: &[String]) -> String {
     shown.join(", ")
 }
 
+/// Such as `line 3`, or `lines 3, 5, 8`.
+pub(crate) fn lines(lines: &[usize]) -> String {
+    let numbers: Vec<String> = lines.iter().map(usize::to_string).collect();
+    format!("line{} {}", if lines.len() == 1 { "" } else { "s" }, several(&numbers))
+}
+
+/// Whether a name fits a pattern in which `*` stands for any text. Nothing else is special.
+pub(crate) fn matches(pattern: &str, name: &str) -> bool {
+    let Some((start, rest)) = pattern.split_once('*') else { return pattern == name };
+    let (middle, end) = rest.rsplit_once('*').unwrap_or(("", rest));
+    let inner = name.strip_prefix(start).and_then(|name| name.strip_suffix(end));
+    inner.and_then(|inner| middle.split('*').try_fold(inner, |left, piece| Some(left.split_once(piece)?.1))).is_some()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn only_a_star_is_special_in_a_pattern() {
+        for (pattern, name) in [("T_*", "T_"), ("*", ""), ("*[m]", "x [m]"), ("a*b*c", "abbc"), ("a?", "a?")] {
+            assert!(matches(pattern, name), "{pattern}");
+        }
+        for (pattern, name) in [("a*a", "a"), ("a?", "ab"), ("a*b*c", "ac"), ("T_*", "xT_1"), ("[m]*", "m")] {
+            assert!(!matches(pattern, name), "{pattern}");
+        }
+    }
 
     #[test]
     fn the_nearest_name_is_suggested_only_when_it_is_near() {

@@ -4,138 +4,154 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use super::column::{self, Column};
-use super::layout::{self, Layout};
+use super::header::Header;
+use super::layout::Layout;
 use super::parts::{MOST_BYTES, Parts, last_row_end};
-use super::{Table, binary};
+use super::records::with_plain_line_ends;
+use super::rows::Rows;
+use super::{File, Heading, Table, binary, column, footer};
 use crate::error::{Error, Result};
-use crate::files;
+use crate::{files, text};
 
 /// A thread takes about this many bytes at a time.
 const BLOCK: usize = 1 << 18;
 
 const MOST_COLUMNS: usize = 100_000;
 
+/// A file of which some or all has been read.
+struct Reading<'a> {
+    path: &'a Path,
+    header: Header,
+    rows: Rows,
+    /// None for a binary file, which comes whole.
+    layout: Option<Layout>,
+    /// The lines that have been read.
+    lines: usize,
+}
+
 impl Table {
-    /// Reads text, the first sheet with numbers of an `.xlsx` workbook, or an `.npy` array.
+    /// Reads text, Parquet, an `.npy` array, a MATLAB `.mat` file, or the first sheet with numbers of an `.xlsx`, `.xls`
+    /// or `.ods` workbook.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         if std::fs::metadata(path).is_ok_and(|file| file.len() > MOST_BYTES) {
             return Err(files::too_long(path, MOST_BYTES));
         }
         let within_limit =
-            |_: &mut Self, bytes| if bytes > MOST_BYTES { Err(files::too_long(path, MOST_BYTES)) } else { Ok(()) };
-        let mut table = Self::stream(path, within_limit)?;
-        column::settle_decimal_marks(&mut table.columns);
-        Ok(table)
+            |_: &mut Reading, bytes| if bytes > MOST_BYTES { Err(files::too_long(path, MOST_BYTES)) } else { Ok(()) };
+        Reading::stream(path, within_limit)?.finish()
     }
 
     /// The same from a file's contents. The path only names them in messages.
     pub fn from_bytes(path: impl AsRef<Path>, bytes: impl Into<Vec<u8>>) -> Result<Self> {
-        let mut table = Self::begin(path.as_ref(), bytes.into())?.0;
-        column::settle_decimal_marks(&mut table.columns);
-        Ok(table)
+        Reading::begin(path.as_ref(), bytes.into())?.finish()
     }
 
-    /// Hands `take` the table a few megabytes at a time, so that memory does not grow with its length. A workbook, an
-    /// array and UTF-16 come in one part.
+    /// Hands `take` the table a few megabytes at a time, so that memory does not grow with its length. A binary file and
+    /// UTF-16 come in one part.
     pub fn read_in_parts<E: From<Error>>(
         path: impl AsRef<Path>,
         mut take: impl FnMut(&Self) -> Result<(), E>,
     ) -> Result<(), E> {
-        let hand_over = |table: &mut Self, _| {
-            column::settle_decimal_marks(&mut table.columns);
-            take(table)?;
-            table.columns.iter_mut().for_each(|column| column.values.clear());
-            table.lines.clear();
+        let hand_over = |reading: &mut Reading, _| -> Result<(), E> {
+            let mut table = reading.take_table()?;
+            take(&table)?;
+            // The columns keep their units and decimal marks for the next part.
+            table.columns.iter_mut().for_each(|column| column.truncate(0));
+            reading.rows = Rows::of_columns(table.columns, Vec::new());
             Ok(())
         };
-        Self::stream(path.as_ref(), hand_over).map(drop)
+        let last = Reading::stream(path.as_ref(), hand_over)?.finish()?;
+        take(&last)
     }
+}
 
-    /// Adds a file's parts to one table. After each, `visit` gets the table and the number of bytes read.
-    fn stream<E: From<Error>>(path: &Path, mut visit: impl FnMut(&mut Self, u64) -> Result<(), E>) -> Result<Self, E> {
+impl<'a> Reading<'a> {
+    /// Reads all of a file's parts. After each but the last, `visit` gets the rows and the number of bytes read.
+    fn stream<E: From<Error>>(path: &'a Path, mut visit: impl FnMut(&mut Self, u64) -> Result<(), E>) -> Result<Self, E> {
         let mut parts = Parts::open(path)?;
-        let (mut table, layout, mut lines) = Self::begin(path, parts.next(Vec::new())?)?;
-        visit(&mut table, parts.total)?;
+        let mut reading = Self::begin(path, parts.next(Vec::new())?)?;
         let mut read = |spare: String| match parts.is_over {
             true => Ok(None),
             false => Ok(Some((files::text_of(path, parts.next(spare.into_bytes())?)?, parts.total))),
         };
-        let (mut next, mut spare): (Result<_>, _) = (read(String::new()), String::new());
+        let mut next: Result<_> = read(String::new());
+        let mut spare = String::new();
         while let Some((text, total)) = next? {
+            visit(&mut reading, total)?;
             let parsed;
-            (parsed, next) =
-                rayon::join(|| table.extend(&layout, &layout::with_plain_line_ends(&text), lines), || read(spare));
-            (lines, spare) = (parsed?, text);
-            visit(&mut table, total)?;
+            (parsed, next) = rayon::join(|| reading.extend(&with_plain_line_ends(&text)), || read(spare));
+            parsed?;
+            spare = text;
         }
-        Ok(table)
+        Ok(reading)
     }
 
-    /// The table in a file or in its first part, its layout, and the number of lines.
-    fn begin(path: &Path, bytes: Vec<u8>) -> Result<(Self, Layout, usize)> {
-        let text = binary::as_text(&bytes).map(|text| text.map_err(|error| error.in_file(path, None)));
-        let text = text.unwrap_or_else(|| files::text_of(path, bytes))?;
-        let text = layout::with_plain_line_ends(&text);
-        let layout = Layout::detect(&text).map_err(|error| error.in_file(path, None))?;
-        if layout.names.len() > MOST_COLUMNS {
-            return Err(Error::out_of_range(
-                "the number of columns",
-                layout.names.len() as f64,
-                format!("at most {MOST_COLUMNS}"),
-            )
-            .in_file(path, None));
+    /// Reads a whole file, or its first part.
+    fn begin(path: &'a Path, bytes: Vec<u8>) -> Result<Self> {
+        let in_file = |error: Error| error.in_file(path, None);
+        if let Some(read) = binary::reader(&bytes) {
+            let (header, rows) = read(bytes).map_err(in_file)?;
+            check_width(&header).map_err(in_file)?;
+            return Ok(Self { path, header, rows, layout: None, lines: 0 });
         }
-        let (names, columns) = (layout.names.clone(), vec![Column::default(); layout.names.len()]);
-        let mut table =
-            Self { path: path.to_owned(), names, columns, lines: Vec::new(), has_header: layout.has_header };
-        table.extend(&layout, &text, 0).map(|lines| (table, layout, lines))
+        let text = files::text_of(path, bytes)?;
+        let text = with_plain_line_ends(&text);
+        let layout = Layout::detect(&text).map_err(in_file)?;
+        let header = layout.header.clone();
+        check_width(&header).map_err(in_file)?;
+        let mut reading = Self { path, rows: Rows::new(header.names.len()), header, layout: Some(layout), lines: 0 };
+        reading.extend(&text).map(|()| reading)
     }
 
-    /// Adds the rows of a text that follows this many lines, and gives the lines then read.
-    fn extend(&mut self, layout: &Layout, text: &str, mut lines: usize) -> Result<usize> {
-        let (mut blocks, mut rest, has_quotes) = (Vec::new(), text, memchr::memchr(b'"', text.as_bytes()).is_some());
+    /// Adds the rows of the text that follows.
+    fn extend(&mut self, text: &str) -> Result<()> {
+        let Some(layout) = &self.layout else { return Ok(()) };
+        let has_quotes = memchr::memchr(b'"', text.as_bytes()).is_some();
         let row_end = |bytes: &[u8]| {
             if has_quotes { last_row_end(bytes) } else { memchr::memrchr(b'\n', bytes).map(|at| at + 1) }
         };
+        let mut blocks = Vec::new();
+        let mut rest = text;
         while !rest.is_empty() {
             let (block, later) = rest.split_at(rest.as_bytes().get(..BLOCK).and_then(row_end).unwrap_or(rest.len()));
-            blocks.push((block, lines));
-            (rest, lines) = (later, lines + memchr::memchr_iter(b'\n', block.as_bytes()).count());
+            blocks.push((block, self.lines));
+            self.lines += memchr::memchr_iter(b'\n', block.as_bytes()).count();
+            rest = later;
         }
-        let found: Vec<Result<_>> =
-            blocks.into_par_iter().map(|(block, before)| self.rows_of(layout, block, before)).collect();
-        let mut pieces: Vec<Vec<Column>> = vec![Vec::new(); self.columns.len()];
-        for block in found {
-            let (columns, rows) = block?;
-            pieces.iter_mut().zip(columns).for_each(|(pieces, more)| pieces.push(more));
-            self.lines.extend(rows);
-        }
-        let append =
-            |(column, pieces): (&mut Column, Vec<Column>)| pieces.into_iter().for_each(|more| column.append(more));
-        self.columns.par_iter_mut().zip(pieces).for_each(append);
-        Ok(lines)
+        let found: Result<Vec<Rows>> = blocks.into_par_iter().map(|(block, before)| layout.rows(block, before)).collect();
+        self.rows.extend(found.map_err(|error| error.in_file(self.path, None))?);
+        Ok(())
     }
 
-    fn rows_of(&self, layout: &Layout, text: &str, before: usize) -> Result<(Vec<Column>, Vec<usize>)> {
-        if let Some(columns) = layout.only_numbers(text, before) {
-            let rows = columns[0].values.len();
-            return Ok((columns, (before + 1..=before + rows).collect()));
+    /// The table of the rows that have been read last.
+    fn finish(mut self) -> Result<Table> {
+        self.header.warnings.extend(footer::cut(&mut self.rows));
+        self.take_table()
+    }
+
+    fn take_table(&mut self) -> Result<Table> {
+        if let Some((line, error)) = self.rows.first_ragged() {
+            return Err(error.in_file(self.path, Some(line)));
         }
-        let (mut columns, mut lines) = (vec![Column::default(); self.names.len()], Vec::new());
-        layout.for_each_row(text, before, |line, cells| {
-            let used = cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
-            if cells.len() < columns.len() || used > columns.len() {
-                let found = if used > columns.len() { used } else { cells.len() };
-                return Err(
-                    Error::Shape { what: "cells", expected: columns.len(), found }.in_file(&self.path, Some(line))
-                );
-            }
-            columns.iter_mut().zip(cells).for_each(|(column, cell)| column.push(cell, line));
-            lines.push(line);
-            Ok(())
-        })?;
-        Ok((columns, lines))
+        let mut rows = std::mem::take(&mut self.rows);
+        let mut warnings = std::mem::take(&mut self.header.warnings);
+        if !rows.commented.is_empty() {
+            warnings.push(format!("left out what is a comment but looks like a run, in {}", text::lines(&rows.commented)));
+        }
+        column::settle(&mut rows.columns, &rows.lines);
+        Ok(Table {
+            headings: self.header.names.iter().enumerate().map(|(place, name)| Heading::new(name, place, 0)).collect(),
+            columns: rows.columns,
+            files: vec![File { path: self.path.to_owned(), lines: rows.lines }],
+            warnings: warnings.into_iter().map(|warning| format!("{}: {warning}", self.path.display())).collect(),
+        })
+    }
+}
+
+fn check_width(header: &Header) -> Result<()> {
+    match header.names.len() {
+        0..=MOST_COLUMNS => Ok(()),
+        width => Err(Error::out_of_range("the number of columns", width as f64, format!("at most {MOST_COLUMNS}"))),
     }
 }
