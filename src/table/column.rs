@@ -190,7 +190,10 @@ impl Column {
         let (line, text) = comma.or(self.first(Mark::MaybePoint).filter(|_| table_has_commas && !has_points))?;
         let decimal = text.replace(',', ".");
         let whole = text.replace([',', '.'], "");
-        Some((*line, format!("`{text}` is ambiguous: {decimal} or {whole}; save the table with decimal points and no groups")))
+        Some((
+            *line,
+            format!("`{text}` is ambiguous: {decimal} or {whole}; save the table with decimal points and no groups"),
+        ))
     }
 }
 

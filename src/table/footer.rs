@@ -46,13 +46,15 @@ fn describe(rows: &Rows, row: usize, runs: usize) -> Option<String> {
         let is_short = rows.ragged.iter().any(|(ragged, _)| *ragged == line);
         let is_note = filled.iter().all(|column| column.text(row).is_some()) && filled.len() < rows.columns.len();
         let is_summary = is_summary_word(text) && (is_among_numbers || (is_unique() && sums_up(rows, row, runs, true)));
-        let is_footer = is_summary || (is_note && !is_no_value(text) && (is_short || (is_among_numbers && filled.len() == 1)));
+        let is_footer =
+            is_summary || (is_note && !is_no_value(text) && (is_short || (is_among_numbers && filled.len() == 1)));
         return is_footer.then(|| format!("`{}` in line {line}", clipped(text, QUOTED)));
     }
     // The centre of a design may well be the mean of the other runs, but it has no empty cell where they have none.
-    let has_gap = rows.columns.iter().any(|column| {
-        column.label(row).is_none() && (0..runs.min(MOST_ROWS)).all(|run| column.label(run).is_some())
-    });
+    let has_gap = rows
+        .columns
+        .iter()
+        .any(|column| column.label(row).is_none() && (0..runs.min(MOST_ROWS)).all(|run| column.label(run).is_some()));
     (runs >= LEAST_RUNS && sums_up(rows, row, runs, has_gap)).then(|| format!("their sum or mean in line {line}"))
 }
 

@@ -53,7 +53,8 @@ impl Record<'_> {
 
     /// Whether this is a rule under the header, or a line of units in brackets.
     fn is_ornament(&self) -> bool {
-        let is_spaced_units = self.spaced.is_some_and(|line| line.trim().starts_with('[') && line.trim().ends_with(']'));
+        let is_spaced_units =
+            self.spaced.is_some_and(|line| line.trim().starts_with('[') && line.trim().ends_with(']'));
         is_spaced_units || self.filled().all(is_ornament)
     }
 
@@ -123,8 +124,10 @@ fn first_row(records: &[Record]) -> Option<usize> {
         let names = columns.iter().filter(|(column, _)| record.kind(*column) == Cell::Text && record.used() > *column);
         !record.is_comment && !is_row(record) && !record.is_failed_run() && names.count() == columns.len()
     };
-    let next_rows = records.iter().enumerate().skip(first).take_while(|(_, record)| record.used() < width || is_header(record));
-    let later_header = next_rows.filter(|(_, record)| is_header(record)).last().filter(|_| !records[..first].iter().any(is_header));
+    let next_rows =
+        records.iter().enumerate().skip(first).take_while(|(_, record)| record.used() < width || is_header(record));
+    let later_header =
+        next_rows.filter(|(_, record)| is_header(record)).last().filter(|_| !records[..first].iter().any(is_header));
     match later_header {
         Some((place, _)) => records[place..].iter().position(is_row).map(|rows| place + rows).or(Some(first)),
         None => Some(first),
@@ -169,7 +172,8 @@ fn above(before: &[Record], rows: &[&Record]) -> Option<Header> {
 fn names(record: &Record, rows: &[&Record], is_nearest: bool) -> Option<Vec<String>> {
     let least = rows[0].used();
     let most = rows[0].cells.len().max(rows.iter().take(LAST_RECORDS).map(|row| row.used()).max()?);
-    let is_no_name = |cell: &str| is_ornament(cell) || cell.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c));
+    let is_no_name =
+        |cell: &str| is_ornament(cell) || cell.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c));
     if record.filled().all(is_no_name) || record.is_failed_run() {
         return None;
     }
@@ -210,7 +214,8 @@ fn spaced_names(line: &str, record: &Record, row: &Record, is_nearest: bool) -> 
         ways.push(owned(bare.split([',', ';', '|']).collect()));
         ways.extend(row.spaced.filter(|_| bare.trim().contains("  ")).map(|row| by_position(line, row)));
     }
-    ways.into_iter().find(|names| names.len() == row.used() && names.len() > 1 && names.iter().all(|name| !name.is_empty()))
+    ways.into_iter()
+        .find(|names| names.len() == row.used() && names.len() > 1 && names.iter().all(|name| !name.is_empty()))
 }
 
 /// Gives each word of a header to a cell of the row. Columns flush left begin together, and others end together.
@@ -252,15 +257,21 @@ fn in_first_row(rows: &[&Record]) -> Header {
     };
     // pandas numbers the columns of an array from 0, and leaves that of its index without a name.
     let index = usize::from(first.cells[0].is_empty());
-    let counts_from = |start: usize| (index..width).all(|column| first.cells[column] == (start + column - index).to_string());
+    let counts_from =
+        |start: usize| (index..width).all(|column| first.cells[column] == (start + column - index).to_string());
     let is_fractional = |column: usize| {
-        rest.iter().any(|row| matches!(row.kind(column), Cell::Number(number, mark) if number.fract() != 0.0 || mark != Mark::None))
+        rest.iter().any(
+            |row| matches!(row.kind(column), Cell::Number(number, mark) if number.fract() != 0.0 || mark != Mark::None),
+        )
     };
     let is_counting = width > 1 && (counts_from(0) || counts_from(1));
     if (is_counting && index == 1) || (0..width).any(is_name) {
         named(Vec::new())
     } else if is_counting && 2 * (0..width).filter(|column| is_fractional(*column)).count() > width {
-        named(vec![format!("line {} only numbers the columns, so it is taken for their names and not for a run", first.line)])
+        named(vec![format!(
+            "line {} only numbers the columns, so it is taken for their names and not for a run",
+            first.line
+        )])
     } else {
         unnamed
     }

@@ -82,7 +82,8 @@ impl Table {
 
     /// The columns with the same name. That of a frame's index has none, and comes first.
     fn shared(&self, other: &Self) -> Vec<Pair> {
-        let has_index = |table: &Self| !table.headings[0].is_named && table.headings.iter().any(|heading| heading.is_named);
+        let has_index =
+            |table: &Self| !table.headings[0].is_named && table.headings.iter().any(|heading| heading.is_named);
         let index = (has_index(self) && has_index(other)).then_some(Pair { left: 0, right: 0 });
         let named = |table: &Self| -> Vec<(String, usize)> {
             let headings = table.headings.iter().enumerate().filter(|(_, heading)| heading.is_named);
@@ -106,20 +107,24 @@ impl Table {
         if let Some(key) = ids.iter().chain(&others).find(|pair| names_rows(pair)) {
             return Ok(Some(*key));
         }
-        let differs = |pair: &&Pair| self.rows() != other.rows() || !agree(&self.columns[pair.left], &other.columns[pair.right]);
+        let differs =
+            |pair: &&Pair| self.rows() != other.rows() || !agree(&self.columns[pair.left], &other.columns[pair.right]);
         let Some(id) = ids.iter().find(differs) else { return Ok(None) };
         for (table, place) in [(self, id.left), (other, id.right)] {
             let mut seen = HashMap::new();
             for row in 0..table.rows() {
                 let error = match table.columns[place].label(row) {
                     None => Error::missing("the id by which the files are joined"),
-                    Some(label) if seen.insert(label.clone(), row).is_some() => Error::Duplicate { kind: "id", name: label },
+                    Some(label) if seen.insert(label.clone(), row).is_some() => {
+                        Error::Duplicate { kind: "id", name: label }
+                    }
                     Some(_) => continue,
                 };
                 return Err(table.at(Some(row), place, error.about("column", table.name(place))));
             }
         }
-        let reason = format!("most of its ids are not in {}, so the rows cannot be matched", self.files[0].path.display());
+        let reason =
+            format!("most of its ids are not in {}, so the rows cannot be matched", self.files[0].path.display());
         Err(other.at(None, id.right, Error::conflict(reason).about("column", other.name(id.right))))
     }
 }

@@ -33,7 +33,9 @@ impl Table {
             ([], Some(number)) => return Ok(number - 1),
             ([], None) if self.headings.iter().all(|heading| !heading.is_named) => {
                 let width = self.headings.len();
-                Error::missing(format!("a header line that names the column `{name}`, or its number from 1 to {width},"))
+                Error::missing(format!(
+                    "a header line that names the column `{name}`, or its number from 1 to {width},"
+                ))
             }
             ([], None) => Error::unknown("column", name, self.names()),
             _ => {
@@ -49,7 +51,8 @@ impl Table {
         if !pattern.contains('*') || self.names().any(|own| plain(own) == plain(pattern)) {
             return None;
         }
-        let ways: [&dyn Fn(&str) -> bool; 2] = [&|own| matches(pattern, own), &|own| matches(&plain(pattern), &plain(own))];
+        let ways: [&dyn Fn(&str) -> bool; 2] =
+            [&|own| matches(pattern, own), &|own| matches(&plain(pattern), &plain(own))];
         let found = ways.into_iter().map(|way| self.all_that(way)).find(|found| !found.is_empty());
         Some(found.ok_or_else(|| self.locate(Error::unknown("column", pattern, self.names()))))
     }

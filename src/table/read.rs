@@ -68,7 +68,10 @@ impl Table {
 
 impl<'a> Reading<'a> {
     /// Reads all of a file's parts. After each but the last, `visit` gets the rows and the number of bytes read.
-    fn stream<E: From<Error>>(path: &'a Path, mut visit: impl FnMut(&mut Self, u64) -> Result<(), E>) -> Result<Self, E> {
+    fn stream<E: From<Error>>(
+        path: &'a Path,
+        mut visit: impl FnMut(&mut Self, u64) -> Result<(), E>,
+    ) -> Result<Self, E> {
         let mut parts = Parts::open(path)?;
         let mut reading = Self::begin(path, parts.next(Vec::new())?)?;
         let mut read = |spare: String| match parts.is_over {
@@ -119,7 +122,8 @@ impl<'a> Reading<'a> {
             self.lines += memchr::memchr_iter(b'\n', block.as_bytes()).count();
             rest = later;
         }
-        let found: Result<Vec<Rows>> = blocks.into_par_iter().map(|(block, before)| layout.rows(block, before)).collect();
+        let found: Result<Vec<Rows>> =
+            blocks.into_par_iter().map(|(block, before)| layout.rows(block, before)).collect();
         self.rows.extend(found.map_err(|error| error.in_file(self.path, None))?);
         Ok(())
     }
@@ -137,7 +141,8 @@ impl<'a> Reading<'a> {
         let mut rows = std::mem::take(&mut self.rows);
         let mut warnings = std::mem::take(&mut self.header.warnings);
         if !rows.commented.is_empty() {
-            warnings.push(format!("left out what is a comment but looks like a run, in {}", text::lines(&rows.commented)));
+            warnings
+                .push(format!("left out what is a comment but looks like a run, in {}", text::lines(&rows.commented)));
         }
         column::settle(&mut rows.columns, &rows.lines);
         Ok(Table {

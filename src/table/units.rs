@@ -14,7 +14,8 @@ const OTHERS: &str = "% ‰ ° °c °f ℃ degc degf deg degree degrees radian r
 
 /// Whether a text is a product of powers of known units, such as `kN/m^2`, `kg m^-3` or `W/(m·K)`.
 pub(super) fn is_unit(text: &str) -> bool {
-    let mut factors = text.split([' ', '/', '*', '·', '⋅', '.', '(', ')', '[', ']']).filter(|factor| !factor.is_empty());
+    let mut factors =
+        text.split([' ', '/', '*', '·', '⋅', '.', '(', ')', '[', ']']).filter(|factor| !factor.is_empty());
     factors.clone().next().is_some() && factors.all(is_power)
 }
 
@@ -24,7 +25,9 @@ fn is_power(factor: &str) -> bool {
     let base = match factor.split_once(['^', '⁻', '²', '³', '⁴']) {
         Some((base, _)) => base,
         // Only lengths and times take a bare power, since `P1` and `T2` are names.
-        None => factor.strip_suffix(['2', '3', '4']).filter(|base| base.ends_with(['m', 's', 't', 'n'])).unwrap_or(factor),
+        None => {
+            factor.strip_suffix(['2', '3', '4']).filter(|base| base.ends_with(['m', 's', 't', 'n'])).unwrap_or(factor)
+        }
     };
     is_other(base) || PREFIXES.iter().any(|prefix| base.strip_prefix(prefix).is_some_and(is_metric))
 }

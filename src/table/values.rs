@@ -59,12 +59,16 @@ impl Table {
             None => self.check_numeric(*place).map(|()| None),
         };
         let codes = places.iter().zip(texts).map(code).collect::<Result<Vec<_>>>()?;
-        let columns: Vec<&[f64]> =
-            places.iter().zip(&codes).map(|(place, codes)| &codes.as_ref().unwrap_or(&self.columns[*place].values)[..]).collect();
+        let columns: Vec<&[f64]> = places
+            .iter()
+            .zip(&codes)
+            .map(|(place, codes)| &codes.as_ref().unwrap_or(&self.columns[*place].values)[..])
+            .collect();
         self.check_complete(places, &columns)?;
         let mut all = Array2::zeros((self.rows(), places.len()));
         let rows = all.as_slice_mut().unwrap_or_default().par_chunks_mut(places.len().max(1)).with_min_len(LEAST_ROWS);
-        rows.enumerate().for_each(|(row, cells)| cells.iter_mut().zip(&columns).for_each(|(cell, column)| *cell = column[row]));
+        rows.enumerate()
+            .for_each(|(row, cells)| cells.iter_mut().zip(&columns).for_each(|(cell, column)| *cell = column[row]));
         Ok(all)
     }
 
@@ -79,7 +83,8 @@ impl Table {
             let is_same = |text: &str| {
                 text.trim().to_lowercase() == label.trim_start_matches('\'').to_lowercase()
                     || value(text) == Some(column.values[row])
-                    || column.unit.as_ref().and_then(|unit| value(text.strip_suffix(unit)?.trim_end())) == Some(column.values[row])
+                    || column.unit.as_ref().and_then(|unit| value(text.strip_suffix(unit)?.trim_end()))
+                        == Some(column.values[row])
             };
             let mut found = (0..texts.len()).filter(|own| is_same(&texts[*own]));
             found.next().filter(|_| found.next().is_none())

@@ -21,7 +21,9 @@ pub(super) fn read(bytes: Vec<u8>) -> Result<(Header, Rows)> {
     let (rows, fields): (u64, Vec<(String, DType)>) = match (header.dtype(), header.shape()) {
         (DType::Record(fields), [rows]) => (*rows, fields.into_iter().map(|field| (field.name, field.dtype)).collect()),
         (dtype, [rows]) => (*rows, vec![(String::new(), dtype)]),
-        (dtype, [rows, columns]) if *columns <= data.len() as u64 => (*rows, vec![(String::new(), dtype); *columns as usize]),
+        (dtype, [rows, columns]) if *columns <= data.len() as u64 => {
+            (*rows, vec![(String::new(), dtype); *columns as usize])
+        }
         _ => return Err(unfit("it must have one or two dimensions")),
     };
     let real = |(_, dtype): &(String, DType)| match dtype {
@@ -50,7 +52,8 @@ fn unfit(reason: &str) -> Error {
 
 fn check_header(bytes: &[u8]) -> Result<()> {
     let start = if bytes.get(6) == Some(&1) { 10 } else { 12 };
-    let length = bytes.get(8..start).map(|digits| digits.iter().rev().fold(0, |sum, byte| sum << 8 | usize::from(*byte)));
+    let length =
+        bytes.get(8..start).map(|digits| digits.iter().rev().fold(0, |sum, byte| sum << 8 | usize::from(*byte)));
     let length = length.filter(|length| *length <= LONGEST_HEADER).ok_or_else(|| unfit("its header is damaged"))?;
     let mut depths = bytes.iter().skip(start).take(length).scan(0, |depth, byte| {
         *depth += i32::from(b"([{".contains(byte)) - i32::from(b")]}".contains(byte));

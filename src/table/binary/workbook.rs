@@ -65,7 +65,8 @@ fn first_table<B: Reader<Source, Error: ToString>>(
     sheet: fn(&mut B, &str) -> Result<Sheet>,
 ) -> Result<(Header, Rows)> {
     let mut book = B::new(Cursor::new(bytes)).map_err(|error| damaged(kind, &error))?;
-    let is_shown = |sheet: &&calamine::Sheet| sheet.visible == SheetVisible::Visible && sheet.typ == SheetType::WorkSheet;
+    let is_shown =
+        |sheet: &&calamine::Sheet| sheet.visible == SheetVisible::Visible && sheet.typ == SheetType::WorkSheet;
     let names: Vec<String> = book.sheets_metadata().iter().filter(is_shown).map(|sheet| sheet.name.clone()).collect();
     for (place, name) in names.iter().enumerate() {
         if let Some((mut header, rows)) = sheet(&mut book, name)?.table() {
@@ -134,7 +135,8 @@ impl Sheet {
 
     /// None if the sheet has no row of numbers.
     fn table(&self) -> Option<(Header, Rows)> {
-        let records: Vec<Record> = self.rows.iter().take(PROBED_LINES).map(|(row, cells)| self.record(*row, cells)).collect();
+        let records: Vec<Record> =
+            self.rows.iter().take(PROBED_LINES).map(|(row, cells)| self.record(*row, cells)).collect();
         let mut header = Header::find(&records)?;
         let is_row = |(row, _): &(&usize, &BTreeMap<usize, Value>)| **row + 1 >= header.first_line;
         let kept: Vec<_> = self.rows.iter().filter(is_row).collect();
