@@ -96,10 +96,11 @@ impl Copula {
             "gumbel" => Self::gumbel(dimension, given.required("theta")?),
             "frank" => Self::frank(dimension, given.required("theta")?),
             "bernstein" => Self::read_bernstein(given),
+            "empirical" => Self::empirical(given.required_matrix("cells")?.view()),
             _ => Err(Error::unknown(
                 "copula",
                 name,
-                ["independent", "gaussian", "student", "clayton", "gumbel", "frank", "bernstein"],
+                ["independent", "gaussian", "student", "clayton", "gumbel", "frank", "bernstein", "empirical"],
             )),
         }
     }

@@ -5,6 +5,7 @@
 mod archimedean;
 mod bernstein;
 mod elliptical;
+mod empirical;
 mod factor;
 mod family;
 mod gaussian;
