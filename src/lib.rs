@@ -68,7 +68,7 @@ pub use surrogate::{
     AnyOptions, AnySurrogate, AugmentedOptions, AugmentedPce, Bootstrap, Criterion, Fit, Hdmr, HdmrOptions, Kriging,
     KrigingOptions, Noise, Pce, PceOptions, Solver, Surrogates, Svr, SvrOptions, Trend, Variables, Weights,
 };
-pub use table::{Table, TableWriter};
+pub use table::{ColumnRole, DataReport, Observed, Role, Table, TableLaws, TableOptions, TableRuns, TableWriter};
 #[cfg(feature = "gpu")]
 pub use wgpu;
 

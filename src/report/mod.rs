@@ -3,6 +3,7 @@
 mod benchmark;
 mod columns;
 mod cost;
+mod data;
 mod digits;
 mod excerpt;
 mod figures;

@@ -109,6 +109,11 @@ pub(super) fn distribution(output: &OutputReport) -> Sheet {
             precision.value(value, interval)
         });
     }
+    for (name, value) in output.observed.iter().flat_map(|own| [("mean", own.mean), ("std", own.std)]) {
+        add(format!("the column's {name}"), format!("observed/{name}"), value, None, None, &|value| {
+            precision.value(value, None)
+        });
+    }
     for (name, value, interval) in [
         ("skewness", output.skewness, known.and_then(|all| all.skewness)),
         ("kurtosis", output.kurtosis, known.and_then(|all| all.kurtosis)),

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::columns::{printable, write_columns};
+use super::data;
 use super::digits::{Precision, percent, probability, within};
 use super::indices::{self, Kind};
 use super::sheet::{self, Sheet};
@@ -32,6 +33,10 @@ impl fmt::Display for StudyResult {
         writeln!(f, "{samples} samples on the {} ({}), seed {seed}", backend.kind, printable(&backend.name))?;
         if let Some(record) = &self.record {
             writeln!(f, "the runs are kept in {}", printable(&record.display().to_string()))?;
+        }
+        if let Some(data) = &self.data {
+            let rows = data::groups(data).into_iter().map(|[role, names, why]| vec![role, format!("{names}: {why}")]);
+            section(f, &data::heading(data), rows.chain([vec![data::OVERRULE.to_owned()]]).collect())?;
         }
         if let Some(model) = self.model.as_ref().filter(|model| model.levels.len() > 2) {
             let levels = model

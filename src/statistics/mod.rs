@@ -15,10 +15,10 @@ pub use convergence::RunningEstimate;
 pub use correlation::{Association, Correlation, pseudo_observations};
 pub(crate) use correlation::{kendall_tau, pearson, scaled_ranks};
 pub use density::{Bandwidth, Density, DensityPoint, Kde};
-pub(crate) use inference::DEPENDENCE_LEVEL;
 pub use inference::{
     Candidate, CopulaFit, CopulaFitOptions, CopulaKind, CopulaMethod, Distribution, InputsFit, MarginalFit,
 };
+pub(crate) use inference::{DEPENDENCE_LEVEL, FEWEST_ROWS};
 pub use part::SamplePart;
 pub use sample::SampleReport;
 pub use sampling::Sampling;

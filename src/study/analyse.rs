@@ -8,6 +8,7 @@ use crate::error::{Error, Result};
 use crate::sensitivity::Imprecise;
 use crate::statistics::{RunningEstimate, Sampling, Summary};
 use crate::surrogate::{AnySurrogate, AugmentedPce, Bootstrap, Fit, Pce};
+use crate::table::Observed;
 
 /// The common points on which the refits' sampled moments are compared.
 const COMMON_SAMPLES: u64 = 50_000;
@@ -28,6 +29,7 @@ pub(super) struct Subject<'a> {
     pub expansion: Option<&'a Pce>,
     pub augmented: Option<&'a AugmentedPce>,
     pub bootstrap: Option<Bootstrap>,
+    pub observed: Option<Observed>,
     pub summary: &'a Summary,
     pub name: &'a str,
     pub runs: Option<RunsOf<'a>>,
@@ -62,6 +64,7 @@ impl Study {
             fit: surrogate.map_or_else(|| Some(Fit::of_model(summary.samples())), |surrogate| surrogate.fit().cloned()),
             mean: mean.unwrap_or(f64::NAN),
             std: std.unwrap_or(f64::NAN),
+            observed: subject.observed,
             skewness,
             kurtosis,
             intervals: bootstrap

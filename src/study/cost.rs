@@ -33,11 +33,13 @@ impl Study {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn cost(&self) -> Result<Cost> {
-        let (mut runs, mut warnings) = (Vec::new(), self.first_warnings());
+        let table = self.table()?;
+        let mut warnings = self.first_warnings(table.as_deref());
+        let mut runs = Vec::new();
         match &self.source {
             Source::Absent => return Err(self.places.at(&[], Error::missing("`[model]` or `[data]`"))),
-            Source::Data { .. } => {
-                let (fitted, apart) = self.runs(None, &mut warnings)?;
+            Source::Data(_) => {
+                let (fitted, apart) = self.runs(None, table.as_deref(), &mut warnings)?;
                 self.check_fit(fitted.x.nrows())?;
                 runs.extend(
                     [("to fit", fitted.x.nrows())]

@@ -8,6 +8,7 @@ use serde::Serialize;
 use crate::named::Named;
 use crate::probability::{Copula, ImpreciseInputs, Inputs, Marginal, Parameter, Parameters};
 use crate::statistics::{Candidate, CopulaFit, MarginalFit};
+use crate::table::{Table, TableLaws};
 
 /// One input's law.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -60,6 +61,27 @@ pub(super) struct Inference {
 }
 
 impl Inference {
+    /// Passes on what the reader of a file had to say, once.
+    pub(super) fn note_table(&mut self, table: &Table) {
+        let new: Vec<String> = table.warnings().iter().filter(|own| !self.warnings.contains(own)).cloned().collect();
+        self.warnings.extend(new);
+    }
+
+    /// A study that has no copula is told of columns that need one.
+    pub(super) fn note_laws(&mut self, laws: &TableLaws, lacks_copulas: bool) {
+        for (names, values, candidates) in &laws.sources {
+            self.samples.insert(names.clone(), values.clone());
+            self.candidates.insert(names.clone(), candidates.clone());
+        }
+        self.warnings.extend(laws.warnings.iter().cloned());
+        self.warnings.extend(laws.dependent_pair.iter().filter(|_| lacks_copulas).map(|[a, b]| {
+            format!(
+                "`{a}` and `{b}` are dependent in the table but are taken as independent; add a `[[copula]]` of type \
+                 `fitted`"
+            )
+        }));
+    }
+
     pub(super) fn note_input(&mut self, name: &str, fit: MarginalFit, values: ArrayView1<f64>) -> Marginal {
         self.samples.insert(vec![name.to_owned()], values.insert_axis(Axis(1)).to_owned());
         self.warnings.extend(fit.warnings.iter().map(|warning| format!("input `{name}`: {warning}")));
@@ -100,7 +122,11 @@ impl Inference {
             let inputs: Vec<String> = names.into_iter().map(String::from).collect();
             CopulaReport {
                 kind: copula.family().to_owned(),
-                parameters: other_parameters(&copula.parameters()),
+                // An empirical copula's parameters are the whole table.
+                parameters: match copula.family() {
+                    "empirical" => Named::default(),
+                    _ => other_parameters(&copula.parameters()),
+                },
                 kendall: copula.kendall().rows().into_iter().map(|row| row.to_vec()).collect(),
                 candidates: self.candidates.get(&inputs).cloned().unwrap_or_default(),
                 inputs,

@@ -2,6 +2,7 @@
 
 mod analyse;
 mod cost;
+mod data;
 mod fitting;
 mod indices;
 mod inputs;
@@ -30,6 +31,7 @@ use crate::probability::{Design, Inputs};
 use crate::sensitivity::{DeltaScheme, Groups, MorrisOptions, NestedOptions, SobolOptions};
 use crate::statistics::{Kde, Sampling};
 use crate::surrogate::{PceOptions, Surrogates};
+use data::Data;
 use fitting::Fitting;
 use inputs::Inference;
 
@@ -80,32 +82,13 @@ enum Source {
     Model {
         graph: Box<Graph>,
     },
-    Data {
-        file: PathBuf,
-        missing: Missing,
-    },
+    Data(Data),
 }
 
 #[derive(Debug, Clone, Copy)]
 struct DesignOptions {
     method: Design,
     size: Option<usize>,
-}
-
-/// What to do with a run that lacks a value.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-enum Missing {
-    #[default]
-    Error,
-    Drop,
-}
-
-impl std::str::FromStr for Missing {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        crate::error::lookup("choice for `missing`", name, &[("error", Self::Error), ("drop", Self::Drop)])
-    }
 }
 
 #[derive(Debug, Clone)]
@@ -195,7 +178,7 @@ impl Study {
 
     /// Reads and checks a study's text. The files that it names are taken from the folder of `path`.
     pub fn parse(path: impl AsRef<Path>, text: &str) -> Result<Self> {
-        read::study(path.as_ref(), text)
+        read::study(path.as_ref(), text, None)
     }
 
     /// Replaces the study's seed.
@@ -216,7 +199,8 @@ impl Study {
 
     /// Takes these surrogates in place of running the model and fitting. They must have the study's inputs and outputs.
     pub fn with_surrogates(self, surrogates: &Surrogates) -> Result<Self> {
-        Ok(Self { loaded: Some(self.matching(surrogates)?), ..self })
+        let study = self.with_laws_of(surrogates.inputs());
+        Ok(Self { loaded: Some(study.matching(surrogates)?), ..study })
     }
 
     fn matching(&self, surrogates: &Surrogates) -> Result<Surrogates> {
@@ -237,7 +221,8 @@ impl Study {
         self.imprecise().map_or(Ok(()), |_| Err(self.places.at(&[], Error::conflict(reason))))
     }
 
-    /// The inputs, at the centre of any intervals.
+    /// The inputs, at the centre of any intervals. A run may replace laws that are inferred from `[data]` by the table's
+    /// own values; its surrogates have those that it took.
     pub fn inputs(&self) -> &Inputs {
         &self.inputs
     }

@@ -16,6 +16,7 @@ use crate::probability::{ImpreciseInputs, Inputs};
 use crate::sensitivity::Imprecise;
 use crate::statistics::{Density, Exceedance, Quantile, RunningEstimate};
 use crate::surrogate::{Fit, Surrogates};
+use crate::table::{DataReport, Observed};
 
 const FORMAT: &str = "askey-result";
 const VERSION: u64 = 1;
@@ -37,6 +38,8 @@ pub struct StudyResult {
     pub warnings: Vec<String>,
     /// Where the bulk work ran.
     pub backend: Backend,
+    /// What became of the table's rows and columns; none for a model.
+    pub data: Option<DataReport>,
     /// Each input's law.
     pub inputs: Named<InputReport>,
     /// Each block of dependent inputs.
@@ -79,6 +82,8 @@ pub struct OutputReport {
     pub mean: f64,
     /// The standard deviation; exact for an expansion in independent variables.
     pub std: f64,
+    /// The mean and standard deviation of the output's own column; none for a model.
+    pub observed: Option<Observed>,
     /// The skewness.
     pub skewness: Option<f64>,
     /// The kurtosis, which is 3 for a normal law.
@@ -135,6 +140,7 @@ impl StudyResult {
             samples: study.sampling.samples,
             warnings,
             backend,
+            data: None,
             inputs: study.inference.inputs(&study.inputs, study.imprecise()),
             copulas: study.inference.copulas(&study.inputs),
             model: study.graph().map(Graph::structure),

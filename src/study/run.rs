@@ -1,5 +1,7 @@
 //! Runs a study: its runs and fit, then the sample, then the analysis.
 
+use std::sync::Arc;
+
 use super::analyse::Subject;
 use super::{Source, Study, StudyResult};
 use crate::engine::{Engine, Model};
@@ -7,6 +9,7 @@ use crate::error::{Error, Result};
 use crate::model::{Graph, Runs};
 use crate::statistics::{SamplePart, Summary};
 use crate::surrogate::{AnySurrogate, AugmentedPce, Surrogates};
+use crate::table::{Observed, TableRuns};
 
 /// What the sample and the analysis start from.
 pub(super) struct Prepared {
@@ -16,6 +19,7 @@ pub(super) struct Prepared {
     pub augmented: Vec<AugmentedPce>,
     /// The runs behind them, unless they were loaded.
     pub runs: Option<Runs>,
+    pub table: Option<Arc<TableRuns>>,
     pub warnings: Vec<String>,
 }
 
@@ -23,17 +27,22 @@ impl Study {
     /// Gets the runs, fits a surrogate to each output, and analyses it; or with no surrogate samples the model itself.
     pub fn run(&self, engine: &Engine) -> Result<StudyResult> {
         let engine = engine.with_new_report();
-        let prepared = self.prepare(&engine)?;
-        let summaries = engine.join(&[self.sample(&engine, &prepared, 1, 1)?])?;
-        self.conclude(&engine, prepared, &summaries)
+        engine.install(|| {
+            let (study, prepared) = self.prepare(&engine)?;
+            let summaries = engine.join(&[study.sample(&engine, &prepared, 1, 1)?])?;
+            study.conclude(&engine, prepared, &summaries)
+        })
     }
 
-    pub(super) fn first_warnings(&self) -> Vec<String> {
-        [self.inference.warnings.clone(), self.inputs.warnings()].concat()
+    pub(super) fn first_warnings(&self, table: Option<&TableRuns>) -> Vec<String> {
+        [table.map_or(&[][..], TableRuns::warnings), &self.inference.warnings, &self.inputs.warnings()].concat()
     }
 
-    pub(super) fn prepare(&self, engine: &Engine) -> Result<Prepared> {
-        let mut warnings = self.first_warnings();
+    /// Gives the study too, since the fit may show that its inferred laws must be replaced.
+    pub(super) fn prepare(&self, engine: &Engine) -> Result<(Self, Prepared)> {
+        // Loaded surrogates need no table.
+        let table = if self.loaded.is_some() { self.table().ok().flatten() } else { self.table()? };
+        let mut warnings = self.first_warnings(table.as_deref());
         if self.graph().is_some_and(Graph::is_costly) {
             let runs = self.cost()?.runs;
             let purposes: Vec<String> = runs.iter().map(|(purpose, count)| format!("{count} {purpose}")).collect();
@@ -46,11 +55,16 @@ impl Study {
             }
         }
         if self.loaded.is_some() || (!self.has_surrogate() && self.graph().is_some()) {
-            return Ok(Prepared { surrogates: self.loaded.clone(), augmented: Vec::new(), runs: None, warnings });
+            let surrogates = self.loaded.clone();
+            return Ok((self.clone(), Prepared { surrogates, augmented: Vec::new(), runs: None, table, warnings }));
         }
-        let (runs, apart) = engine.install(|| self.runs(Some(engine), &mut warnings))?;
-        let (surrogates, augmented) = engine.install(|| self.fit(engine, &runs, apart.as_ref(), &mut warnings))?;
-        Ok(Prepared { surrogates: Some(surrogates), augmented, runs: Some(runs), warnings })
+        let (runs, apart) = self.runs(Some(engine), table.as_deref(), &mut warnings)?;
+        let (surrogates, augmented) = self.fit(engine, &runs, apart.as_ref(), &mut warnings)?;
+        if let Some(truer) = table.as_deref().map(|table| self.truer(engine, &surrogates, table)).transpose()?.flatten()
+        {
+            return truer.prepare(engine);
+        }
+        Ok((self.clone(), Prepared { surrogates: Some(surrogates), augmented, runs: Some(runs), table, warnings }))
     }
 
     pub(super) fn sample(&self, engine: &Engine, prepared: &Prepared, number: u64, parts: u64) -> Result<SamplePart> {
@@ -64,7 +78,7 @@ impl Study {
     }
 
     pub(super) fn conclude(&self, engine: &Engine, prepared: Prepared, summaries: &[Summary]) -> Result<StudyResult> {
-        let (Prepared { surrogates, augmented, runs, mut warnings }, mut outputs) = (prepared, Vec::new());
+        let (Prepared { surrogates, augmented, runs, table, mut warnings }, mut outputs) = (prepared, Vec::new());
         for (column, (name, summary)) in self.outputs.iter().zip(summaries).enumerate() {
             let (surrogate, runs) = (
                 surrogates.as_ref().map(|all| all.get(name)).transpose()?,
@@ -77,6 +91,7 @@ impl Study {
                 expansion: surrogate.and_then(AnySurrogate::expansion),
                 augmented: augmented.get(column),
                 bootstrap: self.bootstrap(engine, surrogate, runs, &mut own),
+                observed: table.as_ref().and_then(|table| Observed::of(table.table().column(name).ok()?.view())),
                 summary,
                 runs,
             };
@@ -84,10 +99,15 @@ impl Study {
                 Some(surrogate) => self.analyse(engine, surrogate, &subject, &mut own),
                 None => self.analyse(engine, &self.model(engine)?.with_outputs([name])?, &subject, &mut own),
             };
-            outputs.push((name, report.map_err(|error| self.places.at(&["analysis"], error.about("output", name)))?));
+            let report = report.map_err(|error| self.places.at(&["analysis"], error.about("output", name)))?;
+            own.extend(self.distortion(&report));
+            outputs.push((name, report));
             warnings.extend(own.into_iter().map(|warning| format!("output `{name}`: {warning}")));
         }
-        Ok(StudyResult::new(self, engine.backend(), outputs.into_iter().collect(), surrogates, runs, warnings))
+        let mut result =
+            StudyResult::new(self, engine.backend(), outputs.into_iter().collect(), surrogates, runs, warnings);
+        result.data = table.map(|table| table.report().clone());
+        Ok(result)
     }
 
     /// The model, with its record and its observer.

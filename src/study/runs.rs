@@ -1,19 +1,14 @@
 //! Gets a study's runs, from its model or its table.
 
-use std::path::Path;
+use ndarray::{Array2, Axis};
 
-use ndarray::{Array2, Axis, s};
-
-use super::{Missing, Source, Study, Validation};
+use super::{Study, Validation};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::math::threefry::{Purpose, Stream};
 use crate::model::Runs;
 use crate::probability::Design;
-use crate::table::Table;
-
-/// A warning lists this many dropped lines.
-const LISTED_LINES: usize = 10;
+use crate::table::TableRuns;
 
 impl Runs {
     fn select(&self, rows: &mut [usize]) -> Self {
@@ -25,11 +20,16 @@ impl Runs {
 impl Study {
     /// The runs to fit, and those kept apart. All that can be checked is checked before the model is run. A table needs no
     /// engine.
-    pub(super) fn runs(&self, engine: Option<&Engine>, warnings: &mut Vec<String>) -> Result<(Runs, Option<Runs>)> {
+    pub(super) fn runs(
+        &self,
+        engine: Option<&Engine>,
+        table: Option<&TableRuns>,
+        warnings: &mut Vec<String>,
+    ) -> Result<(Runs, Option<Runs>)> {
         let apart = self.validation_file(warnings)?;
         let size = if let Some(Validation::Size(size)) = self.validation { Some(size) } else { None };
-        if let Source::Data { file, missing } = &self.source {
-            let all = self.read_runs(file, *missing, "data.file", warnings)?;
+        if let Some(table) = table {
+            let all = self.runs_in(table, false)?;
             return if let Some(size) = size { self.split(&all, size) } else { Ok((all, apart)) };
         }
         let (model, x) = (self.model(engine.unwrap_or(&Engine::cpu()))?, self.design()?);
@@ -47,8 +47,9 @@ impl Study {
 
     pub(super) fn validation_file(&self, warnings: &mut Vec<String>) -> Result<Option<Runs>> {
         let Some(Validation::File(file)) = &self.validation else { return Ok(None) };
-        let missing = if let Source::Data { missing, .. } = self.source { missing } else { Missing::Error };
-        self.read_runs(file, missing, "validation.file", warnings).map(Some)
+        let table = self.read_table(std::slice::from_ref(file), "validation.file")?;
+        warnings.extend(table.warnings().iter().cloned());
+        self.runs_in(&table, true).map(Some)
     }
 
     pub(super) fn at_surrogate(&self, error: Error) -> Error {
@@ -59,22 +60,15 @@ impl Study {
         self.places.at(&["validation.size", "validation.file"], error)
     }
 
-    /// `key` is where the study names the file.
-    fn read_runs(&self, file: &Path, missing: Missing, key: &str, warnings: &mut Vec<String>) -> Result<Runs> {
-        let mut table = Table::read(file).map_err(|error| self.places.at(&[key], error))?;
-        let names: Vec<&str> =
-            table.names_of(&self.inputs).into_iter().chain(self.outputs.iter().map(String::as_str)).collect();
-        if missing == Missing::Drop {
-            warnings.extend(dropped(file, &table.drop_incomplete(&names)?));
-        }
-        let y = table.columns(&names)?.slice_move(s![.., names.len() - self.outputs.len()..]);
-        let x = table.points(&self.inputs)?;
+    fn runs_in(&self, runs: &TableRuns, are_apart: bool) -> Result<Runs> {
+        let table = runs.table();
+        let y = table.columns(&self.outputs)?;
+        let x = runs.x(&self.inputs)?;
         // An inferred law knows its bounds only roughly, and a run kept apart may well pass them.
         let is_boxed =
             |input: usize| self.imprecise().is_some_and(|all| all.boxes()[input].intervals().next().is_some());
-        let is_rough = |input: usize| {
-            is_boxed(input) || (key != "data.file" && self.inference.is_inferred(self.inputs.name(input)))
-        };
+        let is_rough =
+            |input: usize| is_boxed(input) || (are_apart && self.inference.is_inferred(self.inputs.name(input)));
         if let Some(((row, input), _)) =
             x.indexed_iter().find(|((_, input), value)| !self.inputs.allows(*input, **value) && !is_rough(*input))
         {
@@ -97,11 +91,4 @@ impl Study {
         let (apart, fitted) = order.split_at_mut(size);
         Ok((all.select(fitted), Some(all.select(apart))))
     }
-}
-
-fn dropped(file: &Path, lines: &[usize]) -> Option<String> {
-    let listed: Vec<String> = lines.iter().take(LISTED_LINES).map(usize::to_string).collect();
-    let more = if lines.len() > LISTED_LINES { " and more" } else { "" };
-    let (file, count, listed) = (file.display(), lines.len(), listed.join(", "));
-    (count > 0).then(|| format!("{file}: dropped {count} of the runs for missing values, at line {listed}{more}"))
 }

@@ -64,8 +64,8 @@ impl Study {
     pub fn run_shard(&self, engine: &Engine, number: u64, parts: u64) -> Result<Shard> {
         SamplePart::check(number, parts).and(self.check_precise())?;
         let engine = engine.with_new_report();
-        let prepared = self.prepare(&engine)?;
-        let (part, backend) = (self.sample(&engine, &prepared, number, parts)?, engine.backend());
+        let (study, prepared) = engine.install(|| self.prepare(&engine))?;
+        let (part, backend) = (study.sample(&engine, &prepared, number, parts)?, engine.backend());
         let (absolute, rows) = (
             |path: &Path| std::path::absolute(path).unwrap_or_else(|_| path.to_owned()),
             |values: &Array2<f64>| values.rows().into_iter().map(|row| row.to_vec()).collect(),
@@ -151,12 +151,14 @@ impl Shard {
             )));
         }
         let summaries = engine.join(&shards.iter().map(|shard| shard.part.clone()).collect::<Vec<_>>())?;
-        let study = Study::parse(&first.path, &first.whole.study)?
+        let stored = first.whole.surrogates.as_deref().map(Surrogates::from_json).transpose()?;
+        let study = engine
+            .install(|| Study::parse(&first.path, &first.whole.study))?
             .with_seed(first.part.seed)
             .with_samples(first.part.samples)?
             .with_record(&first.record);
-        let surrogates =
-            first.whole.surrogates.as_deref().map(|json| study.matching(&Surrogates::from_json(json)?)).transpose()?;
+        let study = stored.iter().fold(study, |study, stored| study.with_laws_of(stored.inputs()));
+        let surrogates = stored.map(|stored| study.matching(&stored)).transpose()?;
         shape("outputs", study.outputs.len(), summaries.len())?;
         let runs = first
             .runs
@@ -172,8 +174,9 @@ impl Shard {
                 .cloned()
                 .collect::<indexmap::IndexSet<_>>(),
         );
-        let mut result =
-            study.conclude(&engine, Prepared { surrogates, augmented: Vec::new(), runs, warnings }, &summaries)?;
+        let prepared =
+            Prepared { surrogates, augmented: Vec::new(), runs, table: study.table().ok().flatten(), warnings };
+        let mut result = engine.install(|| study.conclude(&engine, prepared, &summaries))?;
         if let Some(gpu) = shards
             .iter()
             .find(|shard| shard.backend.kind == BackendKind::Gpu)

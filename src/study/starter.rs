@@ -1,11 +1,11 @@
 //! Studies that askey writes: a starter to edit, and the study of a bare table.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::Study;
 use crate::error::{Error, Result};
-use crate::statistics::{Association, Correlation, DEPENDENCE_LEVEL};
-use crate::table::Table;
+use crate::table::{Table, TableOptions};
+use crate::text::Number;
 
 const OF_FORMULAS: &str = r#"title = "A cantilever"
 
@@ -52,93 +52,108 @@ quantiles = [0.05, 0.5, 0.95]
 /// ```
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct TableStudy {
-    file: std::path::PathBuf,
-    outputs: Vec<String>,
-    drops_missing: bool,
+    files: Vec<PathBuf>,
+    options: TableOptions,
 }
 
 impl TableStudy {
-    /// Its inputs are the columns that are neither outputs, nor text, constant or a row counter. Their laws are
-    /// inferred, with a copula for each set of columns that are dependent.
+    /// Its inputs are found as by [`Table::options`], and their laws as by [`TableRuns::laws`](crate::TableRuns::laws).
     pub fn new(file: impl AsRef<Path>) -> Self {
-        Self { file: file.as_ref().to_owned(), outputs: Vec::new(), drops_missing: false }
+        Self { files: vec![file.as_ref().to_owned()], options: Table::options() }
     }
 
-    /// The outputs, by name or by number from 1. By default the last column that could be an input is the output.
+    /// Adds a file whose columns are [joined](Table::join) to those so far.
+    pub fn beside(mut self, file: impl AsRef<Path>) -> Self {
+        self.files.push(file.as_ref().to_owned());
+        self
+    }
+
+    /// The outputs, by name, by number from 1 or by a pattern with `*`. By default the last column of numbers is the
+    /// output.
     pub fn outputs(self, outputs: impl IntoIterator<Item: Into<String>>) -> Self {
-        Self { outputs: outputs.into_iter().map(Into::into).collect(), ..self }
+        Self { options: self.options.outputs(outputs), ..self }
+    }
+
+    /// See [`TableOptions::inputs`].
+    pub fn inputs(self, inputs: impl IntoIterator<Item: Into<String>>) -> Self {
+        Self { options: self.options.inputs(inputs), ..self }
+    }
+
+    /// See [`TableOptions::ignore`].
+    pub fn ignore(self, ignored: impl IntoIterator<Item: Into<String>>) -> Self {
+        Self { options: self.options.ignore(ignored), ..self }
+    }
+
+    /// See [`TableOptions::failed`].
+    pub fn failed(self, values: impl IntoIterator<Item = f64>) -> Self {
+        Self { options: self.options.failed(values), ..self }
     }
 
     /// Whether runs that lack a value are dropped with a warning, or are an error.
     pub fn drop_missing(self, drops_missing: bool) -> Self {
-        Self { drops_missing, ..self }
+        Self { options: self.options.drop_missing(drops_missing), ..self }
     }
 
-    /// The text of a study file in the current folder.
+    /// The text of a study file in the current folder. It lists the inputs, and gives each column's role in a comment.
     pub fn text(&self) -> Result<String> {
-        Ok(self.write(&self.file)?.0)
+        let table = Table::read_joined(&self.files)?;
+        let runs = self.options.runs(&table)?;
+        runs.y().and_then(|_| runs.laws())?;
+        let options = self.options.clone().outputs(runs.outputs()).inputs(runs.inputs()).ignore([""; 0]);
+        let comment = |line: String| format!("# {}\n", line.replace(char::is_control, " "));
+        let columns = runs.report().columns.iter();
+        let roles = columns.map(|(name, column)| comment(format!("`{name}`: {}, since {}", column.role, column.why)));
+        let warnings = runs.warnings().iter().map(|warning| comment(format!("Note: {warning}")));
+        let heading = "# Each input's law is inferred from its column, unless an [inputs] section gives it.\n";
+        let comments: String = roles.chain(warnings).collect();
+        Ok([&data_section(&self.files, &options), heading, &comments, ANALYSIS].concat())
     }
 
-    /// The study, whose result notes the columns that were left out.
+    /// The study, whose result gives each column's role.
     pub fn study(&self) -> Result<Study> {
-        let ((text, notes), stand_in) =
-            (self.write(Path::new(self.file.file_name().unwrap_or_default()))?, self.file.with_extension("askey.toml"));
+        let table = Table::read_joined(&self.files)?;
+        let mut options = self.options.clone();
+        options.outputs = match options.outputs.is_empty() {
+            true => options.runs(&table)?.outputs().into_iter().map(String::from).collect(),
+            false => table.spelt(&options.outputs)?,
+        };
+        let spelt = |name: &String| if name.contains('*') { Ok(vec![name.clone()]) } else { table.spelt(&[name]) };
+        let inputs = options.inputs.as_ref().map(|names| names.iter().map(spelt).collect::<Result<Vec<_>>>());
+        options.inputs = inputs.transpose()?.map(|names| names.concat());
+
+        // The study stands in the first file's folder.
+        let first = &self.files[0];
+        let from_there = |file: &PathBuf| match file.parent() == first.parent() {
+            true => PathBuf::from(file.file_name().unwrap_or_default()),
+            false => std::path::absolute(file).unwrap_or_else(|_| file.clone()),
+        };
+        let text = data_section(&self.files.iter().map(from_there).collect::<Vec<_>>(), &options) + ANALYSIS;
+        let stand_in = first.with_extension("askey.toml");
         let mut study = Study::parse(&stand_in, &text).map_err(|error| match error {
-            Error::InFile { path, error, .. } if path == stand_in => error.in_file(&self.file, None),
+            Error::InFile { path, error, .. } if path == stand_in => error.in_file(first, None),
             other => other,
         })?;
-        study.inference.warnings.splice(..0, notes);
-        (study.places.path, study.places.lines) = (self.file.clone(), Default::default());
+        (study.places.path, study.places.lines) = (first.clone(), Default::default());
         Ok(study)
     }
+}
 
-    fn write(&self, named_as: &Path) -> Result<(String, Vec<String>)> {
-        let mut table = Table::read(&self.file)?;
-        let outputs = match self.outputs.is_empty() {
-            true => table.possible_inputs(&self.outputs)?.0.pop().into_iter().collect(),
-            false => table.spelt(&self.outputs)?,
-        };
-        let (inputs, mut notes) = table.possible_inputs(&outputs)?;
-        if inputs.is_empty() {
-            return Err(Error::missing(format!(
-                "a column that can be an input{}",
-                notes.iter().map(|note| format!(" ({note})")).collect::<String>()
-            ))
-            .in_file(&self.file, None));
-        }
-        let all = [&inputs[..], &outputs].concat();
-        if self.drops_missing {
-            table.drop_incomplete(&all)?;
-        }
-        let correlation =
-            Correlation::new(table.columns(&all).and_then(|_| table.columns(&inputs))?.view(), Association::Spearman);
-        let blocks: Vec<Vec<String>> = correlation
-            .iter()
-            .flat_map(|found| found.dependent_sets(DEPENDENCE_LEVEL))
-            .map(|set| set.into_iter().map(|k| inputs[k].clone()).collect())
-            .collect();
-        let mut text =
-            format!("[data]\nfile = {}\noutputs = {}\n", quoted(&named_as.to_string_lossy()), quoted(&outputs));
-        text += "# Each input's law is inferred from its column, unless an [inputs] section gives it.\n";
-        text.extend(notes.iter().map(|note| format!("# {}\n", note.replace(char::is_control, " "))));
-        text += &format!(
-            "inputs = {}\nmissing = \"{}\"    # or \"{}\"\n",
-            quoted(&inputs),
-            ["error", "drop"][usize::from(self.drops_missing)],
-            ["drop", "error"][usize::from(self.drops_missing)]
-        );
-        for names in blocks {
-            text += &format!(
-                "\n# These columns are dependent.\n[[copula]]\ntype = \"fitted\"\ninputs = {}\n",
-                quoted(&names)
-            );
-            notes.push(format!(
-                "{} are dependent in the table, so a copula is fitted to them",
-                crate::text::list(&names)
-            ));
-        }
-        Ok((text + ANALYSIS, notes))
+fn data_section(files: &[PathBuf], options: &TableOptions) -> String {
+    let file = match &files.iter().map(|file| file.to_string_lossy()).collect::<Vec<_>>()[..] {
+        [file] => quoted(file),
+        files => quoted(&files),
+    };
+    let mut text = format!("[data]\nfile = {file}\noutputs = {}\n", quoted(&options.outputs));
+    text.extend(options.inputs.iter().map(|inputs| format!("inputs = {}\n", quoted(inputs))));
+    if !options.ignored.is_empty() {
+        text += &format!("ignore = {}\n", quoted(&options.ignored));
     }
+    let codes: Vec<String> = options.failure_codes().map(|code| Number(code).to_string().to_lowercase()).collect();
+    if !codes.is_empty() {
+        text += &format!("failed = [{}]\n", codes.join(", "));
+    }
+    let [chosen, other] = if options.drops_missing { ["drop", "error"] } else { ["error", "drop"] };
+    text + &format!("missing = \"{chosen}\"    # or \"{other}\"\n")
 }
 
 /// JSON's strings and lists are TOML's too, but for one control character.

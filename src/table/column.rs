@@ -94,6 +94,11 @@ impl Column {
         texts.filter(|text| !cell::is_no_value(text) && !text.eq_ignore_ascii_case(cell::NONE))
     }
 
+    /// Whether a cell holds a finite number, or a text that does not merely stand for a lacking one.
+    pub(super) fn has_value(&self, row: usize) -> bool {
+        self.values[row].is_finite() || self.text(row).is_some_and(|text| !cell::is_no_value(text))
+    }
+
     /// The values that are not missing.
     pub(super) fn numbers(&self) -> impl Iterator<Item = f64> + Clone {
         self.values.iter().copied().filter(|value| !value.is_nan())

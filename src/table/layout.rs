@@ -136,7 +136,7 @@ fn is_comment(cells: &[&str], has_hash_labels: bool) -> bool {
         Some('#') if first.bytes().all(|byte| byte == b'#') => {
             !is_error_value(first) || !cells[1..].iter().any(|cell| matches!(Cell::parse(cell), Cell::Number(..)))
         }
-        Some('#') => !is_error_value(first) && !(has_hash_labels && first[1..].starts_with(char::is_numeric)),
+        Some('#') => !(is_error_value(first) || has_hash_labels && first[1..].starts_with(char::is_numeric)),
         Some('%') => !cells[1..].iter().any(|cell| cell.len() > 1 && cell.starts_with('%')),
         _ => false,
     }

@@ -4,22 +4,31 @@ mod binary;
 mod cell;
 mod column;
 mod decimal;
+mod failed;
 mod footer;
 mod header;
 mod join;
+mod laws;
 mod layout;
 mod names;
+mod observed;
 mod parts;
 mod read;
 mod records;
 mod roles;
 mod rows;
+mod runs;
 mod units;
 mod values;
 mod write;
 
 use std::path::PathBuf;
 
+pub use laws::TableLaws;
+pub(crate) use laws::{Closeness, LawOptions};
+pub use observed::Observed;
+pub use roles::{ColumnRole, Role};
+pub use runs::{DataReport, TableOptions, TableRuns};
 pub use write::TableWriter;
 pub(crate) use write::{as_text, record};
 

@@ -66,6 +66,32 @@ impl Table {
         Ok(places.into_iter().collect())
     }
 
+    /// The columns that these names and patterns stand for, as the table spells them.
+    pub(crate) fn spelt<S: AsRef<str>>(&self, names: &[S]) -> Result<Vec<String>> {
+        Ok(self.expand(names)?.into_iter().map(|place| self.name(place).to_owned()).collect())
+    }
+
+    /// The same, but a plain name stays as it is given, whether or not a column has it.
+    pub(crate) fn expanded(&self, names: &[String]) -> Result<Vec<String>> {
+        let mut all = Vec::new();
+        for name in names {
+            let Some(places) = self.matching(name) else {
+                all.push(name.clone());
+                continue;
+            };
+            let is_new = |own: &&str| !names.iter().chain(&all).any(|other| other == own);
+            let new: Vec<&str> = places?.into_iter().map(|place| self.name(place)).filter(is_new).collect();
+            all.extend(new.into_iter().map(String::from));
+        }
+        Ok(all)
+    }
+
+    /// The first of these spellings that stands for a column, or else the table's own.
+    pub(crate) fn respelt(&self, column: &str, spellings: &[String]) -> String {
+        let is_same = |spelling: &&String| self.place(spelling).is_ok_and(|place| self.name(place) == column);
+        spellings.iter().find(is_same).map_or(column, String::as_str).to_owned()
+    }
+
     fn all_that(&self, fits: &dyn Fn(&str) -> bool) -> Vec<usize> {
         (0..self.headings.len()).filter(|place| fits(self.name(*place))).collect()
     }

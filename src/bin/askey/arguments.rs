@@ -32,8 +32,8 @@ pub enum Command {
     /// Print a commented study to start from, for a table's columns if one is given
     #[command(after_help = "Example: askey init runs.csv --output drag > study.toml")]
     Init {
-        /// A table of runs
-        table: Option<PathBuf>,
+        /// A table of runs, or several side by side
+        table: Vec<PathBuf>,
         #[command(flatten)]
         columns: Columns,
     },
@@ -88,24 +88,50 @@ pub enum Command {
 
 #[derive(Debug, Args)]
 pub struct Columns {
-    /// A table's output, by name or by number from 1; give it once for each
+    /// A table's output, by name, by number from 1 or by a pattern with *; give it once for each
     #[arg(long, value_name = "NAME")]
     output: Vec<String>,
+    /// An input, likewise; once one is given, none is guessed
+    #[arg(long, value_name = "NAME")]
+    input: Vec<String>,
+    /// A column that is no input, likewise
+    #[arg(long, value_name = "NAME")]
+    ignore: Vec<String>,
+    /// The value of an output in a failed run, such as -9999 or nan; those runs are dropped
+    #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
+    failed: Vec<f64>,
     /// What to do with a table's runs that lack a value
     #[arg(long, value_parser = ["error", "drop"])]
     missing: Option<String>,
 }
 
 impl Columns {
-    pub fn of(&self, table: &Path) -> TableStudy {
-        TableStudy::new(table).outputs(&self.output).drop_missing(self.missing.as_deref() == Some("drop"))
+    pub fn of(&self, table: &Path, more: &[PathBuf]) -> TableStudy {
+        let study = more.iter().fold(TableStudy::new(table), TableStudy::beside);
+        let study = if self.input.is_empty() { study } else { study.inputs(&self.input) };
+        study
+            .outputs(&self.output)
+            .ignore(&self.ignore)
+            .failed(self.failed.iter().copied())
+            .drop_missing(self.missing.as_deref() == Some("drop"))
+    }
+
+    /// Whether any option but `--output` is given.
+    fn are_told(&self) -> bool {
+        !(self.input.is_empty() && self.ignore.is_empty() && self.failed.is_empty() && self.missing.is_none())
     }
 }
+
+/// The endings of files that are surely no studies.
+const TABLE_ENDINGS: [&str; 11] = ["csv", "tsv", "dat", "xlsx", "xlsm", "xls", "ods", "npy", "parquet", "pq", "mat"];
 
 #[derive(Debug, Args)]
 pub struct StudyFile {
     /// The study file, or a table of runs with --output
     study: PathBuf,
+    /// More tables, whose columns stand beside the first's
+    #[arg(value_name = "TABLE")]
+    more: Vec<PathBuf>,
     #[command(flatten)]
     columns: Columns,
     /// Replace the study's seed
@@ -116,24 +142,28 @@ pub struct StudyFile {
 impl StudyFile {
     pub fn read(&self) -> Result<Study, Failure> {
         let ending = self.study.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let is_told = self.columns.are_told() || !self.more.is_empty();
         let study = match (self.columns.output.is_empty(), ending.as_str()) {
-            (true, "csv" | "tsv" | "dat" | "xlsx" | "npy") => {
-                let names: Vec<String> = Table::read(&self.study)?.names().map(|name| format!("`{name}`")).collect();
+            (false, "toml") => return Err(for_a_table()),
+            (true, "toml") if is_told => return Err(for_a_table()),
+            (true, ending) if is_told || TABLE_ENDINGS.contains(&ending) => {
+                let table = Table::read_joined(&[std::slice::from_ref(&self.study), &self.more].concat())?;
+                let names: Vec<String> = table.names().map(|name| format!("`{name}`")).collect();
                 return Err(Failure::Usage(format!(
                     "a table needs `--output NAME`; its columns are {}",
                     names.join(", ")
                 )));
             }
-            (true, _) if self.columns.missing.is_none() => Study::read(&self.study)?,
-            (true, _) | (_, "toml") => {
-                return Err(Failure::Usage(
-                    "`--output` and `--missing` are for a table; a study has keys for them".to_owned(),
-                ));
-            }
-            (false, _) => self.columns.of(&self.study).study()?,
+            (true, _) => Study::read(&self.study)?,
+            (false, _) => self.columns.of(&self.study, &self.more).study()?,
         };
         Ok(self.seed.into_iter().fold(study, Study::with_seed))
     }
+}
+
+fn for_a_table() -> Failure {
+    let options = "more files, `--output`, `--input`, `--ignore`, `--failed` and `--missing`";
+    Failure::Usage(format!("{options} are for a table; a study has keys for them"))
 }
 
 #[derive(Debug, Args)]
@@ -242,6 +272,15 @@ impl Backend {
         };
         threads.into_iter().try_fold(engine, Engine::with_threads)
     }
+}
+
+/// Holds the work that no engine does, such as reading a table and inferring its laws, to the same number of threads.
+pub fn limit_threads(threads: Option<usize>) -> askey::Result<()> {
+    let Some(threads) = threads else { return Ok(()) };
+    Engine::cpu().with_threads(threads)?;
+    // This fails only where threads cannot start, which the engine has just tried.
+    _ = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
+    Ok(())
 }
 
 fn count(text: &str) -> Result<u64, String> {

@@ -8,10 +8,11 @@ use askey::{
 };
 
 use crate::Failure;
-use crate::arguments::{Backend, Columns, Delivery, Density, Eval, Run, StudyFile};
+use crate::arguments::{Backend, Columns, Delivery, Density, Eval, Run, StudyFile, limit_threads};
 use crate::terminal::{self, tell};
 
 pub fn run(options: Run) -> Result<(), Failure> {
+    limit_threads(options.delivery.threads)?;
     let mut study = options.samples.into_iter().try_fold(options.study.read()?, Study::with_samples)?;
     if let Some(path) = &options.surrogate {
         study = study.with_surrogates(&Surrogates::load(path)?)?;
@@ -29,6 +30,7 @@ pub fn run(options: Run) -> Result<(), Failure> {
 }
 
 pub fn merge(parts: &[PathBuf], delivery: &Delivery) -> Result<(), Failure> {
+    limit_threads(delivery.threads)?;
     let shards = parts.iter().map(Shard::load).collect::<askey::Result<Vec<_>>>()?.concat();
     deliver(&Shard::merge(&start(delivery)?, &shards)?, delivery)
 }
@@ -51,6 +53,7 @@ fn deliver(result: &StudyResult, delivery: &Delivery) -> Result<(), Failure> {
 }
 
 pub fn eval(options: Eval) -> Result<(), Failure> {
+    limit_threads(options.threads)?;
     let (surrogates, engine) = (Surrogates::load(&options.surrogate)?, options.backend.engine(options.threads)?);
     let kriged: Vec<_> = surrogates
         .iter()
@@ -67,6 +70,7 @@ pub fn eval(options: Eval) -> Result<(), Failure> {
     let (mut writer, mut outside) = (None, vec![0; surrogates.inputs().dimension()]);
     Table::read_in_parts(&options.points, |table| -> Result<(), Failure> {
         let points = table.points(surrogates.inputs())?;
+        warn(table.warnings());
         let found = surrogates.evaluate(&engine, points.view()).map_err(|error| table.locate(error))?;
         let stds = kriged
             .iter()
@@ -105,8 +109,9 @@ pub fn design(study: &StudyFile) -> Result<(), Failure> {
     Ok(TableWriter::of_inputs(stdout().lock(), study.inputs())?.write(points.view())?)
 }
 
-pub fn init(table: Option<PathBuf>, columns: &Columns) -> Result<(), Failure> {
-    let text = table.map_or_else(|| Ok(Study::starter()), |table| columns.of(&table).text())?;
+pub fn init(tables: &[PathBuf], columns: &Columns) -> Result<(), Failure> {
+    let text =
+        tables.split_first().map_or_else(|| Ok(Study::starter()), |(first, more)| columns.of(first, more).text())?;
     Ok(stdout().write_all(text.as_bytes())?)
 }
 
@@ -139,6 +144,7 @@ pub fn density(options: Density) -> Result<(), Failure> {
         &kde,
     );
     let report = report.map_err(|error| table.locate(error))?;
+    warn(table.warnings());
     warn(&report.warnings);
     Ok(stdout().write_all(if options.json { report.to_json() } else { report.to_string() }.as_bytes())?)
 }

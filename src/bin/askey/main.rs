@@ -29,7 +29,7 @@ fn main() -> ExitCode {
     signals::watch();
     let outcome = match arguments.command {
         Command::Merge { parts, delivery } => commands::merge(&parts, &delivery),
-        Command::Init { table, columns } => commands::init(table, &columns),
+        Command::Init { table, columns } => commands::init(&table, &columns),
         Command::Check { study, json } => commands::check(&study, json),
         Command::Completions { shell } => commands::completions(shell),
         Command::Run(options) => commands::run(options),

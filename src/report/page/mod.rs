@@ -59,6 +59,7 @@ impl StudyResult {
                 body {
                     h1 { (title) }
                     (self.answer())
+                    (self.columns())
                     (parts::warnings(&self.warnings, WARNINGS))
                     nav { p { @for (place, (own, _)) in self.outputs.iter().enumerate().take(count).filter(|_| count <= FEW_OUTPUTS) { a href={ "#output-" (place) } { (name(own)) } " · " } a href="#inputs" { "Inputs" } " · " a href="#repeat" { "To repeat this study" } } }
                     @for (place, (own, report)) in self.outputs.iter().enumerate().take(count) {
@@ -87,6 +88,21 @@ impl StudyResult {
                         td { (printable(&answer::leaders(output).into_iter().map(|(name, _)| name).collect::<Vec<_>>().join(", "))) }
                     } }
                 } }
+            }
+        }
+    }
+
+    /// The roles of a table's columns.
+    fn columns(&self) -> Markup {
+        html! {
+            @if let Some(report) = &self.data {
+                div.table { table {
+                    thead { tr { th { "role" } th { (super::data::heading(report)) } th { "why" } } }
+                    @for [role, names, why] in super::data::groups(report).into_iter().take(INPUTS) {
+                        tr { th { (role) } td { (printable(&names)) } td { (prose(&why)) } }
+                    }
+                } }
+                p.aside { (prose(super::data::OVERRULE)) }
             }
         }
     }

@@ -93,10 +93,15 @@ impl MarginalFit {
     pub fn best(values: &[f64]) -> Result<Self> {
         let sorted = sorted(values)?;
         let levels = sorted.chunk_by(|a, b| a == b).count();
-        if levels <= DISCRETE.0 && levels * DISCRETE.1 <= sorted.len() {
+        if Self::is_discrete(levels, sorted.len()) {
             return Self::of_family(values, Distribution::Discrete);
         }
         Self::among(&sorted, |_| true)
+    }
+
+    /// Whether so few different values in so many rows are taken as all that there are.
+    pub(crate) fn is_discrete(levels: usize, rows: usize) -> bool {
+        levels <= DISCRETE.0 && levels * DISCRETE.1 <= rows
     }
 
     /// The best member of one family.

@@ -17,7 +17,7 @@ use crate::math::threefry::{Purpose, Stream};
 use crate::text::rounded;
 
 /// No law is fitted to fewer rows.
-const FEWEST_ROWS: usize = 10;
+pub(crate) const FEWEST_ROWS: usize = 10;
 
 /// A test's resamples have at most this many rows. Its scaled statistic has nearly the same law for any more.
 const RESAMPLE_ROWS: usize = 300;

@@ -6,7 +6,6 @@ use std::time::Duration;
 use super::node::{Node, Section};
 use crate::error::{Error, Result, lookup};
 use crate::model::{Command, Launcher};
-use crate::study::Missing;
 
 const KEYS: &[&str] = &[
     "run",
@@ -46,7 +45,7 @@ pub(super) fn read(section: Section, folder: &Path) -> Result<Command> {
             "output_file" => command.output_file(node.text()?),
             "timeout" => command.timeout(node.check(seconds(node.number()?))?),
             "jobs" => command.jobs(node.count()?),
-            "missing" => command.drop_failures(node.choice::<Missing>()? == Missing::Drop),
+            "missing" => command.drop_failures(super::data::drops_missing(*node)?),
             "launcher" if is_slurm == Some(true) => {
                 command.launcher(Launcher::Slurm(options.clone().unwrap_or_default()))
             }

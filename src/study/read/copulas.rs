@@ -4,7 +4,7 @@ use super::node::{Node, Section};
 use crate::error::{Error, Result, lookup};
 use crate::probability::{self, Copula, CopulaFamily, ImpreciseInputs, Inputs, Pairwise, Strength};
 use crate::statistics::CopulaFit;
-use crate::study::Inference;
+use crate::study::{Data, Inference};
 use crate::table::Table;
 use crate::text::list;
 
@@ -28,7 +28,12 @@ const KINDS: &[(&str, Kind)] = &[
 
 const STRENGTHS: [&str; 4] = ["spearman", "kendall", "correlation", "theta"];
 
-pub(super) fn read(root: &Section, all: &ImpreciseInputs, inference: &mut Inference) -> Result<Inputs> {
+pub(super) fn read(
+    root: &Section,
+    all: &ImpreciseInputs,
+    data: Option<&Data>,
+    inference: &mut Inference,
+) -> Result<Inputs> {
     let mut inputs = all.centre().clone();
     for section in root.read("copula", |node| node.list(Node::section))?.unwrap_or_default() {
         let section =
@@ -45,18 +50,24 @@ pub(super) fn read(root: &Section, all: &ImpreciseInputs, inference: &mut Infere
             return Err(listed.locate(Error::conflict(reason).about("input", inputs.name(boxed))));
         }
         let about = |error: Error| section.locate(error.about("copula of", &names.join("`, `")));
-        let copula = copula(root, &section, &names, inference).map_err(about)?;
+        let copula = copula(root, &section, &names, data, inference).map_err(about)?;
         inputs = listed.check(inputs.with_copula(&names, copula))?;
     }
     Ok(inputs)
 }
 
-fn copula(root: &Section, section: &Section, names: &[String], inference: &mut Inference) -> Result<Copula> {
+fn copula(
+    root: &Section,
+    section: &Section,
+    names: &[String],
+    data: Option<&Data>,
+    inference: &mut Inference,
+) -> Result<Copula> {
     let (node, only) =
         (section.require("type")?, |keys: &[&str]| section.clone().allow(&[&["type", "inputs"], keys].concat()));
     let family = match node.check(lookup("copula type", node.text()?, KINDS))? {
         Kind::Independent => return only(&[]).and_then(|_| Copula::independent(names.len())),
-        Kind::Fitted => return fitted(root, &only(&["file", "family", "method"])?, names, inference),
+        Kind::Fitted => return fitted(root, &only(&["file", "family", "method"])?, names, data, inference),
         Kind::Student => {
             CopulaFamily::Student { dof: only(&[&["dof"], &STRENGTHS[..]].concat())?.require("dof")?.number()? }
         }
@@ -90,17 +101,28 @@ fn pairwise(node: Node) -> Result<Pairwise> {
 }
 
 /// From its own file, or from that of `[data]`. An input that was fitted to a column of that file takes the same column.
-fn fitted(root: &Section, section: &Section, names: &[String], inference: &mut Inference) -> Result<Copula> {
-    let data = root.read("data", Node::section)?.filter(|_| section.get("file").is_none());
-    let file = data.as_ref().unwrap_or(section).require("file")?;
+fn fitted(
+    root: &Section,
+    section: &Section,
+    names: &[String],
+    data: Option<&Data>,
+    inference: &mut Inference,
+) -> Result<Copula> {
+    let data = data.filter(|_| section.get("file").is_none());
+    let file = match data {
+        Some(_) => root.require("data")?.section()?.require("file")?,
+        None => section.require("file")?,
+    };
     let column = |name: &String| {
         let own = root.get("inputs")?.section().ok()?.get(name)?.section().ok()?;
         (own.get("file")?.path().ok()? == file.path().ok()?).then_some(own.get("column")?.text().ok()?)
     };
-    let (columns, mut table): (Vec<&str>, _) =
-        (names.iter().map(|name| column(name).unwrap_or(name)).collect(), file.check(Table::read(file.path()?))?);
-    if data.is_some_and(|data| data.read("missing", Node::text) == Ok(Some("drop"))) {
-        table.drop_incomplete(&columns)?;
+    let columns: Vec<&str> = names.iter().map(|name| column(name).unwrap_or(name)).collect();
+    let mut table = file.check(Table::read_joined(&file.list(Node::path)?))?;
+    match data {
+        Some(data) if data.options.drops_missing => table.drop_incomplete(&columns)?,
+        Some(_) => {}
+        None => inference.note_table(&table),
     }
     let options = section
         .read("family", Node::choice)?

@@ -1,10 +1,9 @@
-//! The section `[inputs]`, and the inputs that are inferred from `[data]`.
+//! The section `[inputs]`.
 
 use super::node::{Node, Section};
 use crate::error::{Error, Result};
-use crate::probability::{Family, ImpreciseInputs, Marginal, PBox, Parameters};
-use crate::statistics::DEPENDENCE_LEVEL;
-use crate::statistics::{Association, Correlation, MarginalFit};
+use crate::probability::{Family, Marginal, PBox, Parameters};
+use crate::statistics::MarginalFit;
 use crate::study::Inference;
 use crate::table::Table;
 
@@ -13,7 +12,7 @@ const LIST_KEYS: &[&str] = &["values", "weights", "truncate"];
 
 const FITTED_KEYS: &[&str] = &["distribution", "file", "column", "family", "truncate"];
 
-pub(super) fn read(root: &Section, inference: &mut Inference) -> Result<ImpreciseInputs> {
+pub(super) fn read(root: &Section, inference: &mut Inference) -> Result<Vec<(String, PBox)>> {
     let mut named = Vec::new();
     for entry in root.read("inputs", Node::section)?.map(|section| section.entries).unwrap_or_default() {
         named.push((
@@ -21,43 +20,7 @@ pub(super) fn read(root: &Section, inference: &mut Inference) -> Result<Imprecis
             entry.check(marginal(entry, inference).map_err(|error| error.about("input", entry.key)))?,
         ));
     }
-    match root.read("data", Node::section)? {
-        Some(data) if named.is_empty() || data.get("inputs").is_some() => with_data(root, &data, named, inference),
-        _ => root.require("inputs")?.check(ImpreciseInputs::new(named)),
-    }
-}
-
-/// The inputs that `[data]` lists, or all its other columns. Those that are not declared are inferred from it.
-fn with_data(
-    root: &Section,
-    data: &Section,
-    mut named: Vec<(String, PBox)>,
-    inference: &mut Inference,
-) -> Result<ImpreciseInputs> {
-    let (file, outputs) = (data.require("file")?, data.require("outputs")?.names()?);
-    let mut table = file.check(Table::read(file.path()?))?;
-    let (wanted, notes) = data
-        .read("inputs", Node::names)?
-        .map_or_else(|| table.possible_inputs(&outputs), |listed| Ok((listed, Vec::new())))?;
-    inference.warnings.extend(notes);
-    named.retain(|(name, _)| wanted.contains(name));
-    let unknown: Vec<String> = wanted.into_iter().filter(|name| named.iter().all(|(known, _)| known != name)).collect();
-    if data.read("missing", Node::text)? == Some("drop") {
-        table.drop_incomplete(&unknown)?;
-    }
-    let columns = table.columns(&unknown)?;
-    for (name, values) in unknown.iter().zip(columns.columns()) {
-        let fit = MarginalFit::best(&values.to_vec()).map_err(|error| table.locate(error.about("input", name)))?;
-        named.push((name.clone(), inference.note_input(name, fit, values).into()));
-    }
-    let pair = Correlation::new(columns.view(), Association::Spearman)
-        .ok()
-        .and_then(|found| found.dependent_pair(DEPENDENCE_LEVEL));
-    if let (Some((a, b)), None) = (pair, root.get("copula")) {
-        let (a, b) = (&unknown[a], &unknown[b]);
-        inference.warnings.push(format!("`{a}` and `{b}` are dependent in the table but are taken as independent; add a `[[copula]]` of type `fitted`"));
-    }
-    ImpreciseInputs::new(named).map_err(|error| data.locate(error))
+    Ok(named)
 }
 
 fn marginal(entry: Node, inference: &mut Inference) -> Result<PBox> {
@@ -103,7 +66,9 @@ fn marginal(entry: Node, inference: &mut Inference) -> Result<PBox> {
 /// The column is by default the one with the input's name.
 fn fitted(name: &str, section: &Section, inference: &mut Inference) -> Result<Marginal> {
     let (file, column) = (section.require("file")?, section.read("column", Node::text)?.unwrap_or(name));
-    let values = file.check(Table::read(file.path()?))?.columns(&[column])?.column(0).to_vec();
+    let table = file.check(Table::read(file.path()?))?;
+    let values = table.column(column)?.to_vec();
+    inference.note_table(&table);
     let fit = section
         .read("family", Node::choice)?
         .map_or_else(|| MarginalFit::best(&values), |family| MarginalFit::of_family(&values, family))?;

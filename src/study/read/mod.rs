@@ -3,6 +3,7 @@
 mod analysis;
 mod command;
 mod copulas;
+mod data;
 mod inputs;
 mod node;
 mod source;
@@ -15,12 +16,14 @@ use toml::de::DeTable;
 use super::{Fitting, Inference, Places, Source, Study};
 use crate::engine::Model;
 use crate::error::{Error, Result};
+use crate::probability::ImpreciseInputs;
 use node::{Node, Origin, Section};
 
 const KEYS: &[&str] =
     &["title", "seed", "inputs", "copula", "model", "command", "data", "design", "surrogate", "validation", "analysis"];
 
-pub(super) fn study(path: &Path, text: &str) -> Result<Study> {
+/// `stored` is as for [`data::infer`].
+pub(super) fn study(path: &Path, text: &str, stored: Option<&[String]>) -> Result<Study> {
     let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
     let origin = Origin::new(path, &text);
     let table = DeTable::parse(&text).map_err(|error| {
@@ -31,10 +34,35 @@ pub(super) fn study(path: &Path, text: &str) -> Result<Study> {
     let mut places = Places { path: path.to_owned(), lines: root.lines() };
     let analysis = root.section("analysis", analysis::KEYS)?;
     let mut inference = Inference::default();
-    let all = inputs::read(&root, &mut inference)?;
-    let inputs = copulas::read(&root, &all, &mut inference)?;
-    let (source, outputs) = source::read(&root, &inputs, analysis.get("outputs"), &mut places)?;
-    let (fitting, expansion) = surrogate::read(&root, &inputs, Some(all).filter(|all| all.intervals().len() > 0))?;
+    let has_model = root.get("model").or(root.get("command")).is_some();
+    if let Some(data) = root.get("data").filter(|_| has_model) {
+        return Err(data.locate(Error::conflict("the model and `[data]` both give the runs; keep one")));
+    }
+    let mut named = inputs::read(&root, &mut inference)?;
+    let mut data = root.read("data", |_| data::read(&root, analysis.get("outputs")))?;
+    let laws = data.as_mut().map(|(data, _)| data::infer(&root, data, &mut named, stored)).transpose()?.flatten();
+    if let Some(laws) = &laws {
+        inference.note_laws(laws, root.get("copula").is_none());
+        named.extend(
+            laws.inputs.names().zip(laws.inputs.marginals()).map(|(name, law)| (name.into(), law.clone().into())),
+        );
+    }
+    let section = root.get("inputs").or(root.get("data")).map_or_else(|| root.require("inputs"), Ok)?;
+    let all = section.check(ImpreciseInputs::new(named))?;
+    let mut inputs = copulas::read(&root, &all, data.as_ref().map(|(data, _)| data), &mut inference)?;
+    for (names, copula) in laws.iter().flat_map(|laws| laws.inputs.copulas()) {
+        inputs = inputs.with_copula(&names, copula.clone())?;
+    }
+    let (source, outputs) = match data {
+        Some((data, outputs)) => {
+            data::check_outputs(&root, &inputs, &outputs).map(|()| (Source::Data(data), outputs))?
+        }
+        None if has_model => source::read_model(&root, &inputs, analysis.get("outputs"), &mut places)?,
+        None => (Source::Absent, Vec::new()),
+    };
+    let is_additive = laws.is_some_and(|laws| laws.is_one_at_a_time);
+    let imprecise = Some(all).filter(|all| all.intervals().len() > 0);
+    let (fitting, expansion) = surrogate::read(&root, &inputs, imprecise, is_additive)?;
     let design = source::read_design(&root, &inputs)?;
     let graph = if let Source::Model { graph } = &source { Some(graph.as_ref()) } else { None };
     let context = analysis::Context {

@@ -1,4 +1,4 @@
-//! The sections that say where runs come from: `[model]`, `[design]`, `[data]` and `[validation]`.
+//! The sections that say where runs come from: `[model]`, `[design]` and `[validation]`.
 
 use std::path::Path;
 
@@ -9,24 +9,8 @@ use crate::probability::Inputs;
 use crate::study::{DesignOptions, Places, Source, Validation};
 use crate::text::Number;
 
-/// The source, and the names of the outputs to analyse. `chosen` is `analysis.outputs`.
-pub(super) fn read(
-    root: &Section,
-    inputs: &Inputs,
-    chosen: Option<Node>,
-    places: &mut Places,
-) -> Result<(Source, Vec<String>)> {
-    match (root.get("model").or(root.get("command")), root.get("data")) {
-        (Some(_), None) => read_model(root, inputs, chosen, places),
-        (None, Some(_)) => read_data(root, inputs, chosen),
-        (Some(_), Some(data)) => {
-            Err(data.locate(Error::conflict("the model and `[data]` both give the runs; keep one")))
-        }
-        (None, None) => Ok((Source::Absent, Vec::new())),
-    }
-}
-
-fn read_model(
+/// The model, and the names of the outputs to analyse. `chosen` is `analysis.outputs`.
+pub(super) fn read_model(
     root: &Section,
     inputs: &Inputs,
     chosen: Option<Node>,
@@ -60,25 +44,6 @@ pub(super) fn read_design(root: &Section, inputs: &Inputs) -> Result<DesignOptio
         method: design.read("method", Node::choice)?.unwrap_or_default(),
         size: design.read("size", size)?,
     })
-}
-
-fn read_data(root: &Section, inputs: &Inputs, chosen: Option<Node>) -> Result<(Source, Vec<String>)> {
-    let data = root.section("data", &["file", "outputs", "inputs", "missing"])?;
-    let (listed, file) = (data.require("outputs")?, data.require("file")?.path()?);
-    let (all, node) = (listed.names()?, chosen.unwrap_or(listed));
-    let outputs = node.names()?;
-    for (place, name) in outputs.iter().enumerate() {
-        if !all.contains(name) {
-            return Err(node.locate(Error::unknown("output", name, &all)));
-        } else if outputs[..place].contains(name) || inputs.position(name).is_ok() {
-            return Err(node.locate(Error::Duplicate { kind: "name", name: name.clone() }));
-        }
-    }
-    if outputs.is_empty() {
-        return Err(node.locate(Error::missing("an output")));
-    }
-    let missing = data.read("missing", Node::choice)?;
-    Ok((Source::Data { file, missing: missing.unwrap_or_default() }, outputs))
 }
 
 pub(super) fn read_validation(root: &Section) -> Result<Option<Validation>> {

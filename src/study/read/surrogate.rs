@@ -32,10 +32,12 @@ const VARIABLES: &[(&str, Variables)] = &[("physical", Variables::Physical), ("d
 const ANY_RUNS: usize = 1000;
 
 /// How to fit, and the options of an expansion, which also serve the design and a nested model's levels.
+/// Where the runs show no interaction, an expansion `is_additive` unless the study says otherwise.
 pub(super) fn read(
     root: &Section,
     inputs: &Inputs,
     imprecise: Option<ImpreciseInputs>,
+    is_additive: bool,
 ) -> Result<(Fitting, PceOptions)> {
     let all: indexmap::IndexSet<&str> =
         TYPES.iter().flat_map(|(_, keys)| keys.iter().copied()).chain(["type"]).collect();
@@ -43,7 +45,7 @@ pub(super) fn read(
     let kind = section.read("type", Node::text)?.unwrap_or("pce");
     let keys = section.read("type", |node| node.check(lookup("surrogate type", kind, TYPES)))?.unwrap_or(TYPES[0].1);
     check_applicable(root, &section, kind, keys, imprecise.is_some())?;
-    let expansion = if kind == "hdmr" { PceOptions::default() } else { expansion(&section, inputs)? };
+    let expansion = if kind == "hdmr" { PceOptions::default() } else { expansion(&section, inputs, is_additive)? };
     if let Some(inputs) = imprecise {
         let options = section
             .read("phantoms", Node::count)?
@@ -61,6 +63,7 @@ pub(super) fn read(
         "kriging" => AnyOptions::Kriging(Kriging::options()),
         "pc-kriging" => sparse(),
         "svr" => AnyOptions::Svr(Svr::options()),
+        "hdmr" if is_additive => AnyOptions::Hdmr(Hdmr::options().max_interaction(1)),
         "hdmr" => AnyOptions::Hdmr(Hdmr::options()),
         _ => AnyOptions::Best(vec![
             AnyOptions::Pce(expansion.clone()),
@@ -106,8 +109,8 @@ fn check_applicable(root: &Section, section: &Section, kind: &str, keys: &[&str]
     )
 }
 
-fn expansion(section: &Section, inputs: &Inputs) -> Result<PceOptions> {
-    let mut options = PceOptions::default();
+fn expansion(section: &Section, inputs: &Inputs, is_additive: bool) -> Result<PceOptions> {
+    let mut options = if is_additive { PceOptions::default().max_interaction(1) } else { PceOptions::default() };
     for node in section.entries.iter().copied() {
         options = match node.key {
             "solver" => options.solver(node.choice()?),

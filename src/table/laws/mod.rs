@@ -1,0 +1,259 @@
+//! The inputs' laws, from their columns.
+//!
+//! A family is taken where the rows bear it out, since it has tails. Elsewhere the rows' own values are the law.
+
+mod column;
+
+use ndarray::{Array2, Axis};
+use rayon::prelude::*;
+
+use super::{Table, TableRuns};
+use crate::error::{Error, Result};
+use crate::probability::{Copula, Inputs, Marginal};
+use crate::statistics::{Association, Candidate, CopulaFit, Correlation, DEPENDENCE_LEVEL, FEWEST_ROWS, MarginalFit};
+use crate::text::list;
+use column::{ColumnLaw, Levels, Own, REJECTED};
+
+/// How closely the laws follow the rows.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Closeness {
+    /// Families, where the rows bear them out.
+    #[default]
+    Families,
+    /// Each column's own values.
+    OwnValues,
+    /// The rows themselves.
+    Rows,
+}
+
+/// Which laws are wanted, and what their use allows.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct LawOptions {
+    /// The columns, under the names that their inputs get.
+    pub names: Vec<String>,
+    pub closeness: Closeness,
+    /// Those that get their best family whatever its test says.
+    pub fitted: Vec<String>,
+    /// Whether dependent columns are left independent.
+    pub stay_apart: bool,
+    /// Whether dependent columns need densities, as conditional sampling does.
+    pub needs_densities: bool,
+}
+
+/// The inputs that a table's columns show.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct TableLaws {
+    /// Each input's law, and a copula for each set of dependent ones.
+    pub inputs: Inputs,
+    /// What was assumed, and why a law is doubtful.
+    pub warnings: Vec<String>,
+    /// For each law and copula: its inputs, their values, and the families that were tried.
+    pub(crate) sources: Vec<(Vec<String>, Array2<f64>, Vec<Candidate>)>,
+    /// Whether no run differs from a base run in more than one input.
+    pub(crate) is_one_at_a_time: bool,
+    /// The two columns that are most clearly dependent, if they stay apart.
+    pub(crate) dependent_pair: Option<[String; 2]>,
+}
+
+/// The columns whose laws are sought.
+struct Sample<'a> {
+    options: &'a LawOptions,
+    /// A text is its place among its column's texts.
+    x: Array2<f64>,
+    levels: Vec<Levels>,
+    /// The law of each column of texts.
+    categorical: Vec<Option<Marginal>>,
+}
+
+impl TableRuns {
+    /// Infers the inputs: categories from texts, `integer` from even whole numbers, else the best family; and the
+    /// column's own values where they repeat, are few or fit no family. Dependent columns get a copula.
+    pub fn laws(&self) -> Result<TableLaws> {
+        self.laws_by(&LawOptions { names: self.inputs().into_iter().map(String::from).collect(), ..Default::default() })
+    }
+
+    pub(crate) fn laws_by(&self, options: &LawOptions) -> Result<TableLaws> {
+        let (x, categorical) = self.table.with_categories(&options.names)?;
+        let levels = x.columns().into_iter().map(|values| Levels::new(&values.to_vec())).collect();
+        Sample { options, x, levels, categorical }.laws().map_err(|error| self.table.locate(error))
+    }
+}
+
+impl Table {
+    /// These columns, with each text's place among its column's texts; and the law of each column of texts.
+    fn with_categories<S: AsRef<str>>(&self, names: &[S]) -> Result<(Array2<f64>, Vec<Option<Marginal>>)> {
+        let places = self.places(names)?;
+        let laws = places.iter().map(|place| self.categorical(*place)).collect::<Result<Vec<_>>>()?;
+        let texts: Vec<_> = laws.iter().map(|law| law.as_ref().and_then(Marginal::categories)).collect();
+        Ok((self.coded(&places, &texts)?, laws))
+    }
+
+    fn categorical(&self, place: usize) -> Result<Option<Marginal>> {
+        let column = &self.columns[place];
+        if !column.is_text() {
+            return Ok(None);
+        }
+        let (texts, counts): (Vec<String>, Vec<f64>) =
+            column.levels().into_iter().map(|(text, count)| (text, count as f64)).unzip();
+        let about = |error: Error| self.locate(error.about("column", self.name(place)));
+        Marginal::categorical(texts, Some(&counts)).map(Some).map_err(about)
+    }
+}
+
+impl Sample<'_> {
+    fn names(&self, columns: &[usize]) -> Vec<String> {
+        columns.iter().map(|column| self.options.names[*column].clone()).collect()
+    }
+
+    fn laws(&self) -> Result<TableLaws> {
+        let all: Vec<usize> = (0..self.x.ncols()).collect();
+        let is_varied = |column: &usize| !crate::math::sums::are_equal(self.x.column(*column).iter().copied());
+        let varied: Vec<usize> = all.iter().copied().filter(is_varied).collect();
+        let is_one_at_a_time = self.is_one_at_a_time(&varied);
+        let correlation = Correlation::new(self.x.select(Axis(1), &varied).view(), Association::Spearman)
+            .ok()
+            .filter(|_| !is_one_at_a_time && self.x.nrows() >= FEWEST_ROWS);
+        let sets = self.dependent_sets(&varied, correlation.as_ref());
+
+        let law = |column: &usize| {
+            let needs_density = self.options.needs_densities && sets.iter().any(|set| set.contains(column));
+            self.law(*column, needs_density).map_err(|error| error.about("input", &self.options.names[*column]))
+        };
+        let mut laws = all.par_iter().map(law).collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>>>()?;
+        let mut warnings = Vec::new();
+        let joins = sets.iter().map(|set| self.join(set, &mut laws, &mut warnings)).collect::<Result<Vec<_>>>()?;
+        warnings.extend(self.law_warnings(&laws));
+        warnings.extend(is_one_at_a_time.then(|| {
+            "the runs change one input at a time, so they show no interaction; the inputs' effects are taken to add up"
+                .to_owned()
+        }));
+
+        let mut sources = Vec::new();
+        let mut marginals = Vec::new();
+        for (column, law) in laws.into_iter().enumerate() {
+            let (marginal, candidates) = match law {
+                ColumnLaw::Fitted(fit) => (fit.marginal, fit.candidates),
+                ColumnLaw::Plain(marginal) => (marginal, Vec::new()),
+                ColumnLaw::Own(_) => (self.own(column)?, Vec::new()),
+            };
+            sources.push((self.names(&[column]), self.x.select(Axis(1), &[column]), candidates));
+            marginals.push((self.options.names[column].clone(), marginal));
+        }
+        let mut inputs = Inputs::independent(marginals)?;
+        for (set, (copula, candidates)) in sets.iter().zip(joins) {
+            inputs = inputs.with_copula(&self.names(set), copula)?;
+            sources.push((self.names(set), self.x.select(Axis(1), set), candidates));
+        }
+        let dependent_pair = correlation
+            .filter(|_| self.options.stay_apart)
+            .and_then(|found| found.dependent_pair(DEPENDENCE_LEVEL))
+            .map(|(a, b)| [a, b].map(|own| self.options.names[varied[own]].clone()));
+        Ok(TableLaws { inputs, warnings, sources, is_one_at_a_time, dependent_pair })
+    }
+
+    fn is_one_at_a_time(&self, varied: &[usize]) -> bool {
+        let base: Vec<f64> = self.levels.iter().map(Levels::mode).collect();
+        let changes = |row: ndarray::ArrayView1<f64>| row.iter().zip(&base).filter(|(own, base)| own != base).count();
+        varied.len() > 1 && self.x.rows().into_iter().all(|row| changes(row) <= 1)
+    }
+
+    fn dependent_sets(&self, varied: &[usize], correlation: Option<&Correlation>) -> Vec<Vec<usize>> {
+        if self.options.stay_apart || varied.len() < 2 {
+            return Vec::new();
+        }
+        if self.options.closeness == Closeness::Rows {
+            return vec![varied.to_vec()];
+        }
+        let sets = correlation.into_iter().flat_map(|found| found.dependent_sets(DEPENDENCE_LEVEL));
+        sets.map(|set| set.into_iter().map(|own| varied[own]).collect()).collect()
+    }
+
+    fn own(&self, column: usize) -> Result<Marginal> {
+        self.categorical[column].clone().map_or_else(|| self.levels[column].own(), Ok)
+    }
+
+    fn law(&self, column: usize, needs_density: bool) -> Result<ColumnLaw> {
+        let values = self.x.column(column).to_vec();
+        let is_plain = self.categorical[column].is_some() || crate::math::sums::are_equal(values.iter().copied());
+        if is_plain {
+            self.own(column).map(ColumnLaw::Plain)
+        } else if needs_density || self.options.fitted.contains(&self.options.names[column]) {
+            MarginalFit::best(&values).map(ColumnLaw::Fitted)
+        } else if self.options.closeness > Closeness::Families {
+            self.own(column).map(ColumnLaw::Plain)
+        } else {
+            self.levels[column].law(&values)
+        }
+    }
+
+    /// The copula of a set, and the families that were tried. Where none will do, its columns keep their own rows.
+    fn join(
+        &self,
+        set: &[usize],
+        laws: &mut [ColumnLaw],
+        warnings: &mut Vec<String>,
+    ) -> Result<(Copula, Vec<Candidate>)> {
+        let names = self.names(set);
+        let data = self.x.select(Axis(1), set);
+        let has_family = |column: &usize| match &laws[*column] {
+            ColumnLaw::Fitted(_) => true,
+            ColumnLaw::Plain(law) => law.distribution() == "integer",
+            ColumnLaw::Own(_) => false,
+        };
+        if self.options.needs_densities || set.iter().all(has_family) {
+            let subject = names.join("`, `");
+            let fit = CopulaFit::options().fit(data.view()).map_err(|error| error.about("copula of", &subject))?;
+            if self.options.needs_densities || fit.candidates.first().is_some_and(|best| best.p_value >= REJECTED) {
+                warnings.push(format!("{} are dependent in the table, so a copula is fitted to them", list(&names)));
+                warnings.extend(fit.warnings.iter().map(|warning| format!("copula of `{subject}`: {warning}")));
+                return Ok((fit.copula, fit.candidates));
+            }
+        }
+        for column in set {
+            laws[*column] = ColumnLaw::Plain(self.own(*column)?);
+        }
+        if self.options.closeness < Closeness::Rows {
+            warnings.push(format!(
+                "{} are dependent in the table and fit no family, so their law is the table's rows, with none between \
+                 or beyond them",
+                list(&names)
+            ));
+        }
+        Ok((Copula::empirical(data.view())?, Vec::new()))
+    }
+
+    fn law_warnings(&self, laws: &[ColumnLaw]) -> Vec<String> {
+        let mut warnings = Vec::new();
+        for ((name, law), categorical) in self.options.names.iter().zip(laws).zip(&self.categorical) {
+            if let ColumnLaw::Fitted(fit) = law {
+                warnings.extend(fit.warnings.iter().map(|warning| format!("input `{name}`: {warning}")));
+            }
+            let texts = categorical.as_ref().and_then(Marginal::categories).unwrap_or_default();
+            warnings.extend(same_but_for_case(texts).map(|[first, second]| {
+                format!("input `{name}`: `{first}` and `{second}` are taken as two categories; if they are one, spell them alike")
+            }));
+        }
+        for (cause, words) in [
+            (Own::Few, "the runs are too few to fit a law to"),
+            (Own::Repeated, "a few values repeat, as on a grid, in"),
+            (Own::NoFamily, "no family of laws fits"),
+        ] {
+            let has_cause = |column: &usize| matches!(laws[*column], ColumnLaw::Own(own) if own == cause);
+            let names = self.names(&(0..laws.len()).filter(has_cause).collect::<Vec<_>>());
+            warnings.extend((!names.is_empty()).then(|| {
+                format!(
+                    "{words} {}, so the table's own values are the law, with none between or beyond them; a study's \
+                     `[inputs]` can give another",
+                    list(&names)
+                )
+            }));
+        }
+        warnings
+    }
+}
+
+fn same_but_for_case(texts: &[String]) -> Option<[&String; 2]> {
+    let mut seen = std::collections::HashMap::new();
+    texts.iter().find_map(|text| seen.insert(text.to_lowercase(), text).map(|first| [first, text]))
+}

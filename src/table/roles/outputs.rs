@@ -1,0 +1,217 @@
+//! Tells a table's other outputs from its inputs.
+//!
+//! An output is a column that the inputs determine, but a relation has no direction: a = b + c is also b = a − c. So
+//! three more things count. Inputs come before outputs. They are mostly independent. And they look chosen, being
+//! stepped or evenly spread. Columns are judged from the last to the first, each against those that are still kept.
+
+use rayon::prelude::*;
+
+use super::sample::Sample;
+use super::unexplained::DETERMINED;
+use super::{Reason, Role};
+
+/// With fewer rows than this, or than twice the columns, only a plain relation can be found.
+const FEWEST_TELLING_ROWS: usize = 20;
+
+/// Of a table with more columns than this, those that are plain, independent and before the output are not tested.
+const WIDE: usize = 64;
+
+/// A column is a monotone function of the output from this |ρ| on; and is much like it from the second.
+const MONOTONE: f64 = 0.999;
+const ALIKE: f64 = 0.95;
+
+/// The columns of a sample that are to be judged, and what is known of them.
+pub(super) struct Trial<'a> {
+    pub sample: &'a Sample,
+    /// The variable of the first output, and its name.
+    pub output: usize,
+    pub output_name: &'a str,
+    /// The variables that stand after an output which itself stands after some input.
+    pub after_output: Vec<usize>,
+}
+
+/// Each variable and its reason.
+pub(super) type Verdicts = Vec<(usize, Reason)>;
+
+fn inputs_of(verdicts: &Verdicts) -> Vec<usize> {
+    verdicts.iter().filter(|(_, reason)| reason.role() == Role::Input).map(|(own, _)| *own).collect()
+}
+
+fn without(members: &[usize], own: usize) -> Vec<usize> {
+    members.iter().copied().filter(|other| *other != own).collect()
+}
+
+/// What the output loses without a column.
+#[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
+pub(super) enum Need {
+    None,
+    /// As much as a helpful function of the other columns could give.
+    Some,
+    Strict,
+}
+
+impl Trial<'_> {
+    /// The table's own order decides, unless it leaves dependent inputs and another order leaves independent ones that
+    /// serve as well.
+    pub(super) fn judge(&self, candidates: &[usize]) -> Verdicts {
+        let sample = self.sample;
+        let forward = self.eliminate(candidates);
+        let kept = inputs_of(&forward);
+        if sample.are_independent(&kept) {
+            return forward;
+        }
+        let reversed: Vec<usize> = candidates.iter().rev().copied().collect();
+        let entanglement = |own: &usize| candidates.iter().map(|other| sample.spearman[(*own, *other)].powi(2)).sum();
+        let mut loosest_first = candidates.to_vec();
+        loosest_first.sort_by(|a, b| f64::total_cmp(&entanglement(a), &entanglement(b)));
+        let plain = |members: &[usize]| members.iter().filter(|own| sample.variables[**own].is_plain()).count();
+        let unordered = Trial { after_output: Vec::new(), ..*self };
+        for order in [reversed, loosest_first] {
+            let core = sample.core(&order);
+            let is_promising = core.len() > sample.core(candidates).len() && plain(&core) >= plain(&kept);
+            if is_promising && self.need(&core, &kept) < Need::Strict {
+                let verdicts = unordered.eliminate(&order);
+                if sample.are_independent(&inputs_of(&verdicts)) {
+                    return verdicts;
+                }
+            }
+        }
+        forward
+    }
+
+    /// How much better the output follows from the second set of columns than from the first.
+    pub(super) fn need(&self, fewer: &[usize], more: &[usize]) -> Need {
+        let unexplained = |parents| self.sample.unexplained(self.output, parents);
+        let (worse, better) = rayon::join(|| unexplained(fewer), || unexplained(more));
+        // On few rows the shares themselves are uncertain.
+        let noise = worse * 2.0 / (self.sample.rows as f64).sqrt();
+        match worse - better {
+            gain if gain > 3.0 * better + DETERMINED / 5.0 => Need::Strict,
+            gain if gain > noise.max(0.2 * worse) + DETERMINED / 5.0 => Need::Some,
+            _ => Need::None,
+        }
+    }
+
+    fn eliminate(&self, order: &[usize]) -> Verdicts {
+        let sample = self.sample;
+        let (echoes, mut kept): (Vec<usize>, Vec<usize>) = order.iter().partition(|own| self.echoes_output(**own));
+        let core = sample.core(&kept);
+        let given_core = |own: &usize| {
+            let is_beyond_doubt = core.contains(own) && !self.is_after(*own) && sample.variables[*own].is_plain();
+            if is_beyond_doubt && order.len() > WIDE { 1.0 } else { sample.unexplained(*own, &core) }
+        };
+        let shares: Vec<f64> = kept.par_iter().with_max_len(1).map(given_core).collect();
+        let mut verdicts: Verdicts = Vec::new();
+        for (own, first_share) in kept.clone().into_iter().zip(shares).rev() {
+            let core: Vec<usize> = core.iter().copied().filter(|member| kept.contains(member)).collect();
+            let is_core = core.contains(&own);
+            // A column of the core may have been explained by one that is now left out.
+            let share = match is_core {
+                true if first_share < sample.free_share() => sample.unexplained(own, &core),
+                false if first_share > DETERMINED => first_share.min(sample.unexplained(own, &kept)),
+                _ => first_share,
+            };
+            let reason = self.verdict(own, share, &kept, &core);
+            if reason.role() != Role::Input {
+                kept.retain(|other| *other != own);
+            }
+            verdicts.push((own, reason));
+        }
+        verdicts.extend(echoes.into_iter().map(|own| (own, Reason::FromOutput(self.output_name.to_owned()))));
+        verdicts.sort_by_key(|(own, _)| *own);
+        self.close_ranks(&mut verdicts);
+        verdicts
+    }
+
+    fn verdict(&self, own: usize, share: f64, kept: &[usize], core: &[usize]) -> Reason {
+        let sample = self.sample;
+        let variable = &sample.variables[own];
+        let others = without(kept, own);
+        let need = || self.need(&others, kept);
+        let is_determined = share <= DETERMINED;
+        let is_after = self.is_after(own);
+        let follows_several = sample.partners(own, core) >= 2;
+
+        if variable.is_stepped() && !is_after {
+            return match is_determined && follows_several && !variable.is_categorical && need() < Need::Strict {
+                true => Reason::Determined,
+                false if variable.is_categorical => Reason::Categories,
+                false => Reason::Levels,
+            };
+        }
+        if !is_determined && share >= sample.free_share() {
+            return match (is_after, self.has_few_rows(kept.len())) {
+                (true, true) if !variable.is_stepped() && need() < Need::Strict => Reason::UntestedAfterOutput,
+                (true, false) if !variable.is_plain() && !core.contains(&own) => Reason::AmongResults,
+                (true, _) => Reason::FreeAfterOutput,
+                (false, true) => Reason::Untested,
+                (false, false) => Reason::Free,
+            };
+        }
+        let is_chosen = variable.is_plain() && !(variable.is_stepped() && follows_several);
+        if is_determined {
+            let is_needed = is_chosen && !self.has_few_rows(kept.len()) && need() == Need::Strict;
+            return if is_needed && !sample.are_independent(&others) || is_needed && !is_after {
+                Reason::Needed
+            } else {
+                Reason::Determined
+            };
+        }
+        if is_after {
+            let is_needed = is_chosen && !follows_several && need() > Need::None;
+            return if is_needed { Reason::Needed } else { Reason::MostlyDetermined };
+        }
+        // Before the output, a column that is merely correlated with another is an input.
+        let nearest = others.iter().map(|other| sample.spearman[(own, *other)].abs()).fold(0.0, f64::max);
+        let is_mere_correlation = share > (1.0 - nearest * nearest) / 3.0;
+        let is_like_output = follows_several && sample.spearman[(own, self.output)].abs() > ALIKE;
+        if variable.is_plain() || is_mere_correlation && !is_like_output && !follows_several {
+            Reason::Correlated
+        } else if is_like_output || !is_mere_correlation && share < 0.5 && need() < Need::Strict {
+            Reason::MostlyDetermined
+        } else {
+            Reason::Doubtful
+        }
+    }
+
+    /// A column that nothing explains is an output all the same if it stands after other outputs, does not look chosen,
+    /// and is of no use to the output.
+    fn close_ranks(&self, verdicts: &mut Verdicts) {
+        let is_result = |(own, reason): &(usize, Reason)| self.is_after(*own) && reason.role() != Role::Input;
+        let Some(first) = verdicts.iter().position(is_result) else { return };
+        for place in first..verdicts.len() {
+            let own = verdicts[place].0;
+            if verdicts[place].1 == Reason::FreeAfterOutput && !self.sample.variables[own].is_plain() {
+                let kept = inputs_of(verdicts);
+                if self.need(&without(&kept, own), &kept) == Need::None {
+                    verdicts[place].1 = Reason::AmongResults;
+                }
+            }
+        }
+    }
+
+    /// Whether a column after the output is a monotone function of it, or says in which range it falls.
+    fn echoes_output(&self, own: usize) -> bool {
+        let sample = self.sample;
+        let variable = &sample.variables[own];
+        if !self.is_after(own) || self.has_few_rows(0) {
+            return false;
+        }
+        let mut pairs: Vec<(f64, f64)> =
+            sample.variables[self.output].values.iter().copied().zip(variable.values.iter().copied()).collect();
+        pairs.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        let is_range = variable.is_stepped() && pairs.chunk_by(|a, b| a.1 == b.1).count() == variable.levels;
+        let earlier: Vec<usize> = (0..own).filter(|other| *other != self.output && !self.is_after(*other)).collect();
+        // A switch among the inputs may part the output's values too, but then the other inputs do not predict it.
+        let is_switch = || variable.is_stepped() && sample.unexplained(self.output, &earlier) >= sample.free_share();
+        (is_range || sample.spearman[(own, self.output)].abs() > MONOTONE) && !is_switch()
+    }
+
+    fn is_after(&self, own: usize) -> bool {
+        self.after_output.contains(&own)
+    }
+
+    fn has_few_rows(&self, columns: usize) -> bool {
+        self.sample.rows < FEWEST_TELLING_ROWS.max(2 * columns)
+    }
+}
