@@ -5,26 +5,19 @@
 //! shrunk as far as it is in doubt. The fit alternates between the posterior, an update of the prior that raises the
 //! evidence (MacKay, 1992), and a new choice of the terms that the prior expects to be largest.
 
+mod gram;
 mod posterior;
 mod prior;
+mod schedule;
 mod selection;
 
-use super::sparse::{Estimate, Problem};
+use super::sparse::{Effort, Estimate, Problem};
 use crate::basis::MultiIndex;
 use posterior::{Posterior, Regression};
 use prior::{Groups, Prior};
 
-/// The terms are chosen anew this many times, and the prior is updated this often on each choice. On the functions of
-/// `benches/peers/accuracy.py`, more of either or more terms a run change the error by under a tenth.
-const ROUNDS: usize = 11;
+/// The prior is updated this often on each choice of terms.
 const UPDATES: usize = 2;
-const TERMS_PER_RUN: usize = 6;
-
-/// Beyond this many terms, their number times the runs' square stays below that many multiply-adds an update.
-const AFFORDABLE: (usize, usize) = (1500, 3_000_000_000);
-
-/// The most entries of the design matrix: 240 MB.
-const MAX_ENTRIES: usize = 30_000_000;
 
 /// The noise that the first update assumes, as a share of the variance.
 const FIRST_NOISE: f64 = 0.01;
@@ -32,9 +25,30 @@ const FIRST_NOISE: f64 = 0.01;
 /// Terms are dropped at the end while their squares add up to less than this share of the leave-one-out error.
 const NEGLIGIBLE: f64 = 0.002;
 
-pub(super) fn fit(problem: &Problem) -> Estimate {
-    let (terms, variances, mut noise) = learn(problem);
-    let whole = Regression::new(problem, &terms).solve(&variances, noise, true);
+/// A choice of terms, their prior variances, the noise, and the posterior under them.
+struct Hypothesis {
+    terms: Vec<MultiIndex>,
+    variances: Vec<f64>,
+    noise: f64,
+    posterior: Option<Posterior>,
+}
+
+impl Hypothesis {
+    fn ln_evidence(&self) -> f64 {
+        self.posterior.as_ref().map_or(f64::NEG_INFINITY, |posterior| posterior.ln_evidence)
+    }
+}
+
+/// A staged fold's estimate has only its terms and coefficients.
+pub(super) fn fit(problem: &Problem, effort: Effort) -> Estimate {
+    let Hypothesis { terms, variances, mut noise, posterior } = learn(problem, effort);
+    let whole = match posterior {
+        Some(posterior) if effort == Effort::StagedFold => {
+            return Estimate { terms, coefficients: posterior.means, left_out: Vec::new(), score: f64::NAN };
+        }
+        Some(posterior) if !posterior.left_out.is_empty() => Some(posterior),
+        _ => Regression::new(problem, &terms, None).solve(&variances, noise, true),
+    };
     let kept = whole.as_ref().map_or_else(|| vec![0], |whole| notable(whole, problem));
     if let Some(whole) = whole {
         // What the runs leave open of the dropped terms becomes noise.
@@ -43,7 +57,7 @@ pub(super) fn fit(problem: &Problem) -> Estimate {
     }
     let (terms, variances): (Vec<_>, Vec<_>) =
         kept.into_iter().map(|term| (terms[term].clone(), variances[term])).unzip();
-    match Regression::new(problem, &terms).solve(&variances, noise, true) {
+    match Regression::new(problem, &terms, None).solve(&variances, noise, true) {
         Some(posterior) => Estimate {
             terms,
             score: problem.error(&posterior.left_out),
@@ -59,32 +73,44 @@ pub(super) fn fit(problem: &Problem) -> Estimate {
     }
 }
 
-/// The terms, their prior variances and the noise with the greatest evidence. That need not be the last, since
-/// neither an update nor a new choice of terms is sure to raise it.
-fn learn(problem: &Problem) -> (Vec<MultiIndex>, Vec<f64>, f64) {
-    let (mut prior, mut noise, mut terms) = (Prior::new(problem), FIRST_NOISE, vec![MultiIndex::default()]);
-    let (mut best, mut greatest) = ((terms.clone(), vec![1.0], 1.0), f64::NEG_INFINITY);
-    for _ in 0..ROUNDS {
-        terms = selection::likeliest(problem, &prior, &terms, term_count(problem));
-        let (regression, groups) = (Regression::new(problem, &terms), Groups::new(&prior, &terms));
+/// The hypothesis with the greatest evidence. That need not be the last, since neither an update nor a new choice of
+/// terms is sure to raise it.
+fn learn(problem: &Problem, effort: Effort) -> Hypothesis {
+    let (rounds, last) = schedule::term_counts(problem, effort);
+    let mut prior = Prior::new(problem);
+    let mut noise = FIRST_NOISE;
+    let mut terms = vec![MultiIndex::default()];
+    let mut best = Hypothesis { terms: terms.clone(), variances: vec![1.0], noise: 1.0, posterior: None };
+    let mut consider = |other: Hypothesis| {
+        if other.ln_evidence() > best.ln_evidence() {
+            best = other;
+        }
+    };
+    let mut earlier = None;
+    for count in rounds {
+        terms = selection::likeliest(problem, &prior, &terms, count);
+        let regression = Regression::new(problem, &terms, earlier.take());
+        let groups = Groups::new(&prior, &terms);
         for _ in 0..UPDATES {
             let variances = prior.variances(&terms);
             let Some(posterior) = regression.solve(&variances, noise, false) else { break };
-            if posterior.ln_evidence > greatest {
-                (best, greatest) = ((terms.clone(), variances, noise), posterior.ln_evidence);
-            }
             prior.update(&terms, &groups, &posterior);
-            noise = posterior.next_noise;
+            let noise = std::mem::replace(&mut noise, posterior.next_noise);
+            consider(Hypothesis { terms: terms.clone(), variances, noise, posterior: Some(posterior) });
         }
+        earlier = regression.into_gram();
+    }
+    if let Some(count) = last {
+        let terms = selection::likeliest(problem, &prior, &terms, count);
+        let variances = prior.variances(&terms);
+        let regression = Regression::new(problem, &terms, earlier);
+        let posterior = match effort {
+            Effort::StagedFold => regression.means(&variances, noise),
+            _ => regression.solve(&variances, noise, true),
+        };
+        consider(Hypothesis { terms, variances, noise, posterior });
     }
     best
-}
-
-/// As many terms as help, within what an update may cost.
-fn term_count(problem: &Problem) -> usize {
-    let runs = problem.y.len();
-    let affordable = (AFFORDABLE.1 / runs / runs).max(AFFORDABLE.0).min(MAX_ENTRIES / runs);
-    (TERMS_PER_RUN * runs).min(affordable).max(3 * problem.space.inputs.dimension())
 }
 
 /// The places of the constant and of the terms that are worth keeping, in rising order.

@@ -7,8 +7,10 @@ use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
 use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::linalg::triangular_inverse::invert_lower_triangular;
+use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
 use faer::{Accum, Mat, MatRef, Par};
 
+use super::gram::{Gram, lower_square};
 use crate::basis::MultiIndex;
 use crate::engine::cpu::Vectors;
 use crate::surrogate::pce::ols;
@@ -23,10 +25,11 @@ const RETRIES: i32 = 10;
 pub(super) struct Regression<'a> {
     y: &'a [f64],
     matrix: Mat<f64>,
-    /// The lower half of Aᵀ A, if there are more runs than terms.
-    gram: Option<Mat<f64>>,
+    /// If there are more runs than terms.
+    gram: Option<Gram>,
 }
 
+#[derive(Default)]
 pub(super) struct Posterior {
     pub means: Vec<f64>,
     /// Each mean's square over its prior variance.
@@ -42,10 +45,52 @@ pub(super) struct Posterior {
 }
 
 impl<'a> Regression<'a> {
-    pub(super) fn new(problem: &'a Problem, terms: &[MultiIndex]) -> Self {
+    pub(super) fn new(problem: &'a Problem, terms: &[MultiIndex], earlier: Option<Gram>) -> Self {
         let matrix = ols::matrix(&problem.values, terms);
-        let gram = (matrix.nrows() > matrix.ncols()).then(|| lower_square(matrix.transpose()));
+        let gram = (matrix.nrows() > matrix.ncols()).then(|| Gram::new(terms, &matrix, earlier));
         Self { y: &problem.y, matrix, gram }
+    }
+
+    pub(super) fn into_gram(self) -> Option<Gram> {
+        self.gram
+    }
+
+    /// The means and the evidence alone, which need no inverse.
+    pub(super) fn means(&self, variances: &[f64], noise: f64) -> Option<Posterior> {
+        let deviations: Vec<f64> = variances.iter().map(|variance| variance.sqrt()).collect();
+        let (factor, scaled, misfit) = match &self.gram {
+            Some(gram) => {
+                let (factor, noise) = factor(gram.scaled(&deviations), noise)?;
+                let scaled = solution(&factor, &times(&transposed_times(&self.matrix, self.y), &deviations));
+                let misfit = self.misfit(&self.residuals(&scaled, &deviations), &scaled, noise);
+                (factor, scaled, misfit)
+            }
+            None => {
+                let (factor, _) = factor(lower_square(self.scaled_matrix(&deviations).as_ref()), noise)?;
+                let weights = solution(&factor, self.y);
+                let scaled = times(&transposed_times(&self.matrix, &weights), &deviations);
+                (factor, scaled, Vectors::default().dot(&weights, self.y))
+            }
+        };
+        let ln_evidence = -ln_determinant(&factor) - 0.5 * misfit;
+        Some(Posterior { means: times(&scaled, &deviations), ln_evidence, ..Posterior::default() })
+    }
+
+    /// Of means that are in units of their prior deviations.
+    fn residuals(&self, scaled: &[f64], deviations: &[f64]) -> Vec<f64> {
+        let vectors = Vectors::default();
+        let mut residuals = self.y.to_vec();
+        for (term, mean) in times(scaled, deviations).into_iter().enumerate() {
+            vectors.add_scaled(&mut residuals, -mean, self.matrix.col_as_slice(term));
+        }
+        residuals
+    }
+
+    /// −2 ln(evidence) with more runs than terms, but for the determinant.
+    fn misfit(&self, residuals: &[f64], scaled: &[f64], noise: f64) -> f64 {
+        let vectors = Vectors::default();
+        let spare_runs = (self.y.len() - scaled.len()) as f64;
+        spare_runs * libm::log(noise) + vectors.dot(residuals, residuals) / noise + vectors.dot(scaled, scaled)
     }
 
     /// None if the terms overflow.
@@ -55,7 +100,7 @@ impl<'a> Regression<'a> {
             Some(gram) => self.by_terms(gram, &deviations, noise, with_left_out)?,
             None => self.by_runs(&deviations, noise)?,
         };
-        posterior.means = scaled.iter().zip(&deviations).map(|(scaled, deviation)| scaled * deviation).collect();
+        posterior.means = times(&scaled, &deviations);
         posterior.surprises = scaled.iter().map(|scaled| scaled * scaled).collect();
         posterior.next_noise.is_finite().then_some(posterior)
     }
@@ -88,26 +133,21 @@ impl<'a> Regression<'a> {
 
     fn by_terms(
         &self,
-        gram: &Mat<f64>,
+        gram: &Gram,
         deviations: &[f64],
         noise: f64,
         with_left_out: bool,
     ) -> Option<(Vec<f64>, Posterior)> {
-        let (terms, vectors) = (deviations.len(), Vectors::default());
-        let (inverse, noise) =
-            inverse_factor(Mat::from_fn(terms, terms, |a, b| deviations[a] * gram[(a, b)] * deviations[b]), noise)?;
-        let products: Vec<f64> =
-            transposed_times(&self.matrix, self.y).iter().zip(deviations).map(|(a, b)| a * b).collect();
+        let (inverse, noise) = inverse_factor(gram.scaled(deviations), noise)?;
+        let products = times(&transposed_times(&self.matrix, self.y), deviations);
         let scaled = transposed_times(&inverse, lower_times(&inverse, as_column(&products).as_ref()).col_as_slice(0));
-        let mut residuals = self.y.to_vec();
-        (0..terms)
-            .for_each(|k| vectors.add_scaled(&mut residuals, -scaled[k] * deviations[k], self.matrix.col_as_slice(k)));
+        let residuals = self.residuals(&scaled, deviations);
         let determined: Vec<f64> =
             column_squares(&inverse).iter().map(|square| (1.0 - noise * square).max(0.0)).collect();
         let leverages =
             with_left_out.then(|| column_squares(&lower_times(&inverse, self.scaled_matrix(deviations).transpose())));
-        let square = vectors.dot(&residuals, &residuals);
-        let misfit = (self.y.len() - terms) as f64 * libm::log(noise) + square / noise + vectors.dot(&scaled, &scaled);
+        let square = Vectors::default().dot(&residuals, &residuals);
+        let misfit = self.misfit(&residuals, &scaled, noise);
         let posterior = Posterior {
             ln_evidence: ln_determinant(&inverse) - 0.5 * misfit,
             next_noise: square / (self.y.len() as f64 - determined.iter().sum::<f64>()),
@@ -125,47 +165,43 @@ impl<'a> Regression<'a> {
     }
 }
 
-/// L⁻¹ with L Lᵀ = `matrix` + σ² I, and the σ² that was used.
-fn inverse_factor(matrix: Mat<f64>, noise: f64) -> Option<(Mat<f64>, f64)> {
+/// L, in the lower half, with L Lᵀ = `matrix` + σ² I; and the σ² that was used.
+fn factor(matrix: Mat<f64>, noise: f64) -> Option<(Mat<f64>, f64)> {
     let size = matrix.nrows();
     let least = LEAST_NOISE * (0..size).map(|k| matrix[(k, k)]).fold(0.0, f64::max);
     let mut memory = MemBuffer::new(cholesky_in_place_scratch::<f64>(size, Par::Seq, Default::default()));
     (0..RETRIES).map(|retry| noise.max(least) * 100f64.powi(retry)).find_map(|noise| {
-        let (mut factor, mut inverse) = (matrix.clone(), Mat::zeros(size, size));
+        let mut factor = matrix.clone();
         (0..size).for_each(|k| factor[(k, k)] += noise);
-        cholesky_in_place(
-            factor.as_mut(),
-            Default::default(),
-            Par::Seq,
-            MemStack::new(&mut memory),
-            Default::default(),
-        )
-        .ok()?;
-        invert_lower_triangular(inverse.as_mut(), factor.as_ref(), Par::Seq);
-        Some((inverse, noise))
+        let stack = MemStack::new(&mut memory);
+        cholesky_in_place(factor.as_mut(), Default::default(), Par::Seq, stack, Default::default()).ok()?;
+        Some((factor, noise))
     })
+}
+
+/// The same with L⁻¹.
+fn inverse_factor(matrix: Mat<f64>, noise: f64) -> Option<(Mat<f64>, f64)> {
+    let (factor, noise) = factor(matrix, noise)?;
+    let mut inverse = Mat::zeros(factor.nrows(), factor.nrows());
+    invert_lower_triangular(inverse.as_mut(), factor.as_ref(), Par::Seq);
+    Some((inverse, noise))
+}
+
+/// (L Lᵀ)⁻¹ `right`.
+fn solution(factor: &Mat<f64>, right: &[f64]) -> Vec<f64> {
+    let mut column = as_column(right);
+    solve_lower_triangular_in_place(factor.as_ref(), column.as_mut(), Par::Seq);
+    solve_upper_triangular_in_place(factor.transpose(), column.as_mut(), Par::Seq);
+    column.col_as_slice(0).to_vec()
+}
+
+/// Entry by entry.
+fn times(first: &[f64], second: &[f64]) -> Vec<f64> {
+    first.iter().zip(second).map(|(a, b)| a * b).collect()
 }
 
 fn ln_determinant(triangle: &Mat<f64>) -> f64 {
     (0..triangle.nrows()).map(|k| libm::log(triangle[(k, k)])).sum()
-}
-
-/// The lower half of M Mᵀ.
-fn lower_square(matrix: MatRef<f64>) -> Mat<f64> {
-    use BlockStructure::{Rectangular, TriangularLower};
-    let mut square = Mat::zeros(matrix.nrows(), matrix.nrows());
-    triangular::matmul(
-        &mut square,
-        TriangularLower,
-        Accum::Replace,
-        matrix,
-        Rectangular,
-        matrix.transpose(),
-        Rectangular,
-        1.0,
-        Par::Seq,
-    );
-    square
 }
 
 fn lower_times(lower: &Mat<f64>, matrix: MatRef<f64>) -> Mat<f64> {

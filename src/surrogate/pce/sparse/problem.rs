@@ -36,6 +36,17 @@ impl<'a> Space<'a> {
     }
 }
 
+/// What the Bayesian solver spends on a fit.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(in crate::surrogate::pce) enum Effort {
+    /// The runs are few, so every round has all the terms.
+    Full,
+    /// The rounds grow.
+    Staged,
+    /// The same for a fit that only predicts a fold.
+    StagedFold,
+}
+
 pub(in crate::surrogate::pce) struct Problem<'a> {
     pub space: &'a Space<'a>,
     /// No term lies outside this.
