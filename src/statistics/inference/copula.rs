@@ -5,7 +5,7 @@ use std::str::FromStr;
 use ndarray::{Array2, ArrayView2};
 use rayon::prelude::*;
 
-use super::{Candidate, FEWEST_ROWS, copula_test};
+use super::{Candidate, FEWEST_ROWS, Resamples, copula_test};
 use crate::error::{Error, Result, lookup};
 use crate::math::{Tails, minimise, normal};
 use crate::probability::{Copula, CopulaFamily, MAX_BINS, Strength};
@@ -132,23 +132,27 @@ impl CopulaFitOptions {
             let (family, copula) = sample.estimate(kind, self.method).map_err(|error| error.about("family", name))?;
             let pairs = data.ncols() * (data.ncols() - 1) / 2;
             let parameters = family.map_or(0, |_| copula.elliptical().map_or(1, |(_, dof)| pairs + dof.iter().len()));
-            let test = copula_test::test(family, untied.view());
-            Ok((Candidate::new(name, log_likelihood(&copula, &sample.scores), parameters, data.nrows(), test), copula))
+            let candidate = Candidate::new(name, log_likelihood(&copula, &sample.scores), parameters, data.nrows());
+            Ok((candidate, copula, family))
         };
         let outcomes: Vec<Result<_>> = kinds.map(try_kind).collect();
-        let mut fitted: Vec<(Candidate, Copula)> =
-            outcomes.iter().flatten().filter(|(candidate, _)| candidate.bic.is_finite()).cloned().collect();
+        let mut fitted: Vec<_> =
+            outcomes.iter().flatten().filter(|(candidate, ..)| candidate.bic.is_finite()).collect();
         fitted.sort_by(|a, b| a.0.bic.total_cmp(&b.0.bic));
-        let Some((best, copula)) = fitted.first().cloned() else {
+        let Some((_, copula, _)) = fitted.first() else {
             return Err(outcomes
                 .into_iter()
                 .find_map(Result::err)
                 .unwrap_or(Error::Overflow { what: "the copula's likelihood".to_owned() }));
         };
+        let tested = |(place, (candidate, _, family)): (usize, &&(Candidate, Copula, Option<CopulaFamily>))| {
+            candidate.tested(copula_test::test(*family, untied.view(), Resamples::for_place(place)))
+        };
+        let candidates: Vec<Candidate> = fitted.par_iter().with_max_len(1).enumerate().map(tested).collect();
         Ok(CopulaFit {
-            copula,
-            candidates: fitted.into_iter().map(|(candidate, _)| candidate).collect(),
-            warnings: best.rejection("bernstein").into_iter().collect(),
+            copula: copula.clone(),
+            warnings: Vec::from_iter(candidates[0].rejection("bernstein")),
+            candidates,
         })
     }
 }

@@ -7,7 +7,7 @@
 use ndarray::{Array2, ArrayView2, s};
 
 use super::copula::Sample;
-use super::{RESAMPLE_ROWS, p_value};
+use super::{RESAMPLE_ROWS, Resamples, p_value};
 use crate::math::threefry::{Purpose, Stream};
 use crate::math::{Tails, normal};
 use crate::probability::{Copula, CopulaFamily};
@@ -30,7 +30,7 @@ pub(super) fn untied(data: ArrayView2<f64>) -> Array2<f64> {
 }
 
 /// The statistic and its p-value, for a family or for independence.
-pub(super) fn test(family: Option<CopulaFamily>, data: ArrayView2<f64>) -> (f64, f64) {
+pub(super) fn test(family: Option<CopulaFamily>, data: ArrayView2<f64>, resamples: Resamples) -> (f64, f64) {
     let Some((copula, observed)) = fit_and_measure(family, data.slice(s![..;data.nrows().div_ceil(TESTED_ROWS), ..]))
     else {
         return (f64::INFINITY, 0.0);
@@ -42,7 +42,7 @@ pub(super) fn test(family: Option<CopulaFamily>, data: ArrayView2<f64>) -> (f64,
         scores.as_slice_mut()?.chunks_mut(data.ncols()).for_each(|row| copula.correlate(row));
         Some(fit_and_measure(family, scores.view())?.1)
     };
-    (observed, p_value(observed, resample))
+    (observed, p_value(observed, resamples, resample))
 }
 
 fn fit_and_measure(family: Option<CopulaFamily>, data: ArrayView2<f64>) -> Option<(Copula, f64)> {

@@ -5,7 +5,7 @@ use std::str::FromStr;
 use ndarray::{ArrayView1, Axis};
 use rayon::prelude::*;
 
-use super::{Candidate, FEWEST_ROWS, RESAMPLE_ROWS, estimators, p_value};
+use super::{Candidate, FEWEST_ROWS, RESAMPLE_ROWS, Resamples, estimators, p_value};
 use crate::error::{Error, Result, lookup};
 use crate::probability::Marginal;
 use crate::statistics::correlation::check_columns;
@@ -13,9 +13,6 @@ use crate::statistics::density::kernel_law;
 
 /// Values are taken as discrete when there are at most this many different ones, and that many rows for each.
 const DISCRETE: (usize, usize) = (12, 5);
-
-/// Above this √N × distance the p-value is below 1e-3 even for known parameters, and fitting them only lowers it.
-const HOPELESS: f64 = 2.0;
 
 /// A family that can be fitted.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -123,18 +120,18 @@ impl MarginalFit {
         let wanted = ESTIMATORS.par_iter().with_max_len(1).filter(|(_, family, ..)| is_wanted(*family));
         let outcomes: Vec<Result<_>> =
             wanted.map(|&(name, _, parameters, estimator)| try_family(sorted, name, parameters, estimator)).collect();
-        let mut fitted: Vec<(Marginal, Candidate)> = outcomes.iter().flatten().cloned().collect();
+        let mut fitted: Vec<&(Marginal, Candidate, Estimator)> = outcomes.iter().flatten().collect();
         fitted.sort_by(|a, b| a.1.bic.total_cmp(&b.1.bic));
-        let Some((marginal, best)) = fitted.first().cloned() else {
+        let mut seen = std::collections::HashSet::new();
+        fitted.retain(|(_, candidate, _)| seen.insert(&candidate.family));
+        let Some((marginal, ..)) = fitted.first() else {
             return Err(outcomes.into_iter().find_map(Result::err).unwrap_or_else(|| Error::missing("a family")));
         };
-        let mut seen = std::collections::HashSet::new();
-        let candidates = fitted
-            .into_iter()
-            .map(|(_, candidate)| candidate)
-            .filter(|candidate| seen.insert(candidate.family.clone()))
-            .collect();
-        Ok(Self { marginal, candidates, warnings: best.rejection("kde").into_iter().collect() })
+        let tested = |(place, (law, candidate, estimator)): (usize, &&(Marginal, Candidate, Estimator))| {
+            candidate.tested(test(sorted, law, *estimator, Resamples::for_place(place)))
+        };
+        let candidates: Vec<Candidate> = fitted.par_iter().with_max_len(1).enumerate().map(tested).collect();
+        Ok(Self { marginal: marginal.clone(), warnings: Vec::from_iter(candidates[0].rejection("kde")), candidates })
     }
 }
 
@@ -145,25 +142,38 @@ fn sorted(values: &[f64]) -> Result<Vec<f64>> {
     Ok(sorted)
 }
 
-fn try_family(sorted: &[f64], name: &str, parameters: usize, estimator: Estimator) -> Result<(Marginal, Candidate)> {
+fn try_family(
+    sorted: &[f64],
+    name: &str,
+    parameters: usize,
+    estimator: Estimator,
+) -> Result<(Marginal, Candidate, Estimator)> {
     let marginal = estimator(sorted).map_err(|error| error.about("family", name))?;
     let log_likelihood: f64 = sorted.iter().map(|value| marginal.ln_pdf(*value)).sum();
     if !log_likelihood.is_finite() {
         return Err(Error::Overflow { what: format!("the likelihood of the family `{name}`") });
     }
-    let (observed, rows) = (distance(&marginal, sorted), sorted.len().min(RESAMPLE_ROWS));
+    Ok((marginal, Candidate::new(name, log_likelihood, parameters, sorted.len()), estimator))
+}
+
+/// Kolmogorov and Smirnov's distance, and its p-value by a parametric bootstrap.
+fn test(sorted: &[f64], marginal: &Marginal, estimator: Estimator, resamples: Resamples) -> (f64, f64) {
+    let observed = distance(marginal, sorted);
+    let rows = sorted.len().min(RESAMPLE_ROWS);
     // Stephens' factor makes distances of different sample sizes comparable.
     let scaled = |distance: f64, rows: usize| distance * ((rows as f64).sqrt() + 0.12 + 0.11 / (rows as f64).sqrt());
-    let p = match scaled(observed, sorted.len()) {
-        size @ HOPELESS.. => 2.0 * libm::exp(-2.0 * size * size),
-        size => p_value(size, |stream| {
-            let mut resample: Vec<f64> = (0..rows).map(|_| marginal.quantile(stream.uniform())).collect();
-            resample.sort_unstable_by(f64::total_cmp);
-            Some(scaled(distance(&estimator(&resample).ok()?, &resample), rows))
-        }),
-    };
-    let candidate = Candidate::new(name, log_likelihood, parameters, sorted.len(), (observed, p));
-    Ok((marginal, candidate))
+    let size = scaled(observed, sorted.len());
+    // Kolmogorov's p-value for known parameters. Fitting them only lowers it, and resampling cannot show a smaller one.
+    let bound = 2.0 * libm::exp(-2.0 * size * size);
+    if bound < 1.0 / f64::from(resamples.most + 1) {
+        return (observed, bound);
+    }
+    let p = p_value(size, resamples, |stream| {
+        let mut resample: Vec<f64> = (0..rows).map(|_| marginal.quantile(stream.uniform())).collect();
+        resample.sort_unstable_by(f64::total_cmp);
+        Some(scaled(distance(&estimator(&resample).ok()?, &resample), rows))
+    });
+    (observed, p)
 }
 
 /// The greatest distance between the law's distribution function and the sample's.

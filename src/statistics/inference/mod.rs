@@ -23,7 +23,23 @@ pub(crate) const FEWEST_ROWS: usize = 10;
 const RESAMPLE_ROWS: usize = 300;
 
 /// Resampling ends after this many, or once that many are as extreme as the data (Besag and Clifford, 1991).
-const RESAMPLES: (u32, u32) = (199, 20);
+#[derive(Debug, Clone, Copy)]
+struct Resamples {
+    most: u32,
+    enough: u32,
+}
+
+impl Resamples {
+    /// For the family that is chosen, whose test decides whether there is a warning.
+    const CHOSEN: Self = Self { most: 199, enough: 20 };
+    /// For the others, whose p-values are only shown.
+    const OTHER: Self = Self { most: 24, enough: 4 };
+
+    /// For the family in this place by BIC, from 0.
+    fn for_place(place: usize) -> Self {
+        if place == 0 { Self::CHOSEN } else { Self::OTHER }
+    }
+}
 
 /// A law is rejected below this p-value.
 const LEVEL: f64 = 0.05;
@@ -40,20 +56,20 @@ pub struct Candidate {
     pub bic: f64,
     /// Kolmogorov and Smirnov's distance for a law; Cramér and von Mises' for a copula.
     pub statistic: f64,
-    /// The chance of so large a distance if the family is right. It allows for the fitted parameters.
+    /// The chance of so large a distance if the family is right. It allows for the fitted parameters. It is rough
+    /// for all but the best family.
     pub p_value: f64,
 }
 
 impl Candidate {
-    fn new(
-        family: &str,
-        log_likelihood: f64,
-        parameters: usize,
-        rows: usize,
-        (statistic, p_value): (f64, f64),
-    ) -> Self {
+    /// Before its test.
+    fn new(family: &str, log_likelihood: f64, parameters: usize, rows: usize) -> Self {
         let bic = parameters as f64 * libm::log(rows as f64) - 2.0 * log_likelihood;
-        Self { family: family.to_owned(), log_likelihood, bic, statistic, p_value }
+        Self { family: family.to_owned(), log_likelihood, bic, statistic: f64::NAN, p_value: f64::NAN }
+    }
+
+    fn tested(&self, (statistic, p_value): (f64, f64)) -> Self {
+        Self { statistic, p_value, ..self.clone() }
     }
 
     /// The warning for a chosen family that the data reject.
@@ -68,8 +84,13 @@ impl Candidate {
 }
 
 /// The share of resampled statistics that reach the observed one. A resample that cannot be fitted counts as reaching it.
-fn p_value(observed: f64, mut resample: impl FnMut(&mut Stream) -> Option<f64>) -> f64 {
-    let (mut stream, (most, enough), mut reached) = (Stream::new(0, Purpose::Bootstrap), RESAMPLES, 0);
+fn p_value(
+    observed: f64,
+    Resamples { most, enough }: Resamples,
+    mut resample: impl FnMut(&mut Stream) -> Option<f64>,
+) -> f64 {
+    let mut stream = Stream::new(0, Purpose::Bootstrap);
+    let mut reached = 0;
     for count in 1..=most {
         reached += u32::from(resample(&mut stream).is_none_or(|statistic| statistic >= observed));
         if reached == enough {
