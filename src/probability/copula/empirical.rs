@@ -28,6 +28,8 @@ struct Side {
 struct Empirical {
     /// Sorted by their first side, then their second and so on; so rows that begin alike are neighbours.
     rows: Vec<Vec<Side>>,
+    /// For each variable and row, the places of the rows that agree with it up to and including that variable.
+    alike: Vec<Vec<Range<usize>>>,
 }
 
 impl Copula {
@@ -42,7 +44,8 @@ impl Copula {
         let row = |row: usize| columns.iter().map(|column| column[row]).collect();
         let mut rows: Vec<Vec<Side>> = (0..data.nrows()).map(row).collect();
         rows.sort_unstable();
-        Ok(Self(Arc::new(Empirical { rows })))
+        let alike = (0..data.ncols()).map(|variable| alike(&rows, variable)).collect();
+        Ok(Self(Arc::new(Empirical { rows, alike })))
     }
 }
 
@@ -73,10 +76,13 @@ fn score_within(part: Range<usize>, share: f64, whole: usize) -> f64 {
     normal::quantile(Tails { below: place / whole as f64, above: (whole as f64 - place) / whole as f64 })
 }
 
-/// The places of the rows that have the same side as the one at `place`.
-fn alike(rows: &[Vec<Side>], variable: usize, place: usize) -> Range<usize> {
-    let side = rows[place][variable];
-    rows.partition_point(|row| row[variable] < side)..rows.partition_point(|row| row[variable] <= side)
+fn alike(rows: &[Vec<Side>], variable: usize) -> Vec<Range<usize>> {
+    let mut ranges = Vec::with_capacity(rows.len());
+    for group in rows.chunk_by(|a, b| a[..=variable] == b[..=variable]) {
+        let start = ranges.len();
+        ranges.resize(start + group.len(), start..start + group.len());
+    }
+    ranges
 }
 
 impl Empirical {
@@ -109,26 +115,27 @@ impl Dependence for Empirical {
 
     /// A point outside every box is taken to the nearest below it.
     fn decorrelate(&self, scores: &mut [f64]) {
-        let mut rows = &self.rows[..];
+        let mut open = 0..self.rows.len();
         for (variable, score) in scores.iter_mut().enumerate() {
             let rank = self.rank(*score);
-            let place = rows.partition_point(|row| row[variable].start as f64 <= rank).saturating_sub(1);
-            let group = alike(rows, variable, place);
-            *score = score_within(group.clone(), rows[place][variable].share_below(rank), rows.len());
-            rows = &rows[group];
+            let reached = self.rows[open.clone()].partition_point(|row| row[variable].start as f64 <= rank);
+            let place = open.start + reached.saturating_sub(1);
+            let group = self.alike[variable][place].clone();
+            let share = self.rows[place][variable].share_below(rank);
+            *score = score_within(group.start - open.start..group.end - open.start, share, open.len());
+            open = group;
         }
     }
 
     fn correlate(&self, scores: &mut [f64]) {
-        let mut rows = &self.rows[..];
+        let mut open = 0..self.rows.len();
         for (variable, score) in scores.iter_mut().enumerate() {
-            let position = normal::tails(*score).below * rows.len() as f64;
-            let place = (position as usize).min(rows.len() - 1);
-            let group = alike(rows, variable, place);
-            let share = (position - group.start as f64) / group.len() as f64;
-            let Side { start, width } = rows[place][variable];
+            let position = open.start as f64 + normal::tails(*score).below * open.len() as f64;
+            let place = (position as usize).min(open.end - 1);
+            open = self.alike[variable][place].clone();
+            let share = (position - open.start as f64) / open.len() as f64;
+            let Side { start, width } = self.rows[place][variable];
             *score = score_within(start..start + width, share, self.rows.len());
-            rows = &rows[group];
         }
     }
 
