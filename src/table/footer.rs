@@ -17,6 +17,9 @@ const MOST_ROWS: usize = 20;
 /// A sum or mean that a spreadsheet shows agrees with the column's to this share of the sum of its sizes.
 const AGREEMENT: f64 = 1e-4;
 
+/// A mean or a spread may be shown with three digits, and so agrees this many times less well.
+const SHOWN: f64 = 100.0;
+
 /// It takes this many runs for a row that equals their sum to be no chance.
 const LEAST_RUNS: usize = 5;
 
@@ -44,7 +47,10 @@ fn describe(rows: &Rows, row: usize, runs: usize) -> Option<String> {
         let is_unique = || column.words().filter(|word| *word == text).count() == 1;
         let is_among_numbers = (0..runs.min(MOST_ROWS)).all(|run| column.text(run).is_none());
         let is_short = rows.ragged.iter().any(|(ragged, _)| *ragged == line);
-        let is_note = filled.iter().all(|column| column.text(row).is_some()) && filled.len() < rows.columns.len();
+        // Where only one column has numbers, a word in it is as likely a faulty value.
+        let has_others = rows.columns.iter().filter(|column| column.numbers().next().is_some()).count() > 1;
+        let is_note =
+            has_others && filled.iter().all(|column| column.text(row).is_some()) && filled.len() < rows.columns.len();
         let is_summary = is_summary_word(text) && (is_among_numbers || (is_unique() && sums_up(rows, row, runs, true)));
         let is_footer =
             is_summary || (is_note && !is_no_value(text) && (is_short || (is_among_numbers && filled.len() == 1)));
@@ -79,7 +85,7 @@ fn sums_up(rows: &Rows, row: usize, runs: usize, any_statistic: bool) -> bool {
         let extremes = [above().fold(f64::INFINITY, f64::min), above().fold(f64::NEG_INFINITY, f64::max)];
         let is_labelled = rows.columns.iter().any(|column| column.text(row).is_some());
         is_near(sum, size)
-            || (any_statistic && others.into_iter().any(|statistic| is_near(statistic, 100.0 * size / count)))
+            || (any_statistic && others.into_iter().any(|statistic| is_near(statistic, SHOWN * size / count)))
             || (is_labelled && extremes.contains(&column.values[row]))
     };
     // Zeros are the sum of any centred design.

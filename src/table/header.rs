@@ -124,8 +124,9 @@ fn first_row(records: &[Record]) -> Option<usize> {
         let names = columns.iter().filter(|(column, _)| record.kind(*column) == Cell::Text && record.used() > *column);
         !record.is_comment && !is_row(record) && !record.is_failed_run() && names.count() == columns.len()
     };
-    let next_rows =
-        records.iter().enumerate().skip(first).take_while(|(_, record)| record.used() < width || is_header(record));
+    let is_labelled = |record: &Record| columns.iter().any(|(column, _)| record.kind(*column) == Cell::Text);
+    let is_settings = |record: &Record| record.used() < width || is_labelled(record);
+    let next_rows = records.iter().enumerate().skip(first).take_while(|(_, record)| is_settings(record));
     let later_header =
         next_rows.filter(|(_, record)| is_header(record)).last().filter(|_| !records[..first].iter().any(is_header));
     match later_header {

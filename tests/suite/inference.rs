@@ -156,7 +156,9 @@ fn a_study_infers_what_it_does_not_declare() {
         text + &format!("{},{},{}\n", u[0], -(1.0 - u[1]).ln(), u[0] - (1.0 - u[1]).ln())
     });
     let data = "[data]\nfile = \"runs.csv\"\noutputs = [\"y\"]\n";
-    assert_warns(&run_with_table(data, &table).unwrap(), "`a` and `b` are dependent");
+    assert_warns(&run_with_table(data, &table).unwrap(), "`a`, `b` are dependent in the table, so a copula is fitted");
+    let apart = run_with_table(&format!("{data}[analysis]\nindices = [\"sobol\"]"), &table).unwrap();
+    assert_warns(&apart, "`a` and `b` are dependent in the table but are taken as independent");
     let result =
         run_with_table(&format!("{data}[[copula]]\ntype = \"fitted\"\ninputs = [\"a\", \"b\"]"), &table).unwrap();
     let json: serde_json::Value = serde_json::from_str(&result.to_json()).unwrap();
