@@ -1,6 +1,6 @@
 //! Finds, among the first records of a text or a sheet, the columns' names and the line at which the rows begin.
 
-use super::cell::{Cell, Mark, Quantity, is_no_value};
+use super::cell::{Cell, Mark, Quantity, is_error_value, is_no_value};
 use super::column::tally;
 use super::records::{between_gaps, unpadded};
 use super::units::is_unit;
@@ -173,8 +173,9 @@ fn above(before: &[Record], rows: &[&Record]) -> Option<Header> {
 fn names(record: &Record, rows: &[&Record], is_nearest: bool) -> Option<Vec<String>> {
     let least = rows[0].used();
     let most = rows[0].cells.len().max(rows.iter().take(LAST_RECORDS).map(|row| row.used()).max()?);
-    let is_no_name =
-        |cell: &str| is_ornament(cell) || cell.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c));
+    let is_no_name = |cell: &str| {
+        is_ornament(cell) || is_error_value(cell) || cell.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c))
+    };
     if record.filled().all(is_no_name) || record.is_failed_run() {
         return None;
     }

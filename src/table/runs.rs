@@ -48,7 +48,7 @@ pub struct DataReport {
 ///     let (width, load) = ((f64::from(run) * 0.618).fract(), (f64::from(run) * 0.414).fract());
 ///     text += &format!("{run},{width},{load},{},{}\n", 2.0 * width + load, width * width + load);
 /// }
-/// let runs = Table::options().outputs(["sag"]).runs(&Table::from_bytes("runs.csv", &text)?)?;
+/// let runs = Table::options().outputs(["sag"]).runs(&Table::from_bytes("runs.csv", text)?)?;
 /// assert_eq!(runs.inputs(), ["width", "load"]);
 /// assert_eq!(runs.report().columns.get("weight")?.role, Role::Ignored);
 ///

@@ -147,3 +147,16 @@ fn groups_and_bootstrap_intervals_reach_the_result() {
         assert!(low < truth && truth < high && high - low < 0.2 * (1.0 + truth), "{place}: {low} to {high}");
     }
 }
+
+#[test]
+fn a_pattern_stands_for_the_names_that_it_fits() {
+    let normal = "{ distribution = 'normal', mean = 0, std = 1 }";
+    let result = run(&format!(
+        "[inputs]\nx1 = {normal}\nx2 = {normal}\nz = {normal}\n[[copula]]\ntype = 'gaussian'\ninputs = ['x*']\ncorrelation = 0.5\n\
+         [model]\ny1 = 'x1 + x2 + z'\ny2 = 'z'\nw = 'x1'\n[analysis]\noutputs = ['y*']\ngroups = {{ both = ['x*'] }}"
+    ))
+    .unwrap();
+    assert!(result.outputs.iter().map(|(name, _)| name).eq(["y1", "y2"]) && result.copulas[0].inputs == ["x1", "x2"]);
+    let ancova = result.outputs.get("y1").unwrap().indices.ancova.as_ref().unwrap();
+    crate::common::assert_near(*ancova.index.get("both").unwrap(), 0.75, 0.03);
+}

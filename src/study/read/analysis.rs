@@ -37,6 +37,8 @@ const DEAR_TRAJECTORIES: usize = 20;
 /// What the rest of the study says.
 pub(super) struct Context<'a> {
     pub inputs: &'a Inputs,
+    /// The names that the model's formulas and programs give.
+    pub steps: &'a [String],
     pub graph: Option<&'a Graph>,
     pub design: DesignOptions,
     pub surrogate: &'a PceOptions,
@@ -77,7 +79,8 @@ pub(super) fn read(section: &Section, context: &Context) -> Result<Analysis> {
 /// The options, and the names as inputs.
 fn read_nested(node: Node, context: &Context) -> Result<(NestedOptions, Inputs)> {
     let graph = context.graph.ok_or_else(|| Error::missing("the `[model]` that `with_respect_to` needs"))?;
-    let options = Nested::options(node.names()?)
+    let known = context.inputs.names().chain(context.steps.iter().map(String::as_str));
+    let options = Nested::options(node.names_among(known)?)
         .design(context.design.method, context.design.size)
         .expansion(context.surrogate.of_levels());
     options.check(graph).map(|names| (options, names)).map_err(|error| error.about("key", node.key))
@@ -154,7 +157,7 @@ fn read_kde(section: &Section) -> Result<Kde> {
 fn read_groups(node: Node, inputs: &Inputs) -> Result<Groups> {
     let mut groups = Vec::new();
     for entry in node.section()?.entries {
-        groups.push((entry.key, entry.names()?));
+        groups.push((entry.key, entry.names_among(inputs.names())?));
         entry.check(Groups::new(inputs, groups[groups.len() - 1..].to_vec()))?;
     }
     node.check(Groups::new(inputs, groups))

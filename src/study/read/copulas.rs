@@ -39,7 +39,7 @@ pub(super) fn read(
         let section =
             section.allow(&[&["type", "inputs", "dof", "file", "family", "method"], &STRENGTHS[..]].concat())?;
         let listed = section.require("inputs")?;
-        let names = listed.names()?;
+        let names = listed.names_among(inputs.names())?;
         let members = listed.check(inputs.positions(&names))?;
         if let Some(boxed) = members
             .into_iter()

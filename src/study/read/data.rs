@@ -122,7 +122,7 @@ fn law_options(
     let text = |section: &str, own: &str| key(section, own).and_then(|node| node.text().ok());
     let methods = key("analysis", "indices").map(Node::names).transpose()?.unwrap_or_default();
     let copulas = root.read("copula", |node| node.list(Node::section))?.unwrap_or_default();
-    let members = copulas.iter().filter_map(|copula| copula.get("inputs")?.names().ok()).flatten();
+    let members = copulas.iter().filter_map(|copula| copula.get("inputs")?.names_among(&names).ok()).flatten();
     let has_intervals = declared.iter().any(|(_, law)| law.intervals().next().is_some());
     let has_components = matches!(text("surrogate", "type"), None | Some("pce" | "hdmr"));
     Ok(LawOptions {

@@ -67,6 +67,7 @@ pub(super) fn study(path: &Path, text: &str, stored: Option<&[String]>) -> Resul
     let graph = if let Source::Model { graph } = &source { Some(graph.as_ref()) } else { None };
     let context = analysis::Context {
         inputs: &inputs,
+        steps: &source::step_names(&root)?,
         graph,
         design,
         surrogate: &expansion,

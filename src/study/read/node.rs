@@ -224,4 +224,22 @@ impl<'a> Node<'a> {
     pub(super) fn names(self) -> Result<Vec<String>> {
         self.list(|node| node.text().map(String::from))
     }
+
+    /// The same, with each pattern replaced by the known names that it fits and that are not listed already.
+    pub(super) fn names_among<S: AsRef<str>>(self, known: impl IntoIterator<Item = S>) -> Result<Vec<String>> {
+        let known: Vec<String> = known.into_iter().map(|name| name.as_ref().to_owned()).collect();
+        let listed = self.names()?;
+        let mut names: Vec<String> = Vec::new();
+        for pattern in &listed {
+            let fitting: Vec<&String> = known.iter().filter(|name| crate::text::matches(pattern, name)).collect();
+            if fitting.is_empty() || known.contains(pattern) {
+                names.push(pattern.clone());
+                continue;
+            }
+            let is_new = |name: &&String| !listed.contains(name) && !names.contains(name);
+            let new: Vec<String> = fitting.into_iter().filter(is_new).cloned().collect();
+            names.extend(new);
+        }
+        Ok(names)
+    }
 }

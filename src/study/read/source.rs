@@ -31,10 +31,20 @@ pub(super) fn read_model(
     }
     let mut graph = Graph::new(inputs, steps).map_err(|error| places.at_step(error))?;
     if let Some(chosen) = chosen {
-        graph = chosen.check(graph.with_outputs(chosen.names()?))?;
+        graph = chosen.check(graph.with_outputs(chosen.names_among(step_names(root)?)?))?;
     }
     let outputs = graph.outputs().map(String::from).collect();
     Ok((Source::Model { graph: Box::new(graph) }, outputs))
+}
+
+/// The names that the programs and the formulas give.
+pub(super) fn step_names(root: &Section) -> Result<Vec<String>> {
+    let mut names = Vec::new();
+    for command in root.read("command", |node| node.list(Node::section))?.unwrap_or_default() {
+        names.extend(command.require("outputs")?.names()?);
+    }
+    let formulas = root.read("model", Node::section)?.map(|section| section.entries).unwrap_or_default();
+    Ok(names.into_iter().chain(formulas.iter().map(|node| node.key.to_owned())).collect())
 }
 
 pub(super) fn read_design(root: &Section, inputs: &Inputs) -> Result<DesignOptions> {

@@ -51,9 +51,41 @@ pub(super) enum Need {
 }
 
 impl Trial<'_> {
+    pub(super) fn judge(&self, candidates: &[usize]) -> Verdicts {
+        let mut verdicts = self.by_best_order(candidates);
+        if let Some((inner, outer)) = self.exchange(&verdicts) {
+            verdicts[inner].1 = Reason::Free;
+            verdicts[outer].1 = Reason::Determined;
+        }
+        verdicts
+    }
+
+    /// Inputs stand together. Where a determined column parts them, and the first or last input follows from the rest
+    /// and that column just as well, this gives the places of the two.
+    fn exchange(&self, verdicts: &Verdicts) -> Option<(usize, usize)> {
+        let is_input = |(_, reason): &(usize, Reason)| reason.role() == Role::Input;
+        let ends = [verdicts.iter().position(is_input)?, verdicts.iter().rposition(is_input)?];
+        let between: Vec<usize> = (ends[0]..ends[1]).filter(|place| !is_input(&verdicts[*place])).collect();
+        let kept = inputs_of(verdicts);
+        let exchanged =
+            |inner: usize, outer: usize| [without(&kept, verdicts[outer].0), vec![verdicts[inner].0]].concat();
+        let entanglement = |members: &[usize]| -> f64 {
+            members.iter().flat_map(|a| members.iter().map(|b| self.sample.spearman[(*a, *b)].powi(2))).sum()
+        };
+        let serves = |&(inner, outer): &(usize, usize)| {
+            let others = exchanged(inner, outer);
+            verdicts[inner].1 == Reason::Determined
+                && !self.is_after(verdicts[inner].0)
+                && entanglement(&others) < entanglement(&kept)
+                && self.sample.unexplained(verdicts[outer].0, &others) <= DETERMINED
+                && self.need(&others, &kept) == Need::None
+        };
+        ends.into_iter().filter_map(|outer| Some((*between.first()?, outer))).find(serves)
+    }
+
     /// The table's own order decides, unless it leaves dependent inputs and another order leaves independent ones that
     /// serve as well.
-    pub(super) fn judge(&self, candidates: &[usize]) -> Verdicts {
+    fn by_best_order(&self, candidates: &[usize]) -> Verdicts {
         let sample = self.sample;
         let forward = self.eliminate(candidates);
         let kept = inputs_of(&forward);

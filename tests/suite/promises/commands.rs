@@ -59,5 +59,11 @@ fn the_results_fields_are_the_listed_ones() {
         let json = askey::Study::parse("s.toml", &text).unwrap().run(&askey::Engine::cpu()).unwrap().to_json();
         fields(&serde_json::from_str(&json).unwrap(), "result", &mut found);
     }
+    let rows: String = (1..=20).map(|k| format!("{k},{}\n", 0.5 * f64::from(k))).collect();
+    let data = "[data]\nfile = 'runs.csv'\ninputs = ['n_a']\noutputs = ['n_y']";
+    let table = crate::studies::run_with_table(data, &format!("n_a,n_y\n{rows}")).unwrap().to_json();
+    let table: Value = serde_json::from_str(&table).unwrap();
+    fields(&table["data"], "result.data", &mut found);
+    fields(&table["outputs"]["n_y"]["observed"], "result.outputs.*.observed", &mut found);
     assert_listed("fields.txt", &found);
 }

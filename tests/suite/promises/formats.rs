@@ -30,6 +30,21 @@ fn a_surrogate_of_version_1_opens_whole() {
     assert!(is_within(&serde_json::from_str(&text).unwrap(), &serde_json::from_str(&surrogates.to_json()).unwrap()));
 }
 
+/// A fit to count + u + v, plus 10 for the second kind, where u and v take a few values and are dependent.
+#[test]
+fn a_surrogate_of_version_2_opens_whole() {
+    let text = std::fs::read_to_string("tests/fixtures/surrogate-2.json").unwrap();
+    let surrogates = Surrogates::from_json(&text).unwrap();
+    let laws = surrogates.inputs().marginals().map(|law| law.distribution());
+    assert!(laws.eq(["categorical", "integer", "empirical", "empirical"]));
+    assert!(surrogates.inputs().copulas().map(|(_, copula)| copula.family()).eq(["empirical"]));
+    let values =
+        surrogates.evaluate(&Engine::cpu(), array![[0.0, 1.0, 0.25, 0.5], [1.0, 3.0, 1.25, 1.75]].view()).unwrap();
+    assert_near(values[(0, 0)], 1.75, 1e-9);
+    assert_near(values[(1, 0)], 16.0, 1e-9);
+    assert!(is_within(&serde_json::from_str(&text).unwrap(), &serde_json::from_str(&surrogates.to_json()).unwrap()));
+}
+
 /// The study is 3 a, for a uniform on [0, 2], with 20,000 samples.
 #[test]
 fn shards_of_version_1_merge_and_a_later_one_is_refused() {
