@@ -1,7 +1,9 @@
 //! What each column of a table is: an input, an output, or neither.
 
 mod bookkeeping;
+mod dependence;
 mod linear;
+mod order;
 mod outputs;
 mod reason;
 mod sample;

@@ -1,8 +1,7 @@
 //! Tells a table's other outputs from its inputs.
 //!
-//! An output is a column that the inputs determine, but a relation has no direction: a = b + c is also b = a − c. So
-//! three more things count. Inputs come before outputs. They are mostly independent. And they look chosen, being
-//! stepped or evenly spread. Columns are judged from the last to the first, each against those that are still kept.
+//! An output is a column that the inputs determine. It also counts that inputs are mostly independent, and look chosen,
+//! being stepped or evenly spread. Columns are judged from the last to the first, each against those that are still kept.
 
 use rayon::prelude::*;
 
@@ -12,6 +11,12 @@ use super::{Reason, Role};
 
 /// With fewer rows than this, or than twice the columns, only a plain relation can be found.
 const FEWEST_TELLING_ROWS: usize = 20;
+
+/// On fewer rows than this, most columns pass for evenly spread.
+pub(super) const PLAIN_ROWS: usize = 200;
+
+/// Below this unexplained share a column follows largely from others.
+const LARGELY: f64 = 0.5;
 
 /// Of a table with more columns than this, those that are plain, independent and before the output are not tested.
 const WIDE: usize = 64;
@@ -33,7 +38,7 @@ pub(super) struct Trial<'a> {
 /// Each variable and its reason.
 pub(super) type Verdicts = Vec<(usize, Reason)>;
 
-fn inputs_of(verdicts: &Verdicts) -> Vec<usize> {
+pub(super) fn inputs_of(verdicts: &Verdicts) -> Vec<usize> {
     verdicts.iter().filter(|(_, reason)| reason.role() == Role::Input).map(|(own, _)| *own).collect()
 }
 
@@ -51,66 +56,6 @@ pub(super) enum Need {
 }
 
 impl Trial<'_> {
-    pub(super) fn judge(&self, candidates: &[usize]) -> Verdicts {
-        let mut verdicts = self.by_best_order(candidates);
-        if let Some((inner, outer)) = self.exchange(&verdicts) {
-            verdicts[inner].1 = Reason::Free;
-            verdicts[outer].1 = Reason::Determined;
-        }
-        verdicts
-    }
-
-    /// Inputs stand together. Where a determined column parts them, and the first or last input follows from the rest
-    /// and that column just as well, this gives the places of the two.
-    fn exchange(&self, verdicts: &Verdicts) -> Option<(usize, usize)> {
-        let is_input = |(_, reason): &(usize, Reason)| reason.role() == Role::Input;
-        let ends = [verdicts.iter().position(is_input)?, verdicts.iter().rposition(is_input)?];
-        let between: Vec<usize> = (ends[0]..ends[1]).filter(|place| !is_input(&verdicts[*place])).collect();
-        let kept = inputs_of(verdicts);
-        let exchanged =
-            |inner: usize, outer: usize| [without(&kept, verdicts[outer].0), vec![verdicts[inner].0]].concat();
-        let entanglement = |members: &[usize]| -> f64 {
-            members.iter().flat_map(|a| members.iter().map(|b| self.sample.spearman[(*a, *b)].powi(2))).sum()
-        };
-        let serves = |&(inner, outer): &(usize, usize)| {
-            let others = exchanged(inner, outer);
-            verdicts[inner].1 == Reason::Determined
-                && !self.is_after(verdicts[inner].0)
-                && entanglement(&others) < entanglement(&kept)
-                && self.sample.unexplained(verdicts[outer].0, &others) <= DETERMINED
-                && self.need(&others, &kept) == Need::None
-        };
-        ends.into_iter().filter_map(|outer| Some((*between.first()?, outer))).find(serves)
-    }
-
-    /// The table's own order decides, unless it leaves dependent inputs and another order leaves independent ones that
-    /// serve as well.
-    fn by_best_order(&self, candidates: &[usize]) -> Verdicts {
-        let sample = self.sample;
-        let forward = self.eliminate(candidates);
-        let kept = inputs_of(&forward);
-        if sample.are_independent(&kept) {
-            return forward;
-        }
-        let reversed: Vec<usize> = candidates.iter().rev().copied().collect();
-        let entanglement = |own: &usize| candidates.iter().map(|other| sample.spearman[(*own, *other)].powi(2)).sum();
-        let mut loosest_first = candidates.to_vec();
-        loosest_first.sort_by(|a, b| f64::total_cmp(&entanglement(a), &entanglement(b)));
-        let plain = |members: &[usize]| members.iter().filter(|own| sample.variables[**own].is_plain()).count();
-        let unordered = Trial { after_output: Vec::new(), ..*self };
-        for order in [reversed, loosest_first] {
-            let core = sample.core(&order);
-            let is_promising = core.len() > sample.core(candidates).len() && plain(&core) >= plain(&kept);
-            if is_promising && self.need(&core, &kept) < Need::Strict {
-                let verdicts = unordered.eliminate(&order);
-                if sample.are_independent(&inputs_of(&verdicts)) {
-                    return verdicts;
-                }
-            }
-        }
-        forward
-    }
-
     /// How much better the output follows from the second set of columns than from the first.
     pub(super) fn need(&self, fewer: &[usize], more: &[usize]) -> Need {
         let unexplained = |parents| self.sample.unexplained(self.output, parents);
@@ -124,7 +69,7 @@ impl Trial<'_> {
         }
     }
 
-    fn eliminate(&self, order: &[usize]) -> Verdicts {
+    pub(super) fn eliminate(&self, order: &[usize]) -> Verdicts {
         let sample = self.sample;
         let (echoes, mut kept): (Vec<usize>, Vec<usize>) = order.iter().partition(|own| self.echoes_output(**own));
         let core = sample.core(&kept);
@@ -143,6 +88,7 @@ impl Trial<'_> {
                 false if first_share > DETERMINED => first_share.min(sample.unexplained(own, &kept)),
                 _ => first_share,
             };
+            let share = sample.linear_share(own, if is_core { &core } else { &kept }, 0).unwrap_or(1.0).min(share);
             let reason = self.verdict(own, share, &kept, &core);
             if reason.role() != Role::Input {
                 kept.retain(|other| *other != own);
@@ -162,7 +108,9 @@ impl Trial<'_> {
         let need = || self.need(&others, kept);
         let is_determined = share <= DETERMINED;
         let is_after = self.is_after(own);
-        let follows_several = sample.partners(own, core) >= 2;
+        let parents = if core.contains(&own) { core } else { kept };
+        let is_largely_linear = || sample.linear_share(own, parents, 1).is_some_and(|linear| linear < LARGELY);
+        let follows_several = sample.partners(own, core) >= 2 || !variable.is_stepped() && is_largely_linear();
 
         if variable.is_stepped() && !is_after {
             return match is_determined && follows_several && !variable.is_categorical && need() < Need::Strict {
@@ -171,7 +119,7 @@ impl Trial<'_> {
                 false => Reason::Levels,
             };
         }
-        if !is_determined && share >= sample.free_share() {
+        if !is_determined && share >= sample.free_share() && !(follows_several && share < LARGELY) {
             return match (is_after, self.has_few_rows(kept.len())) {
                 (true, true) if !variable.is_stepped() && need() < Need::Strict => Reason::UntestedAfterOutput,
                 (true, false) if !variable.is_plain() && !core.contains(&own) => Reason::AmongResults,
@@ -189,17 +137,19 @@ impl Trial<'_> {
                 Reason::Determined
             };
         }
+        let nearest = others.iter().map(|other| sample.spearman[(own, *other)].abs()).fold(0.0, f64::max);
+        let is_mere_correlation = share > (1.0 - nearest * nearest) / 3.0;
         if is_after {
-            let is_needed = is_chosen && !follows_several && need() > Need::None;
+            let least_need = if is_chosen { Need::Some } else { Need::Strict };
+            let is_needed = (is_chosen || is_mere_correlation) && !follows_several && need() >= least_need;
             return if is_needed { Reason::Needed } else { Reason::MostlyDetermined };
         }
         // Before the output, a column that is merely correlated with another is an input.
-        let nearest = others.iter().map(|other| sample.spearman[(own, *other)].abs()).fold(0.0, f64::max);
-        let is_mere_correlation = share > (1.0 - nearest * nearest) / 3.0;
         let is_like_output = follows_several && sample.spearman[(own, self.output)].abs() > ALIKE;
-        if variable.is_plain() || is_mere_correlation && !is_like_output && !follows_several {
+        let is_surely_plain = variable.is_plain() && (sample.rows >= PLAIN_ROWS || !follows_several);
+        if is_surely_plain || is_mere_correlation && !is_like_output && !follows_several {
             Reason::Correlated
-        } else if is_like_output || !is_mere_correlation && share < 0.5 && need() < Need::Strict {
+        } else if is_like_output || !is_mere_correlation && share < LARGELY && need() < Need::Strict {
             Reason::MostlyDetermined
         } else {
             Reason::Doubtful
@@ -239,7 +189,7 @@ impl Trial<'_> {
         (is_range || sample.spearman[(own, self.output)].abs() > MONOTONE) && !is_switch()
     }
 
-    fn is_after(&self, own: usize) -> bool {
+    pub(super) fn is_after(&self, own: usize) -> bool {
         self.after_output.contains(&own)
     }
 

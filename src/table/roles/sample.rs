@@ -1,5 +1,8 @@
 //! The rows on which roles are judged, and the plain statistics of their columns.
 
+use std::collections::HashMap;
+use std::sync::Mutex;
+
 use ndarray::{Array2, ArrayView1, Axis};
 
 use crate::math::threefry::{Purpose, Stream};
@@ -64,6 +67,8 @@ pub(super) struct Sample {
     pub pearson: Array2<f64>,
     /// The least |ρ| that shows dependence.
     significant: f64,
+    /// The unexplained shares that are known, by the variable and its parents.
+    pub known: Mutex<HashMap<(usize, Vec<usize>), f64>>,
 }
 
 impl Sample {
@@ -86,6 +91,7 @@ impl Sample {
             pearson: correlation(&values),
             significant: significant_correlation(rows.len(), places.len()),
             rows: rows.len(),
+            known: Mutex::default(),
             variables,
         }
     }

@@ -4,6 +4,8 @@
 //! u = mean (F(y) − F(ŷ))² / var F(y) with F the column's own distribution function, so that a few huge values neither
 //! hide a relation nor feign one.
 
+use std::sync::PoisonError;
+
 use ndarray::{Array2, ArrayView1};
 
 use super::sample::{Sample, Variable, ranks, std};
@@ -25,6 +27,11 @@ const FEW_ROWS: usize = 100;
 const MOST_PARENTS: usize = 60;
 
 const MAX_DEGREE: usize = 6;
+
+/// With more inputs than this, a search among their terms costs much and finds little on so few rows. The terms are then
+/// those of this degree and q-norm: each input's powers, and the plain product of each pair.
+const SEARCHED_PARENTS: usize = 10;
+const PAIRS: (usize, f64) = (4, 0.6);
 
 /// The scales on which a relation may be simple.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -54,6 +61,18 @@ impl Sample {
     /// The least share on any scale.
     pub(super) fn unexplained(&self, target: usize, parents: &[usize]) -> f64 {
         let mut parents: Vec<usize> = parents.iter().copied().filter(|parent| *parent != target).collect();
+        parents.sort_unstable();
+        let known = || self.known.lock().unwrap_or_else(PoisonError::into_inner);
+        let key = (target, parents);
+        let found = known().get(&key).copied();
+        found.unwrap_or_else(|| {
+            let share = self.least_unexplained(target, key.1.clone());
+            known().insert(key, share);
+            share
+        })
+    }
+
+    fn least_unexplained(&self, target: usize, mut parents: Vec<usize>) -> f64 {
         parents.sort_by(|a, b| self.spearman[(target, *b)].abs().total_cmp(&self.spearman[(target, *a)].abs()));
         parents.truncate(MOST_PARENTS);
         let has_logarithms = parents.iter().chain([&target]).any(|own| self.variables[*own].is_positive());
@@ -88,7 +107,11 @@ impl Sample {
         if target.is_categorical {
             y.iter_mut().for_each(|category| *category = f64::from(*category == 0.0));
         }
-        let options = Pce::options().solver(Solver::Omp).max_degree(MAX_DEGREE);
+        let options = Pce::options().solver(Solver::Omp);
+        let options = match columns.len() > SEARCHED_PARENTS {
+            true => options.degree(PAIRS.0).q_norm(PAIRS.1),
+            false => options.max_degree(MAX_DEGREE),
+        };
         let options = options.folds(if rows > FEW_ROWS { 0 } else { 5 });
         let expansion = options.fit(&Inputs::independent(laws)?, x.view(), ArrayView1::from(&y))?;
         expansion.loo_error()?;

@@ -97,3 +97,22 @@ fn a_failure_code_gets_a_warning_and_is_dropped_only_when_named() {
     assert_eq!((dropped.report().rows, dropped.report().used), (50, 47));
     assert_says(dropped.warnings(), &["dropped 3", "5, 25, 45"]);
 }
+
+/// The inputs are normal and independent, and each output is a smooth function of all of them.
+#[test]
+fn random_tables_give_their_inputs_with_the_outputs_first_or_last() {
+    for seed in 0..12 {
+        let mut random = crate::common::Random(seed);
+        let weights = [(); 3].map(|()| [(); 5].map(|()| (0.5 + random.uniform()).copysign(random.normal())));
+        let outputs_first = seed % 2 == 0;
+        let mut text = String::from(if outputs_first { "p,y,q,a,b,c,d,e\n" } else { "a,b,c,d,e,p,y,q\n" });
+        for _ in 0..150 {
+            let x = [(); 5].map(|()| random.normal());
+            let [p, y, q] = weights.map(|own| own.iter().zip(x).map(|(weight, x)| weight * x).sum::<f64>());
+            let results = [(0.2 * p).exp(), y + 0.3 * x[0] * x[1], q];
+            let cells = if outputs_first { [&results[..], &x].concat() } else { [&x[..], &results].concat() };
+            text += &(cells.iter().map(f64::to_string).collect::<Vec<_>>().join(",") + "\n");
+        }
+        assert_eq!(runs(&text).inputs(), ["a", "b", "c", "d", "e"], "seed {seed}");
+    }
+}

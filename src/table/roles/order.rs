@@ -1,0 +1,102 @@
+//! Which way a table's relations point.
+//!
+//! A relation has no direction: a = b + c is also b = a − c. The columns are therefore judged in several orders, and the
+//! verdicts that explain most by the most independent inputs win. The table's own order has a start, since inputs
+//! mostly come before outputs.
+
+use rayon::prelude::*;
+
+use super::dependence::freest_first;
+use super::outputs::{PLAIN_ROWS, Trial, Verdicts, inputs_of};
+use super::unexplained::DETERMINED;
+use super::{Reason, Role};
+
+/// A merit is in units of −ln(unexplained share). Dependence among the inputs counts this many times its own −ln det R.
+const ENTANGLEMENT: f64 = 2.0;
+
+/// The merit of inputs that stand together, of those that also have every result on one side, and of each input that
+/// looks chosen.
+const TOGETHER: f64 = 1.0;
+const ONE_SIDED: f64 = 1.0;
+const PLAIN: f64 = 0.3;
+
+/// Inputs that come first get what a correlation of 0.9 between two of them costs. They also get the second over the
+/// number of rows, since few rows say little against the table's own order.
+const FIRST: (f64, f64) = (3.5, 80.0);
+
+/// The runs do not decide between merits that differ by less.
+const TIE: f64 = 1.0;
+
+impl Trial<'_> {
+    pub(super) fn judge(&self, candidates: &[usize]) -> Verdicts {
+        let sample = self.sample;
+        let forward = self.eliminate(candidates);
+        let kept = inputs_of(&forward);
+        let is_plain = |own: &usize| sample.variables[*own].is_plain();
+        let is_usual = self.come_first(&forward) && (sample.rows >= PLAIN_ROWS || kept.iter().all(is_plain));
+        if sample.are_independent(&kept) && (is_usual || kept.len() == candidates.len()) {
+            return forward;
+        }
+        let orders = [
+            freest_first(&sample.spearman, candidates),
+            freest_first(&sample.pearson, candidates),
+            candidates.iter().rev().copied().collect(),
+        ];
+        // The factors of a design may determine one another in any direction.
+        let is_factor = |own: &usize| sample.variables[*own].is_stepped() && !self.is_after(*own);
+        let factors: Vec<usize> = kept.iter().copied().filter(is_factor).collect();
+        let unordered = Trial { after_output: Vec::new(), ..*self };
+        let mut all = vec![forward];
+        for verdicts in orders.iter().map(|order| unordered.eliminate(order)) {
+            let inputs = inputs_of(&verdicts);
+            // Fewer inputs are always more independent, which is no reason to drop one that is merely correlated.
+            let only_drops = self.come_first(&all[0]) && inputs.iter().all(|own| kept.contains(own));
+            if !only_drops
+                && factors.iter().all(|own| inputs.contains(own))
+                && all.iter().all(|other| inputs_of(other) != inputs)
+            {
+                all.push(verdicts);
+            }
+        }
+        if all.len() > 1 { self.best(all) } else { all.swap_remove(0) }
+    }
+
+    /// The verdicts of most merit. An input that others of nearly as much leave out is marked.
+    fn best(&self, all: Vec<Verdicts>) -> Verdicts {
+        let mut ranked: Vec<(f64, Verdicts)> =
+            all.into_iter().map(|verdicts| (self.merit(&verdicts), verdicts)).collect();
+        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let (most, mut best) = ranked.remove(0);
+        for (_, rival) in ranked.iter().filter(|(merit, _)| *merit > most - TIE) {
+            for ((_, reason), (_, other)) in best.iter_mut().zip(rival) {
+                if reason.role() == Role::Input && other.role() != Role::Input {
+                    *reason = Reason::Undecided;
+                }
+            }
+        }
+        best
+    }
+
+    /// Whether the inputs stand before the output and before the columns that are left out.
+    fn come_first(&self, verdicts: &Verdicts) -> bool {
+        verdicts.iter().zip(inputs_of(verdicts)).all(|((own, _), input)| *own == input && input < self.output)
+    }
+
+    fn merit(&self, verdicts: &Verdicts) -> f64 {
+        let sample = self.sample;
+        let inputs = inputs_of(verdicts);
+        let mut results: Vec<usize> =
+            verdicts.iter().map(|(own, _)| *own).filter(|own| !inputs.contains(own)).collect();
+        results.push(self.output);
+        let explained = |own: &usize| -libm::log(sample.unexplained(*own, &inputs).max(DETERMINED));
+        let explained: Vec<f64> = results.par_iter().with_max_len(1).map(explained).collect();
+        let before = results.iter().filter(|own| Some(*own) < inputs.first()).count();
+        let after = results.iter().filter(|own| Some(*own) > inputs.last()).count();
+        let plain = inputs.iter().filter(|own| sample.variables[**own].is_plain()).count();
+        explained.into_iter().sum::<f64>() - ENTANGLEMENT * sample.entanglement(&inputs)
+            + TOGETHER * f64::from(before + after == results.len())
+            + ONE_SIDED * f64::from(before.max(after) == results.len())
+            + (FIRST.0 + FIRST.1 / sample.rows as f64) * f64::from(self.come_first(verdicts))
+            + PLAIN * plain as f64
+    }
+}
