@@ -3,7 +3,6 @@
 mod binary;
 mod cell;
 mod column;
-mod decimal;
 mod failed;
 mod footer;
 mod header;
