@@ -54,6 +54,10 @@ impl Levels {
         }
     }
 
+    pub(super) fn counts(&self) -> &[f64] {
+        &self.counts
+    }
+
     /// The most frequent value.
     pub(super) fn mode(&self) -> f64 {
         self.values.iter().zip(&self.counts).max_by(|a, b| a.1.total_cmp(b.1)).map_or(f64::NAN, |(value, _)| *value)

@@ -14,6 +14,9 @@ use crate::statistics::{Association, Candidate, CopulaFit, Correlation, DEPENDEN
 use crate::text::list;
 use column::{ColumnLaw, Levels, Own, REJECTED};
 
+/// With this many runs to a category on average, one that has a single run stands out.
+const FREQUENT: f64 = 5.0;
+
 /// How closely the laws follow the rows.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Closeness {
@@ -225,14 +228,11 @@ impl Sample<'_> {
 
     fn law_warnings(&self, laws: &[ColumnLaw]) -> Vec<String> {
         let mut warnings = Vec::new();
-        for ((name, law), categorical) in self.options.names.iter().zip(laws).zip(&self.categorical) {
-            if let ColumnLaw::Fitted(fit) = law {
-                warnings.extend(fit.warnings.iter().map(|warning| format!("input `{name}`: {warning}")));
-            }
-            let texts = categorical.as_ref().and_then(Marginal::categories).unwrap_or_default();
-            warnings.extend(same_but_for_case(texts).map(|[first, second]| {
-                format!("input `{name}`: `{first}` and `{second}` are taken as two categories; if they are one, spell them alike")
-            }));
+        for (column, (name, law)) in self.options.names.iter().zip(laws).enumerate() {
+            let of_fit = if let ColumnLaw::Fitted(fit) = law { fit.warnings.clone() } else { Vec::new() };
+            let texts = self.categorical[column].as_ref().and_then(Marginal::categories);
+            let of_texts = texts.and_then(|texts| misspelling(texts, self.levels[column].counts()));
+            warnings.extend(of_fit.into_iter().chain(of_texts).map(|warning| format!("input `{name}`: {warning}")));
         }
         for (cause, words) in [
             (Own::Few, "the runs are too few to fit a law to"),
@@ -253,7 +253,16 @@ impl Sample<'_> {
     }
 }
 
-fn same_but_for_case(texts: &[String]) -> Option<[&String; 2]> {
+/// The warning for two categories that read alike, or for one that a single run has among frequent others.
+fn misspelling(texts: &[String], counts: &[f64]) -> Option<String> {
     let mut seen = std::collections::HashMap::new();
-    texts.iter().find_map(|text| seen.insert(text.to_lowercase(), text).map(|first| [first, text]))
+    let reading = |text: &str| text.trim_end_matches('.').to_lowercase().split_whitespace().collect::<String>();
+    if let Some((first, second)) = texts.iter().find_map(|text| Some((seen.insert(reading(text), text)?, text))) {
+        return Some(format!(
+            "`{first}` and `{second}` are taken as two categories; if they are one, spell them alike"
+        ));
+    }
+    let are_frequent = counts.iter().sum::<f64>() >= FREQUENT * counts.len() as f64;
+    let (single, _) = texts.iter().zip(counts).find(|(_, count)| **count == 1.0 && are_frequent)?;
+    Some(format!("only one run has the category `{single}`, so its effect is a guess; check its spelling"))
 }

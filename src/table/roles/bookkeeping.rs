@@ -114,7 +114,10 @@ impl Table {
         let present = (0..self.rows()).filter(|row| column.has_value(*row)).count();
         let is_constant = match column.is_text() {
             true => column.levels().keys().filter(|label| !is_no_value(label)).count() == 1,
-            false => column.words().next().is_none() && crate::math::sums::are_equal(column.numbers()),
+            false => {
+                let is_sound = column.words().next().is_none() && column.numbers().all(f64::is_finite);
+                is_sound && crate::math::sums::are_equal(column.numbers())
+            }
         };
         match present {
             0 if self.headings[place].is_named => Some(Reason::Empty),

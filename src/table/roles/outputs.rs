@@ -131,10 +131,10 @@ impl Trial<'_> {
         let is_chosen = variable.is_plain() && !(variable.is_stepped() && follows_several);
         if is_determined {
             let is_needed = is_chosen && !self.has_few_rows(kept.len()) && need() == Need::Strict;
-            return if is_needed && !sample.are_independent(&others) || is_needed && !is_after {
-                Reason::Needed
-            } else {
-                Reason::Determined
+            return match (is_needed, is_after) {
+                (true, false) => Reason::Needed,
+                (true, true) if !sample.are_independent(&others) => Reason::NeededAfterOutput,
+                _ => Reason::Determined,
             };
         }
         let nearest = others.iter().map(|other| sample.spearman[(own, *other)].abs()).fold(0.0, f64::max);
@@ -142,7 +142,7 @@ impl Trial<'_> {
         if is_after {
             let least_need = if is_chosen { Need::Some } else { Need::Strict };
             let is_needed = (is_chosen || is_mere_correlation) && !follows_several && need() >= least_need;
-            return if is_needed { Reason::Needed } else { Reason::MostlyDetermined };
+            return if is_needed { Reason::NeededAfterOutput } else { Reason::MostlyDetermined };
         }
         // Before the output, a column that is merely correlated with another is an input.
         let is_like_output = follows_several && sample.spearman[(own, self.output)].abs() > ALIKE;

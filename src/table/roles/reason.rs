@@ -24,6 +24,7 @@ pub(in crate::table) enum Reason {
     FreeAfterOutput,
     Untested,
     Undecided,
+    NeededAfterOutput,
 
     /// Neither a name nor a value, as a delimiter at each line's end leaves it.
     Blank,
@@ -53,7 +54,7 @@ impl Reason {
             Self::NamedOutput | Self::LastColumn => Role::Output,
             Self::NamedInput | Self::Free | Self::Categories | Self::Levels | Self::Needed => Role::Input,
             Self::Correlated | Self::Doubtful | Self::FreeAfterOutput | Self::Untested => Role::Input,
-            Self::Undecided => Role::Input,
+            Self::Undecided | Self::NeededAfterOutput => Role::Input,
             _ => Role::Ignored,
         }
     }
@@ -74,6 +75,7 @@ impl Reason {
             Self::Doubtful => "follows in part from the other columns",
             Self::FreeAfterOutput => "stands after the output, but does not follow from the other columns",
             Self::Undecided => "could as well follow from a column that is left out",
+            Self::NeededAfterOutput => "stands after the output and depends on other columns, but the output needs it",
             Self::Untested => "cannot be tested on so few runs",
             Self::Blank | Self::Empty => "is empty",
             Self::Constant => "is constant",
@@ -109,7 +111,10 @@ impl Reason {
         let predicate = self.predicate();
         match (self, self.role()) {
             (Self::NamedIgnored | Self::NotNamed | Self::Blank, _) => None,
-            (Self::Doubtful | Self::FreeAfterOutput | Self::Untested | Self::Undecided, _) => Some(format!(
+            (
+                Self::Doubtful | Self::FreeAfterOutput | Self::Untested | Self::Undecided | Self::NeededAfterOutput,
+                _,
+            ) => Some(format!(
                 "{columns} {are} taken as input, though {each} {predicate}; to leave out one that is a result of the \
                  runs, use `--ignore` or the key `ignore`"
             )),

@@ -126,3 +126,15 @@ fn many_runs_give_a_polynomial_exactly_and_an_honest_error_under_noise() {
     let share = (spread(&|[.., e]| 0.3 * e) / spread(&|[a, b, c, e]| a * b + c * c + 0.3 * e)).powi(2);
     assert_near(fit(0.3).fit.unwrap().cv.unwrap(), share, 0.05 * share);
 }
+
+#[test]
+fn a_misspelt_category_gets_a_warning_and_an_infinite_input_is_an_error() {
+    let table = |kind: &str, x: &str| {
+        let rows =
+            text_of("kind,x,y", 40, |k, [x, ..]| format!("{},{x},{}", ["steel", "oak"][k % 2], x + (k % 2) as f64));
+        runs(&format!("{rows}{kind},{x},0.5\n")).laws()
+    };
+    assert_says(&table("Steel.", "0.5").unwrap().warnings, &["`steel` and `Steel.`"]);
+    assert_says(&table("stele", "0.5").unwrap().warnings, &["only one run", "`stele`"]);
+    assert!(table("steel", "inf").unwrap_err().to_string().contains("`x` in line 42"));
+}
