@@ -1,14 +1,13 @@
-//! Fits an expansion to a table of runs, infers the inputs' laws from it, and prints δ and the ANCOVA indices.
+//! Finds a table's inputs and their laws, fits an expansion, and prints δ and the ANCOVA indices.
 
-use askey::{Delta, Engine, Groups, InputsFit, Pce, Sampling, Table};
-
-const INPUTS: [&str; 4] = ["load", "span", "depth", "modulus"];
+use askey::{Delta, Engine, Groups, Pce, Sampling, Table, TableLaws};
 
 fn main() -> askey::Result<()> {
     let table = Table::read(std::env::args_os().nth(1).unwrap_or_else(|| "examples/runs.csv".into()))?;
-    let (x, y) = (table.columns(&INPUTS)?, table.column("sag")?);
-
-    let InputsFit { inputs, warnings, .. } = InputsFit::best(&INPUTS, x.view())?;
+    let runs = Table::options().outputs(["sag"]).runs(&table)?;
+    let TableLaws { inputs, warnings, .. } = runs.laws()?;
+    let x = runs.x(&inputs)?;
+    let y = runs.y()?;
     for (name, law) in inputs.names().zip(inputs.marginals()) {
         println!("{name}: {}, mean {:.4}, standard deviation {:.4}", law.distribution(), law.mean(), law.std());
     }
@@ -16,7 +15,7 @@ fn main() -> askey::Result<()> {
         println!("{}: {} copula", members.join(" and "), copula.family());
     }
 
-    let pce = Pce::options().fit(&inputs, x.view(), y.view()).map_err(|error| table.locate(error))?;
+    let pce = Pce::options().fit(&inputs, x.view(), y.column(0)).map_err(|error| table.locate(error))?;
     println!("{} runs, error {:.1e}", table.rows(), pce.error()?);
 
     let (engine, sampling) = (Engine::auto(), Sampling::new(200_000));
@@ -28,7 +27,9 @@ fn main() -> askey::Result<()> {
         let (interactive, correlated) = (ancova.interactive.get(name)?, ancova.correlated.get(name)?);
         println!("{name:8} {index:6.3} {share:8.3} {alone:14.3} {interactive:13.3} {correlated:12.3}");
     }
-    for warning in warnings.iter().chain(&pce.warnings()).chain(&delta.warnings).chain(&ancova.warnings) {
+    for warning in
+        runs.warnings().iter().chain(&warnings).chain(&pce.warnings()).chain(&delta.warnings).chain(&ancova.warnings)
+    {
         eprintln!("warning: {warning}");
     }
     Ok(())
