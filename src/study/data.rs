@@ -83,7 +83,7 @@ impl Study {
                   values, with none between or beyond them"
                 .to_owned(),
         });
-        let source = Source::Data(Data { laws: Some(options), ..data.clone() });
+        let source = Source::Data(Box::new(Data { laws: Some(options), ..data.clone() }));
         Ok(Some(Self { inputs: laws.inputs, inference, source, ..self.clone() }))
     }
 

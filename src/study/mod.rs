@@ -82,7 +82,7 @@ enum Source {
     Model {
         graph: Box<Graph>,
     },
-    Data(Data),
+    Data(Box<Data>),
 }
 
 #[derive(Debug, Clone, Copy)]

@@ -12,6 +12,9 @@ const QUOTED: usize = 40;
 /// Suffixes are taken for units if this share of them agree or are known units. Below it `1a`, `2b` are categories.
 const UNIT_SHARE: f64 = 0.9;
 
+/// Numbers and words in one column are categories only up to this many kinds.
+const MOST_GRADES: usize = 12;
+
 #[derive(Debug, Clone, Default)]
 pub(super) struct Column {
     /// NaN stands for a missing value and for text, but true is 1 and false is 0.
@@ -22,6 +25,8 @@ pub(super) struct Column {
     pub unit: Option<String>,
     /// A line whose number cannot be trusted, and why.
     pub fault: Option<(usize, String)>,
+    /// Whether it is known to hold texts, among which `failed` is one like any other.
+    holds_texts: bool,
     /// The first line and text with each kind of mark.
     marks: [Option<(usize, String)>; 5],
 }
@@ -80,6 +85,7 @@ impl Column {
             texts: rows.iter().enumerate().filter_map(text).collect(),
             unit: self.unit.clone(),
             fault: self.fault.clone(),
+            holds_texts: self.holds_texts,
             marks: self.marks.clone(),
         }
     }
@@ -96,7 +102,9 @@ impl Column {
 
     /// Whether a cell holds a finite number, or a text that does not merely stand for a lacking one.
     pub(super) fn has_value(&self, row: usize) -> bool {
-        self.values[row].is_finite() || self.text(row).is_some_and(|text| !cell::is_no_value(text))
+        let is_value =
+            |text: &str| !cell::is_no_value(text) || self.holds_texts && text.starts_with(char::is_alphabetic);
+        self.values[row].is_finite() || self.text(row).is_some_and(is_value)
     }
 
     /// The values that are not missing.
@@ -104,10 +112,20 @@ impl Column {
         self.values.iter().copied().filter(|value| !value.is_nan())
     }
 
-    /// Whether words outnumber the cells that are only numbers.
+    /// Whether words outnumber the cells that are only numbers, or stand among them as grades do.
     pub(super) fn is_text(&self) -> bool {
         let with_both = self.texts.iter().filter(|(row, _)| !self.values[*row].is_nan()).count();
-        !self.texts.is_empty() && self.words().count() > self.numbers().count() - with_both
+        !self.texts.is_empty() && (self.words().count() > self.numbers().count() - with_both || self.has_grades())
+    }
+
+    /// Such as 304, 316 and 316L: a few whole numbers and words, each of which repeats.
+    fn has_grades(&self) -> bool {
+        let may_have =
+            self.unit.is_none() && self.words().next().is_some() && self.numbers().all(|number| number.fract() == 0.0);
+        may_have && {
+            let levels = self.levels();
+            levels.len() <= MOST_GRADES && levels.values().all(|count| *count > 1)
+        }
     }
 
     /// A cell as the name of a category or of a row; none if it is missing.
@@ -128,6 +146,7 @@ impl Column {
         let quoted = clipped(text, QUOTED);
         let problem = match (&self.unit, Quantity::parse(text)) {
             (Some(unit), Some(_)) => format!("`{quoted}` is not in `{unit}` like the rest; give the column one unit"),
+            _ if cell::is_no_value(text) => format!("`{quoted}` is not a number; `--missing drop` drops failed runs"),
             _ => format!("`{quoted}` is not a number"),
         };
         Some((*row, problem))
@@ -209,6 +228,7 @@ pub(super) fn settle(columns: &mut [Column], lines: &[usize]) {
         if column.words().next().is_some() {
             column.read_flags();
             column.read_numerals();
+            column.holds_texts = column.is_text();
         }
     }
     let has_commas = columns.iter().any(|column| column.first(Mark::Comma).is_some() && !column.is_text());

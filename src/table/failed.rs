@@ -43,19 +43,32 @@ impl Table {
     /// A warning for each such value of an output.
     pub(super) fn failure_warnings(&self, place: usize) -> Vec<String> {
         let warn = |code: Code| {
-            let rows = (0..self.rows()).filter(|row| self.columns[place].values[*row] == code.value);
-            let at: Vec<usize> = rows.map(|row| self.file_of(place).lines[row]).collect();
             let value = Number(code.value);
-            format!(
-                "output `{}` is {value} at {}, apart from its other values of {} to {}; if that marks a failed run, \
-                 drop such runs with `--failed {value}` or `failed = [{value}]`",
-                self.name(place),
-                lines(&at),
-                rounded(code.others.0, 3),
-                rounded(code.others.1, 3),
-            )
+            let advice = format!("drop such runs with `--failed {value}` or `failed = [{value}]`");
+            format!("output {}; if that marks a failed run, {advice}", self.describe(place, &code))
         };
         self.failure_codes(place).into_iter().map(warn).collect()
+    }
+
+    /// The same for an input. A design may repeat any value far from the rest, so only the usual codes count.
+    pub(super) fn code_warnings(&self, place: usize) -> Vec<String> {
+        let codes =
+            self.failure_codes(place).into_iter().filter(|code| is_nines(code.value) || code.value.abs() >= HUGE);
+        let advice = "if that marks a missing value, empty those cells and use `--missing drop`";
+        codes.map(|code| format!("input {}; {advice}", self.describe(place, &code))).collect()
+    }
+
+    fn describe(&self, place: usize, code: &Code) -> String {
+        let rows = (0..self.rows()).filter(|row| self.columns[place].values[*row] == code.value);
+        let at: Vec<usize> = rows.map(|row| self.file_of(place).lines[row]).collect();
+        format!(
+            "`{}` is {} at {}, apart from its other values of {} to {}",
+            self.name(place),
+            Number(code.value),
+            lines(&at),
+            rounded(code.others.0, 3),
+            rounded(code.others.1, 3),
+        )
     }
 }
 

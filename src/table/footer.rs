@@ -1,7 +1,7 @@
 //! Finds the lines under the runs that are no runs: means, totals and notes.
 
 use super::cell::is_no_value;
-use super::column::Column;
+use super::column::{Column, tally};
 use super::rows::Rows;
 use crate::text::clipped;
 
@@ -19,6 +19,9 @@ const AGREEMENT: f64 = 1e-4;
 
 /// A mean or a spread may be shown with three digits, and so agrees this many times less well.
 const SHOWN: f64 = 100.0;
+
+/// A row without a label or a gap is a moment only within this share of each column's standard deviation.
+const CLOSELY: f64 = 1e-3;
 
 /// It takes this many runs for a row that equals their sum to be no chance.
 const LEAST_RUNS: usize = 5;
@@ -61,7 +64,26 @@ fn describe(rows: &Rows, row: usize, runs: usize) -> Option<String> {
         .columns
         .iter()
         .any(|column| column.label(row).is_none() && (0..runs.min(MOST_ROWS)).all(|run| column.label(run).is_some()));
-    (runs >= LEAST_RUNS && sums_up(rows, row, runs, has_gap)).then(|| format!("their sum or mean in line {line}"))
+    (runs >= LEAST_RUNS && (sums_up(rows, row, runs, has_gap) || is_moment(rows, row, runs)))
+        .then(|| format!("their sum, mean or spread in line {line}"))
+}
+
+/// Whether a row holds the mean of each column, or the standard deviation of each, far too closely for a run. Where
+/// values repeat, as a design's levels do, it may be the centre.
+fn is_moment(rows: &Rows, row: usize, runs: usize) -> bool {
+    let numbered: Vec<&Column> = rows.columns.iter().filter(|column| !column.values[row].is_nan()).collect();
+    let agreements = |column: &&Column| {
+        let above: Vec<f64> = column.values[..runs].iter().copied().filter(|value| !value.is_nan()).collect();
+        let count = above.len() as f64;
+        let mean = above.iter().sum::<f64>() / count;
+        let length = above.iter().map(|value| (value - mean).powi(2)).sum::<f64>().sqrt();
+        let std = length / count.sqrt();
+        let is_near = |moment: f64| (column.values[row] - moment).abs() < CLOSELY * std;
+        let may_be_centre = || tally(above.iter().map(|value| value.to_bits())).len() * 2 <= above.len();
+        [is_near(mean) && !may_be_centre(), is_near(std), is_near(length / (count - 1.0).sqrt())]
+    };
+    let holds = |moment: usize| numbered.iter().all(|column| agreements(column)[moment]);
+    numbered.len() > 2 && (0..3).any(holds)
 }
 
 fn is_summary_word(text: &str) -> bool {

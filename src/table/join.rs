@@ -36,7 +36,8 @@ impl Table {
     /// ```
     pub fn join(&self, other: &Self) -> Result<Self> {
         let shared = self.shared(other);
-        let key = self.key(other, &shared)?;
+        let named_alike = self.key(other, &shared)?;
+        let key = named_alike.or_else(|| self.key_under_two_names(other));
         let (left_rows, right_rows) = match key {
             Some(key) => matched(&self.columns[key.left], &other.columns[key.right]),
             None if self.rows() == other.rows() => (0..self.rows()).map(|row| (Some(row), Some(row))).unzip(),
@@ -52,6 +53,9 @@ impl Table {
         };
         let mut joined = self.select(&left_rows);
         let right = other.select(&right_rows);
+        joined.warnings.extend(key.filter(|_| named_alike.is_none()).map(|key| {
+            format!("the files' rows are matched by `{}` and `{}`", self.name(key.left), other.name(key.right))
+        }));
         let mut repeated = Vec::new();
         for (place, (heading, column)) in right.headings.iter().zip(&right.columns).enumerate() {
             let twin = shared.iter().find(|pair| pair.right == place).map(|pair| &joined.columns[pair.left]);
@@ -92,6 +96,23 @@ impl Table {
         let lefts: HashMap<String, usize> = named(self).into_iter().collect();
         let pairs = named(other).into_iter().filter_map(|(name, right)| Some(Pair { left: *lefts.get(&name)?, right }));
         index.into_iter().chain(pairs).collect()
+    }
+
+    /// Two columns of ids, such as `id` and `case`, that give the same labels to rows in another order.
+    fn key_under_two_names(&self, other: &Self) -> Option<Pair> {
+        let ids = |table: &Self| -> Vec<usize> {
+            let is_id = |place: &usize| table.headings[*place].is_named && is_named_as_id(table.name(*place));
+            let names_rows = |place: &usize| table.columns[*place].levels().len() == table.rows();
+            (0..table.headings.len()).filter(is_id).filter(names_rows).collect()
+        };
+        let rights = ids(other);
+        let mut pairs =
+            ids(self).into_iter().flat_map(|left| rights.iter().map(move |right| Pair { left, right: *right }));
+        pairs.find(|pair| {
+            let left = self.columns[pair.left].levels();
+            let right = other.columns[pair.right].levels();
+            left == right && !left.keys().eq(right.keys())
+        })
     }
 
     /// The shared column whose values name the rows. One that is called an id must do so, unless the rows match anyway.

@@ -37,7 +37,13 @@ impl Table {
                     "a header line that names the column `{name}`, or its number from 1 to {width},"
                 ))
             }
-            ([], None) => Error::unknown("column", name, self.names()),
+            ([], None) if self.warnings.is_empty() => Error::unknown("column", name, self.names()),
+            // The reader may have said why, as of a sheet that it did not read.
+            ([], None) => Error::conflict(format!(
+                "{}; {}",
+                Error::unknown("column", name, self.names()),
+                self.warnings.join("; ")
+            )),
             _ => {
                 let names: Vec<&str> = found.iter().map(|place| self.name(*place)).collect();
                 Error::conflict(format!("`{name}` matches several columns: {}; rename one", list(&names)))
@@ -66,9 +72,13 @@ impl Table {
         Ok(places.into_iter().collect())
     }
 
-    /// The columns that these names and patterns stand for, as the table spells them.
+    /// The columns that these names and patterns stand for, as the table spells them; or by number, if two have one name.
     pub(crate) fn spelt<S: AsRef<str>>(&self, names: &[S]) -> Result<Vec<String>> {
-        Ok(self.expand(names)?.into_iter().map(|place| self.name(place).to_owned()).collect())
+        let spelling = |place: usize| match self.place(self.name(place)) {
+            Ok(_) => self.name(place).to_owned(),
+            Err(_) => (place + 1).to_string(),
+        };
+        Ok(self.expand(names)?.into_iter().map(spelling).collect())
     }
 
     /// The same, but a plain name stays as it is given, whether or not a column has it.

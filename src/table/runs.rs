@@ -128,8 +128,8 @@ impl TableOptions {
         let inputs = named.unwrap_or_else(|| (0..reasons.len()).filter(is_input).collect());
         let guesses = roles::warnings(table.names().zip(&reasons));
         if inputs.is_empty() && self.inputs.is_none() {
-            let notes: String = guesses.iter().map(|note| format!(" ({note})")).collect();
-            return Err(table.locate(Error::missing(format!("a column that can be an input{notes}"))));
+            let notes: String = guesses.iter().map(|note| format!("; {note}")).collect();
+            return Err(table.locate(Error::conflict(format!("there is no column that can be an input{notes}"))));
         }
         warnings.extend(guesses);
         if self.drops_missing {
@@ -137,6 +137,10 @@ impl TableOptions {
             warnings.extend(table.dropped(&lines, "for missing values"));
         }
         warnings.extend(outputs.iter().flat_map(|place| used.failure_warnings(*place)));
+        warnings.extend(inputs.iter().flat_map(|place| used.code_warnings(*place)));
+        let statuses = (0..reasons.len()).filter(|place| reasons[*place] == Reason::Status);
+        warnings.extend(statuses.filter_map(|place| used.status_warning(place)));
+        used.yield_names_to(&[&inputs[..], &outputs].concat());
         let columns = table.distinct_names().into_iter().zip(reasons.iter().map(Reason::shown)).collect();
         let report = DataReport { rows: table.rows(), used: used.rows(), columns };
         Ok(TableRuns { table: used, inputs, outputs, report, warnings })
@@ -221,6 +225,17 @@ impl Table {
         let files: Vec<String> = self.files.iter().map(|file| file.path.display().to_string()).collect();
         let (files, count, listed) = (files.join(", "), lines.len(), listed.join(", "));
         (count > 0).then(|| format!("{files}: dropped {count} of the runs {cause}, at line {listed}{more}"))
+    }
+
+    /// Renames the other columns that have the name of one of these, so that it stands for one column.
+    fn yield_names_to(&mut self, places: &[usize]) {
+        let names: std::collections::HashSet<String> =
+            places.iter().map(|place| self.name(*place).to_owned()).collect();
+        for (place, heading) in self.headings.iter_mut().enumerate() {
+            if names.contains(&heading.name) && !places.contains(&place) {
+                heading.name = format!("column {}", place + 1);
+            }
+        }
     }
 
     /// The names, with its number after each that an earlier column has too.

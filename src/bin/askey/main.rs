@@ -27,6 +27,7 @@ fn main() -> ExitCode {
     let arguments = Arguments::parse();
     terminal::set_quiet(arguments.quiet);
     signals::watch();
+    let reads_runs = matches!(arguments.command, Command::Run(_) | Command::Check { .. } | Command::Init { .. });
     let outcome = match arguments.command {
         Command::Merge { parts, delivery } => commands::merge(&parts, &delivery),
         Command::Init { table, columns } => commands::init(&table, &columns),
@@ -48,6 +49,11 @@ fn main() -> ExitCode {
             let is_bad_input = match &failure {
                 Failure::Library(error) => {
                     terminal::point_at(error);
+                    if reads_runs && matches!(error.cause(), askey::Error::Incomplete { .. }) {
+                        terminal::note(
+                            "`--missing drop`, or `missing = \"drop\"` in a study, drops the runs that lack a value",
+                        );
+                    }
                     error.is_bad_input()
                 }
                 other => matches!(other, Failure::Usage(_)),

@@ -101,7 +101,7 @@ pub(super) fn infer(
     let runs = options.runs(&table)?;
 
     let spellings: Vec<String> = columns.into_iter().chain(declared.iter().map(|(name, _)| name.clone())).collect();
-    let wanted: Vec<String> = runs.inputs().into_iter().map(|name| table.respelt(name, &spellings)).collect();
+    let wanted: Vec<String> = runs.inputs().into_iter().map(|name| runs.table().respelt(name, &spellings)).collect();
     let names: Vec<String> = wanted.iter().filter(|name| !is_declared(name)).cloned().collect();
     declared.retain(|(name, _)| wanted.contains(name) || without_column.contains(name));
     let options = law_options(root, names, declared, stored.is_some())?;

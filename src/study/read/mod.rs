@@ -55,7 +55,7 @@ pub(super) fn study(path: &Path, text: &str, stored: Option<&[String]>) -> Resul
     }
     let (source, outputs) = match data {
         Some((data, outputs)) => {
-            data::check_outputs(&root, &inputs, &outputs).map(|()| (Source::Data(data), outputs))?
+            data::check_outputs(&root, &inputs, &outputs).map(|()| (Source::Data(Box::new(data)), outputs))?
         }
         None if has_model => source::read_model(&root, &inputs, analysis.get("outputs"), &mut places)?,
         None => (Source::Absent, Vec::new()),

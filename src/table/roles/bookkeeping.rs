@@ -40,10 +40,15 @@ const COUNTERS: &[&str] = &[
     "member",
     "task",
     "order",
+    "stdorder",
 ];
 
 /// What may follow a counter's name, as in `run_no`.
 const NUMBERINGS: &[&str] = &["id", "no", "nr", "num", "number", "index", "idx", "order"];
+
+/// What Minitab and its like call the columns that describe a run's place in the design.
+const DESIGN_LABELS: &[&str] =
+    &["pttype", "centerpt", "block", "blocks", "rep", "replicate", "replication", "repetition", "trajectory"];
 
 const DURATIONS: &[&str] = &[
     "cputime",
@@ -109,11 +114,24 @@ impl Table {
         self.headings.iter().any(|heading| heading.is_named)
     }
 
+    /// The warning for the runs that ended otherwise than most.
+    pub(in crate::table) fn status_warning(&self, place: usize) -> Option<String> {
+        let column = &self.columns[place];
+        let (usual, _) = column.levels().into_iter().max_by_key(|(_, count)| *count)?;
+        let rows = (0..self.rows()).filter(|row| column.label(*row).is_some_and(|label| label != usual));
+        let lines: Vec<usize> = rows.map(|row| self.file_of(place).lines[row]).collect();
+        let name = self.name(place);
+        (!lines.is_empty()).then(|| {
+            let lines = crate::text::lines(&lines);
+            format!("`{name}` is not `{usual}` at {lines}; those runs are used, so take them out if they failed")
+        })
+    }
+
     fn without_information(&self, place: usize) -> Option<Reason> {
         let column = &self.columns[place];
         let present = (0..self.rows()).filter(|row| column.has_value(*row)).count();
         let is_constant = match column.is_text() {
-            true => column.levels().keys().filter(|label| !is_no_value(label)).count() == 1,
+            true => column.levels().len() == 1,
             false => {
                 let is_sound = column.words().next().is_none() && column.numbers().all(f64::is_finite);
                 is_sound && crate::math::sums::are_equal(column.numbers())
@@ -158,13 +176,15 @@ fn of_numbers(numbers: &[f64], name: &Name, is_called_counter: bool) -> Finding 
     if ticks && (are_unix_times || name.has_word("time") && !is_even) {
         return Finding::Suspect(Reason::Time);
     }
+    if sorted.iter().all(|number| number.fract() == 0.0) && name.is_any(DESIGN_LABELS) {
+        return Finding::Suspect(Reason::DesignLabel);
+    }
     if !are_whole || !are_distinct {
         let is_id = are_whole && name.ends_with_word("id") && 2 * levels > sorted.len();
         return if is_id { Finding::Suspect(Reason::Counter) } else { Finding::Nothing };
     }
-    let counts_up = numbers[0] <= 1.0 && is_ordered && is_even && step == 1.0;
     // A single letter, such as `n`, may well name a count that is an input.
-    if is_called_counter && (name.letters.len() != 1 || counts_up) {
+    if is_called_counter && name.letters.len() != 1 {
         return Finding::Sure(Reason::Counter);
     }
     // Rows may have been shuffled, and some left out.

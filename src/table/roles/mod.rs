@@ -107,6 +107,7 @@ impl Table {
             // Other outputs would hide the need, and so only independent columns stand in for it.
             let others = if sample.partners(own, &trusted) > 0 { trusted.clone() } else { sample.core(&trusted) };
             match trial.need(&others, &[&others[..], &[own]].concat()) {
+                Need::None if *likely == Reason::Counter && trial.is_swept(own, &trusted) => trusted.push(own),
                 Need::None => reasons[*place] = Some(likely.clone()),
                 _ => trusted.push(own),
             }
@@ -117,6 +118,10 @@ impl Table {
             reasons[places[own]] = Some(reason);
         }
         self.leave_out_results_file(reasons, outputs[0]);
+        let has_inputs = reasons.iter().flatten().any(|reason| reason.role() == Role::Input);
+        if let (false, [(place, Reason::Counter)]) = (has_inputs, &suspects[..]) {
+            reasons[*place] = Some(Reason::OnlyCandidate);
+        }
     }
 
     /// Dakota writes its counter, the variables, and then the responses.

@@ -3,11 +3,13 @@
 //! An output is a column that the inputs determine. It also counts that inputs are mostly independent, and look chosen,
 //! being stepped or evenly spread. Columns are judged from the last to the first, each against those that are still kept.
 
+use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::sample::Sample;
 use super::unexplained::DETERMINED;
 use super::{Reason, Role};
+use crate::statistics::pearson;
 
 /// With fewer rows than this, or than twice the columns, only a plain relation can be found.
 const FEWEST_TELLING_ROWS: usize = 20;
@@ -20,6 +22,9 @@ const LARGELY: f64 = 0.5;
 
 /// Of a table with more columns than this, those that are plain, independent and before the output are not tested.
 const WIDE: usize = 64;
+
+/// From this |r| on, two columns differ by no more than the rounding of even steps.
+const IN_LINE: f64 = 0.999_999;
 
 /// A column is a monotone function of the output from this |ρ| on; and is much like it from the second.
 const MONOTONE: f64 = 0.999;
@@ -56,6 +61,22 @@ pub(super) enum Need {
 }
 
 impl Trial<'_> {
+    /// Whether what looks like a counter is the one input of a sweep: the output follows from it alone, and no other
+    /// column takes even steps with it, on a linear or a logarithmic scale.
+    pub(super) fn is_swept(&self, own: usize, others: &[usize]) -> bool {
+        let sample = self.sample;
+        let steps_evenly = |other: &usize| {
+            let variable = &sample.variables[*other];
+            let logarithms = || variable.values.iter().map(|value| libm::log(*value)).collect::<Vec<f64>>();
+            let is_in_line = |values: &[f64]| {
+                let pair = [&sample.variables[own].values[..], values];
+                pearson(Array2::from_shape_fn((sample.rows, 2), |(row, k)| pair[k][row]).view())[(0, 1)].abs() > IN_LINE
+            };
+            is_in_line(&variable.values) || variable.is_positive() && is_in_line(&logarithms())
+        };
+        own < self.output && sample.unexplained(self.output, &[own]) <= DETERMINED && !others.iter().any(steps_evenly)
+    }
+
     /// How much better the output follows from the second set of columns than from the first.
     pub(super) fn need(&self, fewer: &[usize], more: &[usize]) -> Need {
         let unexplained = |parents| self.sample.unexplained(self.output, parents);

@@ -24,6 +24,7 @@ pub(in crate::table) enum Reason {
     FreeAfterOutput,
     Untested,
     Undecided,
+    OnlyCandidate,
     NeededAfterOutput,
 
     /// Neither a name nor a value, as a delimiter at each line's end leaves it.
@@ -34,6 +35,7 @@ pub(in crate::table) enum Reason {
     Labels,
     Time,
     Counter,
+    DesignLabel,
     Seed,
     Duration,
     Status,
@@ -54,7 +56,7 @@ impl Reason {
             Self::NamedOutput | Self::LastColumn => Role::Output,
             Self::NamedInput | Self::Free | Self::Categories | Self::Levels | Self::Needed => Role::Input,
             Self::Correlated | Self::Doubtful | Self::FreeAfterOutput | Self::Untested => Role::Input,
-            Self::Undecided | Self::NeededAfterOutput => Role::Input,
+            Self::Undecided | Self::NeededAfterOutput | Self::OnlyCandidate => Role::Input,
             _ => Role::Ignored,
         }
     }
@@ -76,6 +78,7 @@ impl Reason {
             Self::FreeAfterOutput => "stands after the output, but does not follow from the other columns",
             Self::Undecided => "could as well follow from a column that is left out",
             Self::NeededAfterOutput => "stands after the output and depends on other columns, but the output needs it",
+            Self::OnlyCandidate => "may only number the rows",
             Self::Untested => "cannot be tested on so few runs",
             Self::Blank | Self::Empty => "is empty",
             Self::Constant => "is constant",
@@ -83,6 +86,7 @@ impl Reason {
             Self::Labels => "holds text of too many kinds to be categories",
             Self::Time => "holds dates or times",
             Self::Counter => "only numbers the rows",
+            Self::DesignLabel => "only labels a run's place in the design",
             Self::Seed => "holds seeds",
             Self::Duration => "says how long a run took",
             Self::Status => "says how a run ended (no row is dropped for it)",
@@ -118,6 +122,9 @@ impl Reason {
                 "{columns} {are} taken as input, though {each} {predicate}; to leave out one that is a result of the \
                  runs, use `--ignore` or the key `ignore`"
             )),
+            (Self::OnlyCandidate, _) => {
+                Some(format!("{columns} {are} taken as input for want of another, though {each} {predicate}"))
+            }
             (_, Role::Input | Role::Output) => None,
             (Self::FixedSum(others), _) => Some(format!(
                 "{} and {} have a fixed sum, so none has an effect of its own: the last of these is left out, and each \

@@ -99,3 +99,19 @@ fn files_are_joined_on_an_id_or_else_by_row() {
     let lacking = x.join(&table("y.csv", "run,b\n3,1.5\n1,0.25\n")).unwrap().columns(&["a", "b"]);
     assert!(lacking.unwrap_err().is_bad_input());
 }
+
+#[test]
+fn a_mean_without_a_label_is_no_run_but_the_centre_of_a_design_is() {
+    let scattered = "a,b,y\n1,7,2\n2,3,9\n4,1,4\n8,5,3\n10,9,7\n5,5,5\n3.873,3.162,2.915\n";
+    assert_eq!(Table::from_bytes("t.csv", scattered).unwrap().rows(), 5);
+    let design = "a,b,y\n1,1,2\n1,3,4\n3,1,4\n3,3,6\n1,1,2\n3,3,6\n2,2,4\n";
+    assert_eq!(Table::from_bytes("t.csv", design).unwrap().rows(), 7);
+}
+
+#[test]
+fn ids_under_two_names_match_the_rows() {
+    let x = Table::from_bytes("x.csv", "id,a\n1,1052.5\n2,3.5\n3,7.25\n").unwrap();
+    let joined = x.join(&Table::from_bytes("y.csv", "case,b\n3,1.5\n1,0.25\n2,4.75\n").unwrap()).unwrap();
+    assert_eq!(joined.columns(&["a", "b"]), Ok(expected()));
+    assert_says(joined.warnings(), &["`id` and `case`"]);
+}

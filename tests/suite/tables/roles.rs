@@ -116,3 +116,32 @@ fn random_tables_give_their_inputs_with_the_outputs_first_or_last() {
         assert_eq!(runs(&text).inputs(), ["a", "b", "c", "d", "e"], "seed {seed}");
     }
 }
+
+#[test]
+fn a_swept_whole_number_is_the_input_unless_another_column_steps_with_it() {
+    let swept = text_of("threads,y,memory", 50, |k, [noise, ..]| {
+        format!("{},{},{}", k + 1, 100.0 / (k + 1) as f64, 0.5 * k as f64 + 0.1 * noise)
+    });
+    assert_eq!(runs(&swept).inputs(), ["threads"]);
+    assert_eq!(runs(&text_of("n,y", 20, |k, _| format!("{},{}", k + 1, k * k))).inputs(), ["n"]);
+    let counted = text_of("Versuch,x,y", 30, |k, _| format!("{},{},{}", k + 1, 0.1 * k as f64, (0.1 * k as f64).exp()));
+    assert_eq!(runs(&counted).inputs(), ["x"]);
+}
+
+#[test]
+fn failed_is_a_category_or_a_status_and_grades_mix_digits_and_letters() {
+    let runs = runs(&text_of("seal,grade,rep,a,status,y", 60, |k, [seal, grade, a, _]| {
+        let (seal, grade) = (usize::from(seal < 0.5), (3.0 * grade) as usize);
+        let texts = [["intact", "failed"][seal], ["304", "316", "316L"][grade], if k == 7 { "diverged" } else { "ok" }];
+        format!("{},{},{},{a},{},{}", texts[0], texts[1], 1 + k % 3, texts[2], a + (seal + 2 * grade) as f64)
+    }));
+    assert_eq!(runs.inputs(), ["seal", "grade", "a"]);
+    assert_eq!(runs.laws().unwrap().inputs.marginals().nth(1).unwrap().categories().map(<[_]>::len), Some(3));
+    assert_says(runs.warnings(), &["`status` is not `ok` at line 9"]);
+}
+
+#[test]
+fn a_code_in_an_input_gets_a_warning() {
+    let text = text_of("a,b,y", 40, |k, [a, b, ..]| format!("{},{b},{}", if k == 2 { -999.0 } else { a }, a + b));
+    assert_says(runs(&text).warnings(), &["input `a` is -999 at line 4"]);
+}
