@@ -1,5 +1,7 @@
 //! Finds the lines under the runs that are no runs: means, totals and notes.
 
+use std::cell::OnceCell;
+
 use super::cell::is_no_value;
 use super::column::{Column, tally};
 use super::rows::Rows;
@@ -34,14 +36,17 @@ pub(super) fn cut(rows: &mut Rows) -> Option<String> {
     let all = rows.lines.len();
     let earliest = all.saturating_sub(MOST_ROWS).max(1);
     // The runs end at the first row from which on every row is part of a footer.
-    let footer_from = |runs: usize| (runs..all).map(|row| describe(rows, row, runs)).collect::<Option<Vec<String>>>();
+    let surely_runs = rows.columns.iter().map(|_| OnceCell::new()).collect();
+    let above = Above { rows, earliest, surely_runs };
+    let footer_from = |runs: usize| (runs..all).map(|row| describe(&above, row, runs)).collect::<Option<Vec<String>>>();
     let footer = (earliest..all).find_map(footer_from)?;
     rows.truncate(all - footer.len());
     Some(format!("left out what stands under the runs: {}", footer.join(", ")))
 }
 
 /// What a row is, if it is no run but stands under this many.
-fn describe(rows: &Rows, row: usize, runs: usize) -> Option<String> {
+fn describe(above: &Above, row: usize, runs: usize) -> Option<String> {
+    let rows = above.rows;
     let line = rows.lines[row];
     let filled: Vec<&Column> = rows.columns.iter().filter(|column| column.label(row).is_some()).collect();
     let label = filled.iter().find_map(|column| Some((column, column.text(row)?)));
@@ -54,7 +59,7 @@ fn describe(rows: &Rows, row: usize, runs: usize) -> Option<String> {
         let has_others = rows.columns.iter().filter(|column| column.numbers().next().is_some()).count() > 1;
         let is_note =
             has_others && filled.iter().all(|column| column.text(row).is_some()) && filled.len() < rows.columns.len();
-        let is_summary = is_summary_word(text) && (is_among_numbers || (is_unique() && sums_up(rows, row, runs, true)));
+        let is_summary = is_summary_word(text) && (is_among_numbers || (is_unique() && above.sums_up(row, runs, true)));
         let is_footer =
             is_summary || (is_note && !is_no_value(text) && (is_short || (is_among_numbers && filled.len() == 1)));
         return is_footer.then(|| format!("`{}` in line {line}", clipped(text, QUOTED)));
@@ -64,26 +69,8 @@ fn describe(rows: &Rows, row: usize, runs: usize) -> Option<String> {
         .columns
         .iter()
         .any(|column| column.label(row).is_none() && (0..runs.min(MOST_ROWS)).all(|run| column.label(run).is_some()));
-    (runs >= LEAST_RUNS && (sums_up(rows, row, runs, has_gap) || is_moment(rows, row, runs)))
+    (runs >= LEAST_RUNS && (above.sums_up(row, runs, has_gap) || above.is_moment(row, runs)))
         .then(|| format!("their sum, mean or spread in line {line}"))
-}
-
-/// Whether a row holds the mean of each column, or the standard deviation of each, far too closely for a run. Where
-/// values repeat, as a design's levels do, it may be the centre.
-fn is_moment(rows: &Rows, row: usize, runs: usize) -> bool {
-    let numbered: Vec<&Column> = rows.columns.iter().filter(|column| !column.values[row].is_nan()).collect();
-    let agreements = |column: &&Column| {
-        let above: Vec<f64> = column.values[..runs].iter().copied().filter(|value| !value.is_nan()).collect();
-        let count = above.len() as f64;
-        let mean = above.iter().sum::<f64>() / count;
-        let length = above.iter().map(|value| (value - mean).powi(2)).sum::<f64>().sqrt();
-        let std = length / count.sqrt();
-        let is_near = |moment: f64| (column.values[row] - moment).abs() < CLOSELY * std;
-        let may_be_centre = || tally(above.iter().map(|value| value.to_bits())).len() * 2 <= above.len();
-        [is_near(mean) && !may_be_centre(), is_near(std), is_near(length / (count - 1.0).sqrt())]
-    };
-    let holds = |moment: usize| numbered.iter().all(|column| agreements(column)[moment]);
-    numbered.len() > 2 && (0..3).any(holds)
 }
 
 fn is_summary_word(text: &str) -> bool {
@@ -93,25 +80,109 @@ fn is_summary_word(text: &str) -> bool {
     is_listed(&joined) || (lower.contains(' ') && lower.split(|c: char| !c.is_alphanumeric()).any(is_listed))
 }
 
-/// Whether each number of a row is the sum of the runs above it, or with `any_statistic` another of their statistics.
-fn sums_up(rows: &Rows, row: usize, runs: usize, any_statistic: bool) -> bool {
-    let numbered: Vec<&Column> = rows.columns.iter().filter(|column| !column.values[row].is_nan()).collect();
-    let agrees = |column: &&Column| {
-        let above = || column.values[..runs].iter().copied().filter(|value| !value.is_nan());
-        let count = above().count() as f64;
-        let sum: f64 = above().sum();
-        let size: f64 = above().map(f64::abs).sum();
-        let squares: f64 = above().map(|value| (value - sum / count).powi(2)).sum();
-        let is_near = |statistic: f64, scale: f64| (column.values[row] - statistic).abs() <= AGREEMENT * scale;
-        let others = [sum / count, (squares / (count - 1.0)).sqrt(), (squares / count).sqrt(), count];
-        let extremes = [above().fold(f64::INFINITY, f64::min), above().fold(f64::NEG_INFINITY, f64::max)];
-        let is_labelled = rows.columns.iter().any(|column| column.text(row).is_some());
-        is_near(sum, size)
-            || (any_statistic && others.into_iter().any(|statistic| is_near(statistic, SHOWN * size / count)))
-            || (is_labelled && extremes.contains(&column.values[row]))
-    };
-    // Zeros are the sum of any centred design.
-    let is_telling = |column: &&Column| column.values[row] != 0.0;
-    let least = if any_statistic { 1 } else { 2 };
-    numbered.iter().copied().filter(is_telling).count() >= least && numbered.iter().all(agrees)
+/// The statistics of some of a column's numbers.
+#[derive(Clone, Copy)]
+struct Totals {
+    count: f64,
+    mean: f64,
+    /// Of the differences from the mean.
+    squares: f64,
+    /// The sum of the absolute values.
+    size: f64,
+    least: f64,
+    greatest: f64,
+}
+
+impl Totals {
+    const EMPTY: Self =
+        Self { count: 0.0, mean: 0.0, squares: 0.0, size: 0.0, least: f64::INFINITY, greatest: f64::NEG_INFINITY };
+
+    /// By Welford's update.
+    fn with(mut self, values: &[f64]) -> Self {
+        for value in values.iter().filter(|value| !value.is_nan()) {
+            let step = value - self.mean;
+            self.count += 1.0;
+            self.mean += step * self.count.recip();
+            self.squares += step * (value - self.mean);
+            self.size += value.abs();
+            self.least = self.least.min(*value);
+            self.greatest = self.greatest.max(*value);
+        }
+        self
+    }
+
+    /// With N, and with N − 1.
+    fn stds(&self) -> [f64; 2] {
+        [self.count, self.count - 1.0].map(|count| (self.squares / count).sqrt())
+    }
+}
+
+/// Compares a row with the runs above it. A long table is passed over once, and mostly only its first column.
+struct Above<'a> {
+    rows: &'a Rows,
+    /// The first row that could be part of a footer, and each column's totals before it.
+    earliest: usize,
+    surely_runs: Vec<OnceCell<Totals>>,
+}
+
+impl Above<'_> {
+    fn totals(&self, place: usize, runs: usize) -> Totals {
+        let values = &self.rows.columns[place].values;
+        self.surely_runs[place]
+            .get_or_init(|| Totals::EMPTY.with(&values[..self.earliest]))
+            .with(&values[self.earliest..runs])
+    }
+
+    /// The place and the value of each number in a row.
+    fn numbers(&self, row: usize) -> Vec<(usize, f64)> {
+        self.rows
+            .columns
+            .iter()
+            .map(|column| column.values[row])
+            .enumerate()
+            .filter(|(_, value)| !value.is_nan())
+            .collect()
+    }
+
+    /// Whether each number of a row is the sum of the runs, or with `any_statistic` another of their statistics.
+    fn sums_up(&self, row: usize, runs: usize, any_statistic: bool) -> bool {
+        let numbers = self.numbers(row);
+        let is_labelled = self.rows.columns.iter().any(|column| column.text(row).is_some());
+        let agrees = |&(place, value): &(usize, f64)| {
+            let totals = self.totals(place, runs);
+            let is_near = |statistic: f64, scale: f64| (value - statistic).abs() <= AGREEMENT * scale;
+            let mut others = [totals.mean, totals.count].into_iter().chain(totals.stds());
+            is_near(totals.mean * totals.count, totals.size)
+                || (any_statistic && others.any(|statistic| is_near(statistic, SHOWN * totals.size / totals.count)))
+                || (is_labelled && [totals.least, totals.greatest].contains(&value))
+        };
+        // Zeros are the sum of any centred design. In a long centred table, so is any run within the tolerance.
+        let is_telling = |&(place, value): &(usize, f64)| {
+            let is_a_run = || {
+                let totals = self.totals(place, runs);
+                (totals.least..=totals.greatest).contains(&value)
+                    && AGREEMENT * totals.size > CLOSELY * SHOWN * totals.stds()[0]
+            };
+            value != 0.0 && (any_statistic || !is_a_run())
+        };
+        let least = if any_statistic { 1 } else { 2 };
+        numbers.iter().all(agrees) && numbers.iter().filter(|number| is_telling(number)).count() >= least
+    }
+
+    /// Whether a row holds the mean of each column, or the standard deviation of each, far too closely for a run. Where
+    /// values repeat, as a design's levels do, it may be the centre.
+    fn is_moment(&self, row: usize, runs: usize) -> bool {
+        let numbers = self.numbers(row);
+        let holds = |moment: fn(&Totals) -> f64| {
+            numbers.iter().all(|&(place, value)| {
+                let totals = self.totals(place, runs);
+                (value - moment(&totals)).abs() < CLOSELY * totals.stds()[0]
+            })
+        };
+        let repeats = |(place, _): &(usize, f64)| {
+            2 * tally(self.rows.columns[*place].values[..runs].iter().map(|value| value.to_bits())).len() <= runs
+        };
+        let is_mean = || holds(|totals| totals.mean) && !numbers.iter().any(repeats);
+        numbers.len() > 2 && (is_mean() || holds(|totals| totals.stds()[0]) || holds(|totals| totals.stds()[1]))
+    }
 }
