@@ -130,8 +130,7 @@ impl Study {
         }
         let closer = [Closeness::OwnValues, Closeness::Rows].into_iter().filter_map(|next| self.closer(next).ok()?);
         let all_fitted = std::iter::once_with(|| {
-            let names: Vec<String> = inputs.names().map(String::from).collect();
-            let study = read::study(&self.places.path, &self.text, Some(&names)).ok()?;
+            let study = read::study(&self.places.path, &self.text, Some(inputs)).ok()?;
             Some(Self {
                 places: self.places.clone(),
                 record: self.record.clone(),

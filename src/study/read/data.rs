@@ -73,19 +73,19 @@ pub(super) fn check_outputs(root: &Section, inputs: &Inputs, outputs: &[String])
 /// Finds the inputs that `[data]` lists, or that its table shows if the study declares none. It keeps those of
 /// `declared` that are among them, and infers the others' laws.
 ///
-/// `stored` names the inputs of a surrogate that was saved when every column got its best family and no copula.
+/// `stored` are the inputs of a surrogate that was saved when every column got its best family.
 pub(super) fn infer(
     root: &Section,
     data: &mut Data,
     declared: &mut Vec<(String, PBox)>,
-    stored: Option<&[String]>,
+    stored: Option<&Inputs>,
 ) -> Result<Option<TableLaws>> {
     let section = root.section("data", KEYS)?;
     let listed = section.read("inputs", Node::names)?;
     if listed.is_none() && !declared.is_empty() {
         return Ok(None);
     }
-    let listed = listed.or(stored.map(<[String]>::to_vec));
+    let listed = listed.or(stored.map(|inputs| inputs.names().map(String::from).collect()));
     let table = section.require("file")?.check(Table::read_joined(&data.files))?;
     let is_declared = |name: &String| declared.iter().any(|(own, _)| own == name);
     let needs_no_column = |name: &String| {
@@ -104,7 +104,12 @@ pub(super) fn infer(
     let wanted: Vec<String> = runs.inputs().into_iter().map(|name| runs.table().respelt(name, &spellings)).collect();
     let names: Vec<String> = wanted.iter().filter(|name| !is_declared(name)).cloned().collect();
     declared.retain(|(name, _)| wanted.contains(name) || without_column.contains(name));
-    let options = law_options(root, names, declared, stored.is_some())?;
+    let mut options = law_options(root, names, declared)?;
+    if let Some(stored) = stored {
+        options.fitted = options.names.clone();
+        options.needs_densities = true;
+        options.stay_apart = root.get("copula").is_some() || stored.copulas().len() == 0;
+    }
     let laws = (!options.names.is_empty()).then(|| runs.laws_by(&options)).transpose()?;
     data.runs = Some(Arc::new(runs));
     data.laws = laws.is_some().then_some(options);
@@ -112,12 +117,7 @@ pub(super) fn infer(
 }
 
 /// What the rest of the study asks of the laws.
-fn law_options(
-    root: &Section,
-    names: Vec<String>,
-    declared: &[(String, PBox)],
-    are_all_fitted: bool,
-) -> Result<LawOptions> {
+fn law_options(root: &Section, names: Vec<String>, declared: &[(String, PBox)]) -> Result<LawOptions> {
     let key = |section: &str, key: &str| root.get(section)?.section().ok()?.get(key);
     let text = |section: &str, own: &str| key(section, own).and_then(|node| node.text().ok());
     let methods = key("analysis", "indices").map(Node::names).transpose()?.unwrap_or_default();
@@ -126,11 +126,8 @@ fn law_options(
     let has_intervals = declared.iter().any(|(_, law)| law.intervals().next().is_some());
     let has_components = matches!(text("surrogate", "type"), None | Some("pce" | "hdmr"));
     Ok(LawOptions {
-        fitted: if are_all_fitted { names.clone() } else { members.collect() },
-        stay_apart: are_all_fitted
-            || !copulas.is_empty()
-            || has_intervals
-            || methods.iter().any(|name| name == "sobol"),
+        fitted: members.collect(),
+        stay_apart: !copulas.is_empty() || has_intervals || methods.iter().any(|name| name == "sobol"),
         needs_densities: !has_components
             || text("surrogate", "variables") == Some("decorrelated")
             || methods.iter().any(|name| !WITHOUT_DENSITIES.contains(&name.as_str())),

@@ -16,14 +16,14 @@ use toml::de::DeTable;
 use super::{Fitting, Inference, Places, Source, Study};
 use crate::engine::Model;
 use crate::error::{Error, Result};
-use crate::probability::ImpreciseInputs;
+use crate::probability::{ImpreciseInputs, Inputs};
 use node::{Node, Origin, Section};
 
 const KEYS: &[&str] =
     &["title", "seed", "inputs", "copula", "model", "command", "data", "design", "surrogate", "validation", "analysis"];
 
 /// `stored` is as for [`data::infer`].
-pub(super) fn study(path: &Path, text: &str, stored: Option<&[String]>) -> Result<Study> {
+pub(super) fn study(path: &Path, text: &str, stored: Option<&Inputs>) -> Result<Study> {
     let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
     let origin = Origin::new(path, &text);
     let table = DeTable::parse(&text).map_err(|error| {

@@ -138,3 +138,18 @@ fn a_misspelt_category_gets_a_warning_and_an_infinite_input_is_an_error() {
     assert_says(&table("stele", "0.5").unwrap().warnings, &["only one run", "`stele`"]);
     assert!(table("steel", "inf").unwrap_err().to_string().contains("`x` in line 42"));
 }
+
+/// Such a surrogate took every column of numbers, each with its best family.
+#[test]
+fn a_surrogate_saved_before_columns_had_roles_still_serves_its_study() {
+    let text = text_of("a,b,z,y", 60, |_, [a, b, ..]| format!("{a},{b},{},{}", 2.0 * a + b * b, a + b));
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("runs.csv"), &text).unwrap();
+    let table = askey::Table::from_bytes("runs.csv", text).unwrap();
+    let x = table.columns(&["a", "b", "z"]).unwrap();
+    let inputs = askey::InputsFit::best(&["a", "b", "z"], x.view()).unwrap().inputs;
+    let pce = askey::Pce::options().fit(&inputs, x.view(), table.column("y").unwrap().view()).unwrap();
+    let study = Study::parse(folder.path().join("s.toml"), DATA).unwrap();
+    assert_eq!(study.inputs().dimension(), 2);
+    assert_eq!(*study.with_surrogates(&Surrogates::new([("y", pce)]).unwrap()).unwrap().inputs(), inputs);
+}
