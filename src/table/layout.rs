@@ -2,6 +2,7 @@
 
 use super::cell::{Cell, Quantity, is_error_value};
 use super::column::Column;
+use super::decimal::leading_number;
 use super::header::{Header, Record};
 use super::records::{Delimiter, for_each_record, unpadded};
 use super::rows::Rows;
@@ -126,13 +127,6 @@ impl Layout {
         }
         Some(Rows::of_columns(columns, (before + 1..=line).collect()))
     }
-}
-
-/// The number that a text begins with, and its length. Words such as `nan` are left to the slow path.
-#[inline]
-fn leading_number(text: &[u8]) -> Option<(f64, usize)> {
-    text.get(usize::from(text.first() == Some(&b'-'))).filter(|first| first.is_ascii_digit())?;
-    fast_float2::parse_partial(text).ok()
 }
 
 /// `#` and `%` begin a comment, but not a spreadsheet's error value, nor the first of names such as `%C` and `%Mn`.

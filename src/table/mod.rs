@@ -3,6 +3,7 @@
 mod binary;
 mod cell;
 mod column;
+mod decimal;
 mod failed;
 mod footer;
 mod header;
