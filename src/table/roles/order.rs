@@ -24,6 +24,9 @@ const PLAIN: f64 = 0.3;
 /// number of rows, since few rows say little against the table's own order.
 const FIRST: (f64, f64) = (3.5, 80.0);
 
+/// The table's own order is also tried without up to this many columns at its start, which then come last.
+const LEADING_OUTPUTS: usize = 3;
+
 /// The runs do not decide between merits that differ by less.
 const TIE: f64 = 1.0;
 
@@ -33,15 +36,18 @@ impl Trial<'_> {
         let forward = self.eliminate(candidates);
         let kept = inputs_of(&forward);
         let is_plain = |own: &usize| sample.variables[*own].is_plain();
-        let is_usual = self.come_first(&forward) && (sample.rows >= PLAIN_ROWS || kept.iter().all(is_plain));
+        let explain_output = || sample.rows >= PLAIN_ROWS && sample.unexplained(self.output, &kept) <= DETERMINED;
+        let is_usual = self.come_first(&forward) && (kept.iter().all(is_plain) || explain_output());
         if sample.are_independent(&kept) && (is_usual || kept.len() == candidates.len()) {
             return forward;
         }
-        let orders = [
+        let mut orders = vec![
             freest_first(&sample.spearman, candidates),
             freest_first(&sample.pearson, candidates),
             candidates.iter().rev().copied().collect(),
         ];
+        let starts = 1..candidates.len().min(LEADING_OUTPUTS + 1);
+        orders.extend(starts.map(|start| [&candidates[start..], &candidates[..start]].concat()));
         // The factors of a design may determine one another in any direction.
         let is_factor = |own: &usize| sample.variables[*own].is_stepped() && !self.is_after(*own);
         let factors: Vec<usize> = kept.iter().copied().filter(is_factor).collect();
@@ -49,16 +55,24 @@ impl Trial<'_> {
         let mut all = vec![forward];
         for verdicts in orders.iter().map(|order| unordered.eliminate(order)) {
             let inputs = inputs_of(&verdicts);
-            // Fewer inputs are always more independent, which is no reason to drop one that is merely correlated.
-            let only_drops = self.come_first(&all[0]) && inputs.iter().all(|own| kept.contains(own));
-            if !only_drops
-                && factors.iter().all(|own| inputs.contains(own))
-                && all.iter().all(|other| inputs_of(other) != inputs)
-            {
+            let is_new = all.iter().all(|other| inputs_of(other) != inputs);
+            if is_new && factors.iter().all(|own| inputs.contains(own)) && self.may_overrule(&all[0], &inputs) {
                 all.push(verdicts);
             }
         }
         if all.len() > 1 { self.best(all) } else { all.swap_remove(0) }
+    }
+
+    /// Fewer inputs are always more independent, which is no reason to drop one that is merely correlated. So inputs that
+    /// come first give way only to other columns; and if they determine the output, only to columns that determine them.
+    fn may_overrule(&self, forward: &Verdicts, inputs: &[usize]) -> bool {
+        if !self.come_first(forward) {
+            return true;
+        }
+        let kept = inputs_of(forward);
+        let follows = |own: usize, parents: &[usize]| self.sample.unexplained(own, parents) <= DETERMINED;
+        let are_replaced = || kept.iter().all(|own| inputs.contains(own) || follows(*own, inputs));
+        inputs.iter().any(|own| !kept.contains(own)) && (!follows(self.output, &kept) || are_replaced())
     }
 
     /// The verdicts of most merit. An input that others of nearly as much leave out is marked.

@@ -14,6 +14,9 @@ use crate::statistics::pearson;
 /// With fewer rows than this, or than twice the columns, only a plain relation can be found.
 const FEWEST_TELLING_ROWS: usize = 20;
 
+/// On fewer rows than this, an output often passes for an input, so none is taken without a warning.
+const SURE_ROWS: usize = 25;
+
 /// On fewer rows than this, most columns pass for evenly spread.
 pub(super) const PLAIN_ROWS: usize = 200;
 
@@ -145,8 +148,8 @@ impl Trial<'_> {
                 (true, true) if !variable.is_stepped() && need() < Need::Strict => Reason::UntestedAfterOutput,
                 (true, false) if !variable.is_plain() && !core.contains(&own) => Reason::AmongResults,
                 (true, _) => Reason::FreeAfterOutput,
-                (false, true) => Reason::Untested,
-                (false, false) => Reason::Free,
+                (false, has_few) if kept.len() > 1 && (has_few || sample.rows < SURE_ROWS) => Reason::Untested,
+                (false, _) => Reason::Free,
             };
         }
         let is_chosen = variable.is_plain() && !(variable.is_stepped() && follows_several);
@@ -167,9 +170,10 @@ impl Trial<'_> {
         }
         // Before the output, a column that is merely correlated with another is an input.
         let is_like_output = follows_several && sample.spearman[(own, self.output)].abs() > ALIKE;
-        let is_surely_plain = variable.is_plain() && (sample.rows >= PLAIN_ROWS || !follows_several);
+        let is_surely_plain =
+            variable.is_plain() && (!follows_several || sample.rows >= PLAIN_ROWS && is_mere_correlation);
         if is_surely_plain || is_mere_correlation && !is_like_output && !follows_several {
-            Reason::Correlated
+            if sample.rows < SURE_ROWS { Reason::Doubtful } else { Reason::Correlated }
         } else if is_like_output || !is_mere_correlation && share < LARGELY && need() < Need::Strict {
             Reason::MostlyDetermined
         } else {

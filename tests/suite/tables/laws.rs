@@ -136,7 +136,7 @@ fn a_misspelt_category_gets_a_warning_and_an_infinite_input_is_an_error() {
     };
     assert_says(&table("Steel.", "0.5").unwrap().warnings, &["`steel` and `Steel.`"]);
     assert_says(&table("stele", "0.5").unwrap().warnings, &["only one run", "`stele`"]);
-    assert!(table("steel", "inf").unwrap_err().to_string().contains("`x` in line 42"));
+    assert!(table("steel", "inf").unwrap_err().to_string().contains("`x` (inf) in line 42"));
 }
 
 /// Such a surrogate took every column of numbers, each with its best family.
