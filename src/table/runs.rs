@@ -54,7 +54,7 @@ pub struct DataReport {
 ///
 /// let inputs = runs.laws()?.inputs;
 /// let pce = askey::Pce::options().fit(&inputs, runs.x(&inputs)?.view(), runs.y()?.column(0))?;
-/// assert!((pce.mean() - 1.5).abs() < 0.1);
+/// assert!((pce.mean()? - 1.5).abs() < 0.1);
 /// # Ok::<(), askey::Error>(())
 /// ```
 #[derive(Debug, Clone)]
