@@ -35,8 +35,8 @@ const FULL: Size = Size { work: 3e9, least: 1500.0 };
 
 /// These were tuned on the tables of `docs/performance.md`. A fold's fit only measures the error, and so gets less.
 const WHOLE: Stages = Stages {
-    opening: (5, Size { work: 7e8, least: 700.0 }),
-    learning: (5, Size { work: 2.4e9, least: 1400.0 }),
+    opening: (3, Size { work: 7e8, least: 700.0 }),
+    learning: (8, Size { work: 2.4e9, least: 1400.0 }),
     last: Size { work: 4e9, least: 2000.0 },
 };
 const FOLD: Stages = Stages {
