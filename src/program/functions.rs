@@ -166,6 +166,11 @@ impl Binary {
         y[0]
     }
 
+    pub(crate) fn is_comparison(self) -> bool {
+        use Binary::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual, Unequal};
+        matches!(self, Less | LessOrEqual | Greater | GreaterOrEqual | Equal | Unequal)
+    }
+
     pub(super) fn cost(self) -> usize {
         match self {
             Self::Divide => QUICK_COST,

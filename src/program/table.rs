@@ -60,6 +60,14 @@ impl CubicTable {
         Self { limit, pieces: knots.windows(2).map(piece).collect() }
     }
 
+    /// Its derivative within the limits.
+    pub(super) fn slope(&self) -> Self {
+        let density = self.pieces.len() as f64 / (2.0 * self.limit);
+        let piece =
+            |[_, linear, square, cube]: &[f64; 4]| [*linear, 2.0 * square, 3.0 * cube, 0.0].map(|c| c * density);
+        Self { limit: self.limit, pieces: self.pieces.iter().map(piece).collect() }
+    }
+
     #[inline(always)]
     pub(crate) fn of(&self, x: f64) -> f64 {
         let mut position = [0.0];

@@ -32,7 +32,7 @@ impl Support {
         }
         match operation {
             Operation::Search(_) | Operation::Unary(Unary::Floor | Unary::Ceil | Unary::Sign) => whole,
-            Operation::Binary(function) if is_comparison(*function) => whole,
+            Operation::Binary(function) if function.is_comparison() => whole,
             Operation::Select => widest(&operands[1..]),
             Operation::Unary(Unary::Negate | Unary::Abs)
             | Operation::Binary(Binary::Add | Binary::Subtract | Binary::Multiply | Binary::Min | Binary::Max)
@@ -54,17 +54,12 @@ pub(super) fn tie_check<'a>(
     }
     let may_tie = |a: Expression<'a>, b: Expression<'a>| (a - b).abs().less(a.abs().max(b.abs()) * TIE);
     match (operation, operands) {
-        (Operation::Binary(function), &[a, b]) if is_comparison(*function) => {
+        (Operation::Binary(function), &[a, b]) if function.is_comparison() => {
             (!stay_apart(definitions[0], definitions[1])).then(|| may_tie(a, b))
         }
         (Operation::Unary(Unary::Floor | Unary::Ceil), &[x]) => Some(may_tie(x, (x + 0.5).unary(Unary::Floor))),
         _ => None,
     }
-}
-
-fn is_comparison(function: Binary) -> bool {
-    use Binary::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual, Unequal};
-    matches!(function, Less | LessOrEqual | Greater | GreaterOrEqual | Equal | Unequal)
 }
 
 /// The numbers that an operation gives as they are written.
