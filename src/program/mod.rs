@@ -4,6 +4,7 @@
 //! and handed to the engine. Loops that must stay loops are single operations with their data beside them.
 
 mod builder;
+mod conditions;
 mod derivative;
 mod expansion;
 mod functions;
@@ -23,6 +24,7 @@ mod tree;
 mod unroll;
 
 pub(crate) use builder::{Builder, Expression};
+pub(crate) use conditions::{Inequality, Logic};
 pub(crate) use expansion::{Expansion, Family, Step};
 pub(crate) use functions::{Binary, Unary, clamp, look_up, search, select};
 pub(crate) use operation::{Column, Counter, Digits, Instruction, Operation, Program, Routine, UNIFORM_WIDTH, Value};
