@@ -98,7 +98,7 @@ impl Function {
     }
 
     /// The program at the caller's points, with one column for each input.
-    pub(super) fn at_given_points(&self) -> Program {
+    pub(crate) fn at_given_points(&self) -> Program {
         let builder = Builder::default();
         let value = |argument: &Argument| {
             let x = builder.given(argument.input);
@@ -139,13 +139,13 @@ impl Function {
     }
 
     /// How to draw each argument.
-    pub(super) fn draws(&self) -> Vec<Draw> {
+    pub(crate) fn draws(&self) -> Vec<Draw> {
         self.inputs
             .draws(self.arguments.0.iter().map(|own| (own.input, own.variable.as_ref().map(Variable::standardised))))
     }
 
     /// The outputs at the point of these germs.
-    pub(super) fn write<'a>(&self, builder: &'a Builder, draws: &[Draw], germs: &[Germ<'a>]) -> Vec<Expression<'a>> {
+    pub(crate) fn write<'a>(&self, builder: &'a Builder, draws: &[Draw], germs: &[Germ<'a>]) -> Vec<Expression<'a>> {
         let arguments: Vec<Expression> = draws.iter().map(|draw| draw.write(builder, germs)).collect();
         builder.call(&self.program, &arguments)
     }

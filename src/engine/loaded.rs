@@ -35,6 +35,11 @@ const ROUNDING_UNITS: f64 = 16.0;
 /// The points that show a surrogate's error, which is much the same everywhere. A formula gets the whole pilot.
 const FEW_TRIALS: usize = 256;
 
+/// From the values of the host and of a device: each output's rounding, or the reason to leave the device.
+pub(super) trait Judge: Fn(ArrayView2<f64>, ArrayView2<f64>) -> Result<Vec<f64>, String> {}
+
+impl<F: Fn(ArrayView2<f64>, ArrayView2<f64>) -> Result<Vec<f64>, String>> Judge for F {}
+
 pub(crate) struct Loaded {
     /// Without its device, if the program is not on it.
     pub(super) engine: Engine,
@@ -97,13 +102,25 @@ impl Loaded {
         let is_formula = self.has_formula();
         let is_benign = conditioning.iter().all(|own| matches!(own, Conditioning::Benign { .. }));
         let draws_a_copula = self.has_routine && job.given.is_none();
-        let Some(device) = self.device.as_ref().filter(|_| !is_benign || draws_a_copula) else { return Ok(self) };
+        if is_benign && !draws_a_copula {
+            return Ok(self);
+        }
 
         let count = job.count().min(if is_formula { PILOT } else { FEW_TRIALS } as u64);
         let stride = (job.count() / count.max(1)).max(1) as isize;
         let spaced = job.given.as_ref().map(|points| points.slice(ndarray::s![..;stride, ..]));
         let trial = Job { given: spaced, ..job.part(0..count) };
-        match self.try_out(device, &trial)? {
+        let judge_all = |exact: ArrayView2<f64>, narrow: ArrayView2<f64>| {
+            let columns = exact.columns().into_iter().zip(narrow.columns()).zip(conditioning);
+            columns.map(|((exact, narrow), conditioning)| judge(*conditioning, exact, narrow)).collect()
+        };
+        self.tried(slice::from_ref(&trial), judge_all)
+    }
+
+    /// The same after a trial at these jobs.
+    pub(super) fn tried(mut self, trial: &[Job], judge: impl Judge) -> Result<Self> {
+        let Some(device) = &self.device else { return Ok(self) };
+        match self.try_out(device, trial, judge)? {
             Ok(measured) => self.measured = measured,
             Err(reason) => {
                 self.engine.report().leave_to_cpu(self.step_on_host(), reason.as_deref());
@@ -115,10 +132,14 @@ impl Loaded {
     }
 
     /// Each output's rounding on the device, or the reason to leave it, unless the job itself will fail.
-    fn try_out(&self, device: &Executable, trial: &Job) -> Result<Result<Vec<f64>, Option<String>>> {
-        let mut exact = Array2::zeros((trial.count() as usize, self.outputs));
+    fn try_out(
+        &self,
+        device: &Executable,
+        trial: &[Job],
+        judge: impl Judge,
+    ) -> Result<Result<Vec<f64>, Option<String>>> {
+        let mut exact = Array2::zeros((total_count(trial) as usize, self.outputs));
         let mut narrow = exact.clone();
-        let trial = slice::from_ref(trial);
         if (self.host.run)(trial, Sink::Store(flat(&mut exact))).is_err() {
             return Ok(Err(None));
         }
@@ -127,8 +148,7 @@ impl Loaded {
             Ok(_) | Err(Error::Overflow { .. }) => return Ok(Err(Some(OUT_OF_RANGE.to_owned()))),
             Err(fault) => return self.engine.recover::<()>(self.step, Err(fault)).map(|_| Err(None)),
         }
-        let columns = exact.columns().into_iter().zip(narrow.columns()).zip(&self.conditioning);
-        Ok(columns.map(|((exact, narrow), conditioning)| judge(*conditioning, exact, narrow).map_err(Some)).collect())
+        Ok(judge(exact.view(), narrow.view()).map_err(Some))
     }
 
     /// Its name in the report, if single precision cannot carry it.

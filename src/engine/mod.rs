@@ -33,6 +33,7 @@ mod sampler;
 mod sink;
 #[cfg(test)]
 mod tests;
+mod weighted;
 
 #[cfg(feature = "gpu")]
 pub use application::{BufferEvaluator, ShaderFunction};
@@ -47,6 +48,7 @@ pub(crate) use in_place::InPlace;
 pub use instance::Engine;
 pub use kernel::Kernel;
 pub(crate) use kernel::{KernelSum, Sums};
+pub(crate) use loaded::Loaded;
 pub(crate) use model::Sealed;
 pub use model::{Model, Surrogate};
 pub use pending::Pending;

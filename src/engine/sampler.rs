@@ -150,7 +150,7 @@ impl Sampler {
         let point = |independent: Vec<Germ<'a>>| Point {
             dependent: match &order {
                 Some(order) => self.inputs.write_copulas_in(order, independent.clone()),
-                None => self.inputs.write_copulas(builder, &self.single, independent.clone()),
+                None => self.inputs.write_copulas(builder, self.single.bits(), independent.clone()),
             },
             independent,
         };

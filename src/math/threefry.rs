@@ -16,6 +16,7 @@ pub(crate) enum Purpose {
     Bootstrap = 4,
     Orders = 5,
     Scrambles = 6,
+    Events = 7,
 }
 
 /// The key of one stream.
@@ -102,6 +103,11 @@ impl Stream {
     /// The key of a new, independent stream.
     pub(crate) fn key(&mut self) -> Key {
         Key([(); 4].map(|()| self.word()))
+    }
+
+    /// The seed of a new, independent sample.
+    pub(crate) fn seed(&mut self) -> u64 {
+        rand::Rng::next_u64(self)
     }
 
     /// A uniform number strictly between 0 and 1.

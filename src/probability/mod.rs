@@ -14,8 +14,8 @@ mod size;
 mod stored;
 mod transform;
 
+pub(crate) use copula::{Bits, KINDS as COPULAS, MAX_BINS, Spelling};
 pub use copula::{Copula, CopulaFamily, Pairwise, Strength};
-pub(crate) use copula::{KINDS as COPULAS, MAX_BINS, Spelling};
 pub use design::Design;
 pub(crate) use draw::{Draw, Germ, Sequence, Standardised};
 pub use imprecise::ImpreciseInputs;

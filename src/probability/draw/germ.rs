@@ -1,5 +1,6 @@
 //! The standard variables behind the inputs, before and after the copulas.
 
+use std::f64::consts::FRAC_1_SQRT_2;
 use std::sync::Arc;
 
 use crate::math::net::Net;
@@ -8,7 +9,7 @@ use crate::math::scrambles::Scrambles;
 use crate::math::{Tails, normal};
 use crate::probability::Inputs;
 use crate::probability::copula::Bits;
-use crate::program::{Builder, Counter, Expression, Operation, UNIFORM_WIDTH};
+use crate::program::{Builder, Counter, Expression, Operation, UNIFORM_WIDTH, Unary};
 
 /// One probability as two variables of mean 0 and variance 1. A program keeps only the one that it uses.
 #[derive(Debug, Clone, Copy)]
@@ -29,6 +30,13 @@ pub(crate) enum Sequence {
         scrambles: Arc<Scrambles>,
         half: usize,
     },
+}
+
+impl Sequence {
+    /// What a copula must keep of these points.
+    pub(crate) fn bits(&self) -> Bits {
+        if matches!(self, Self::Net(_)) { Bits::Any } else { Bits::OfRandomPoints }
+    }
 }
 
 impl<'a> Germ<'a> {
@@ -76,14 +84,24 @@ impl Inputs {
         germs
     }
 
+    /// The independent germs with these normal scores, of which each input that varies has one.
+    pub(crate) fn germs_of_scores<'a>(&self, builder: &'a Builder, scores: &[Expression<'a>]) -> Vec<Germ<'a>> {
+        let zero = builder.constant(0.0);
+        let mut germs = vec![Germ { uniform: zero, normal: zero }; self.dimension()];
+        for (input, score) in self.random().into_iter().zip(scores) {
+            let uniform = (*score * FRAC_1_SQRT_2).unary(Unary::Erf) * (0.5 * UNIFORM_WIDTH);
+            germs[input] = Germ { uniform, normal: *score };
+        }
+        germs
+    }
+
     /// Makes independent germs follow the copulas, by the inverse of Rosenblatt's transform.
     pub(crate) fn write_copulas<'a>(
         &self,
         builder: &'a Builder,
-        sequence: &Sequence,
+        bits: Bits,
         mut germs: Vec<Germ<'a>>,
     ) -> Vec<Germ<'a>> {
-        let bits = if matches!(sequence, Sequence::Net(_)) { Bits::Any } else { Bits::OfRandomPoints };
         for (members, copula) in self.blocks() {
             let scores: Vec<Expression> = members.iter().map(|input| germs[*input].normal).collect();
             for (input, score) in members.iter().zip(copula.write_correlation(builder, &scores, bits)) {
