@@ -52,7 +52,9 @@ impl Program {
     fn launch(&self, record: &mut Record, pending: &[&[f64]], wanted: usize) -> Result<()> {
         let program = self.describe();
         let count = pending.len();
-        self.observer.notice(&format!("`{program}`: {count} of {wanted} runs are still to be made"));
+        if !self.is_one_of_many {
+            self.observer.notice(&format!("`{program}`: {count} of {wanted} runs are still to be made"));
+        }
         record.reserve()?;
         let outcome = match &self.command.launcher {
             Launcher::Local => local::run(self, record, pending),
@@ -72,7 +74,9 @@ impl Program {
             .iter()
             .map(|row| if let Some(Entry::Outputs(values)) = record.get(row) { Some(values.clone()) } else { None });
         let Some((_, first)) = failures.first() else { return Ok((outputs.collect(), None)) };
-        if !self.command.drops_failures || failures.len() == rows.len() {
+        if self.command.drops_failures && self.is_one_of_many {
+            return Ok((outputs.collect(), Some(first.to_string())));
+        } else if !self.command.drops_failures || failures.len() == rows.len() {
             return Err(first.clone());
         }
         let numbers = several(&failures.iter().map(|(row, _)| (row + 1).to_string()).collect::<Vec<_>>());

@@ -34,7 +34,7 @@ pub(super) fn run(program: &Program, record: &mut Record, pending: &[&[f64]]) ->
         let mut state = lock();
         let failure = program.failure(values, &entry).filter(|_| !program.command.drops_failures);
         state.done += 1;
-        program.observer.progress("runs", state.done, pending.len() as u64);
+        program.tell_progress(state.done, pending.len() as u64);
         state.record.add(values, entry).and(failure.map_or(Ok(()), Err))
     };
     let work = || {
@@ -47,7 +47,7 @@ pub(super) fn run(program: &Program, record: &mut Record, pending: &[&[f64]]) ->
             outcome.unwrap_or_else(|fault| _ = lock().fault.get_or_insert(fault));
         }
     };
-    program.observer.progress("runs", 0, pending.len() as u64);
+    program.tell_progress(0, pending.len() as u64);
     std::thread::scope(|scope| {
         // With fewer threads than asked for, the runs only take longer.
         (1..program.command.jobs.unwrap_or(1).min(pending.len()))

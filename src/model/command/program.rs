@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use indexmap::IndexSet;
 
-use super::options::Command;
+use super::options::{Command, Launcher};
 use super::output::{self, Outcome};
 use super::process::STDERR;
 use super::record::{Entry, Record};
@@ -15,6 +15,10 @@ use crate::files;
 use crate::formula::Names;
 use crate::progress::{Cancellation, Observer};
 use crate::text::{Number, several};
+
+/// The runs that Slurm is taken to make at a time, unless `jobs` says. More would spare waits in the queue, but each run
+/// would teach less.
+const SLURM_BATCH: usize = 8;
 
 /// The digits of a program's digest that name its folder in a record.
 const KEY_DIGITS: usize = 24;
@@ -36,6 +40,8 @@ pub(crate) struct Program {
     pub(super) record: Arc<Mutex<Option<Record>>>,
     pub observer: Observer,
     pub cancellation: Cancellation,
+    /// Whether a batch is one of many, so that all its runs may be dropped, and the caller tells of the runs.
+    pub is_one_of_many: bool,
 }
 
 impl Program {
@@ -94,6 +100,7 @@ impl Program {
             record: Arc::default(),
             observer: Observer::default(),
             cancellation: Cancellation::default(),
+            is_one_of_many: false,
             command,
             arguments,
             templates,
@@ -110,6 +117,17 @@ impl Program {
     /// The command as its user wrote it.
     pub(crate) fn describe(&self) -> String {
         self.command.run.join(" ")
+    }
+
+    pub(super) fn tell_progress(&self, done: u64, total: u64) {
+        if !self.is_one_of_many {
+            self.observer.progress("runs", done, total);
+        }
+    }
+
+    /// The runs that it makes at a time.
+    pub(crate) fn jobs(&self) -> usize {
+        self.command.jobs.unwrap_or(if self.command.launcher == Launcher::Local { 1 } else { SLURM_BATCH })
     }
 
     pub(super) fn failure(&self, values: &[f64], entry: &Entry) -> Option<Error> {

@@ -86,7 +86,7 @@ pub(super) fn run(program: &Program, options: &[String], record: &mut Record, pe
         arrays
             .extract_if(.., |array| array.tasks.is_empty())
             .for_each(|array| _ = std::fs::remove_dir_all(array.folder));
-        program.observer.progress("runs", (pending.len() - open.len()) as u64, pending.len() as u64);
+        program.tell_progress((pending.len() - open.len()) as u64, pending.len() as u64);
     }
     Ok(())
 }

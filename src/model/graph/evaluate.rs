@@ -29,6 +29,14 @@ pub struct Runs {
     pub warnings: Vec<String>,
 }
 
+/// A model's outputs at some points.
+pub(crate) struct Attempted {
+    /// NaN where a run has failed.
+    pub outputs: Array2<f64>,
+    /// The first such failure in words.
+    pub failure: Option<String>,
+}
+
 impl Graph {
     /// Runs the model at these points, and leaves out those at which a program that may fail has failed. NaN or an
     /// infinity is an error that names the first point where it arises.
@@ -55,6 +63,20 @@ impl Graph {
         }
         self.check(table.view(), &self.outputs)?;
         Ok(Runs { x: table.select(Axis(1), &self.given), y: table.select(Axis(1), &self.outputs), warnings })
+    }
+
+    /// The outputs at one batch of many. A run fails where a formula is undefined, or a program that may fail has failed.
+    pub(crate) fn attempt(&self, points: ArrayView2<f64>) -> Result<Attempted> {
+        if !self.is_costly() {
+            return Ok(Attempted { outputs: self.outputs_at(points)?, failure: None });
+        }
+        let runs = self.clone().change_programs(|program| program.is_one_of_many = true).run(points)?;
+        let mut outputs = Array2::from_elem((points.nrows(), self.outputs.len()), f64::NAN);
+        let mut kept = runs.x.rows().into_iter().zip(runs.y.rows()).peekable();
+        for (point, mut row) in points.rows().into_iter().zip(outputs.rows_mut()) {
+            kept.next_if(|(x, _)| *x == point).iter().for_each(|(_, y)| row.assign(y));
+        }
+        Ok(Attempted { outputs, failure: runs.warnings.into_iter().next() })
     }
 
     /// A table of all places, in which the inputs' are filled.

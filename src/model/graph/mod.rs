@@ -11,6 +11,7 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 
+pub(crate) use evaluate::Attempted;
 pub use evaluate::Runs;
 pub use step::Step;
 pub use structure::Structure;
@@ -18,7 +19,7 @@ pub use structure::Structure;
 use super::command::Program;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
-use crate::formula::{ConditionalLaws, Names};
+use crate::formula::{BoundLaw, ConditionalLaws, Names};
 use crate::probability::Inputs;
 use crate::text::list;
 use order::dependency_order;
@@ -147,6 +148,17 @@ impl Graph {
         self.outputs.iter().map(|place| self.names[*place].as_str())
     }
 
+    /// The names of all results, in order.
+    pub(crate) fn results(&self) -> impl Iterator<Item = &str> {
+        let places = (0..self.names.len()).filter(|place| self.sources[*place].is_some());
+        places.map(|place| self.names[place].as_str()).filter(|name| self.inputs.position(name).is_err())
+    }
+
+    /// The conditional laws, by rising column.
+    pub(crate) fn laws(&self) -> impl Iterator<Item = &BoundLaw> {
+        self.nodes.iter().filter_map(|node| if let Work::Law(law) = &node.work { Some(law.as_ref()) } else { None })
+    }
+
     /// The upper levels alone, as a model of these inputs and intermediate results. They must determine the outputs,
     /// and list the constants too.
     pub(crate) fn above(&self, inputs: &Inputs) -> Result<Self> {
@@ -199,6 +211,16 @@ impl Graph {
         self.order.iter().filter_map(|node| {
             if let Work::Program(program) = &self.nodes[*node].work { Some(program.as_ref()) } else { None }
         })
+    }
+
+    /// Whether any step is a program, whether the outputs need it or not.
+    pub(crate) fn has_program(&self) -> bool {
+        self.nodes.iter().any(|node| matches!(node.work, Work::Program(_)))
+    }
+
+    /// The most runs that a program that the outputs need makes at a time.
+    pub(crate) fn jobs(&self) -> usize {
+        self.programs().map(Program::jobs).max().unwrap_or(1)
     }
 
     fn change_programs(mut self, change: impl Fn(&mut Program)) -> Self {
