@@ -5,9 +5,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::math::{normal, sums};
+use crate::math::{Confidence, normal, sums};
 use crate::probability::Inputs;
 
+/// Errors that are estimated from a handful of fits count as having this many degrees of freedom.
+pub(super) const DEGREES_OF_FREEDOM: f64 = 8.0;
 /// The quantiles' errors are kept at normal scores this far apart, and at this many on each side of the median.
 const SCORE_STEP: f64 = 0.25;
 const SCORES_A_SIDE: usize = 14;
@@ -131,6 +133,13 @@ impl Accuracy {
     /// The share of the output's variance that the surrogate does not explain, from 0 to 1; none if no run was left out.
     pub fn unexplained(&self) -> Option<f64> {
         self.unexplained
+    }
+
+    /// How far below and above the surrogate's quantile at a normal score the true one may lie.
+    pub(crate) fn shifts(&self, score: f64, confidence: Confidence) -> [f64; 2] {
+        let Deviation { bias, error } = self.deviations.quantile(score);
+        let half_width = confidence.student(DEGREES_OF_FREEDOM) * error;
+        [bias.min(0.0) - half_width, bias.max(0.0) + half_width]
     }
 
     /// Whether one from a file can be relied on.

@@ -8,7 +8,7 @@ use crate::math::{Confidence, Tails, incomplete};
 use crate::probability::Marginal;
 
 /// Clopper and Pearson's interval for a probability. With no hit it is [0, 1 − tail^(1/n)].
-pub(super) fn probability_interval(hits: u64, trials: u64, confidence: Confidence) -> [f64; 2] {
+pub(crate) fn probability_interval(hits: u64, trials: u64, confidence: Confidence) -> [f64; 2] {
     let misses = (trials - hits) as f64;
     let hits = hits as f64;
     let lower = Marginal::beta(hits, misses + 1.0, 0.0, 1.0).map_or(0.0, |law| law.quantile(confidence.tail()));

@@ -7,15 +7,12 @@
 //! The part of inferred laws comes from refits to resampled rows. Where that cannot be had, it is the interval that n
 //! values of the output itself would give, for n rows. That assumes no family, and is about twice as wide.
 
-use super::accuracy::{Accuracy, Deviation, Deviations};
+use super::accuracy::{Accuracy, DEGREES_OF_FREEDOM, Deviation, Deviations};
 use super::inference::LawErrors;
 use super::summary::{Exceedance, Quantile, Summary};
 use crate::error::Result;
 use crate::math::{Confidence, Tails, normal};
 use crate::probability::Marginal;
-
-/// Errors that are estimated from a handful of fits count as having this many degrees of freedom.
-const DEGREES_OF_FREEDOM: f64 = 8.0;
 
 /// A band of quantiles is searched in this many steps, and then one step is halved that many times.
 const STEPS: usize = 64;

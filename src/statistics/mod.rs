@@ -18,6 +18,7 @@ mod summary;
 
 pub use accuracy::Accuracy;
 pub(crate) use accuracy::{Deviation, Deviations, Statistic, Statistics, common_points};
+pub(crate) use binomial::probability_interval;
 pub use budget::ErrorBudget;
 pub use convergence::RunningEstimate;
 pub use correlation::{Association, Correlation, pseudo_observations};
@@ -31,6 +32,7 @@ pub(crate) use inference::{DEPENDENCE_LEVEL, FEWEST_ROWS, KOLMOGOROV_10};
 pub use part::SamplePart;
 pub use sample::SampleReport;
 pub use sampling::Sampling;
+pub(crate) use sequential::Width;
 pub use summary::{Exceedance, Quantile, Summary};
 
 use rayon::prelude::*;

@@ -3,6 +3,7 @@
 //! Each pass starts afresh, on a power of two of points. An interval shrinks at least as 1 / √N, so one that is r times too
 //! wide needs at most r² times the points.
 
+use super::accuracy::Accuracy;
 use super::{Sampling, Summary};
 use crate::error::Result;
 use crate::text::{Number, rounded};
@@ -25,9 +26,9 @@ const MOST_IF_CONSTANT: u64 = 1 << 24;
 
 /// One interval's half-width over its standard deviation.
 #[derive(Debug, Clone)]
-struct Width {
-    name: String,
-    share: f64,
+pub(crate) struct Width {
+    pub name: String,
+    pub share: f64,
     /// A heavy tail can hold a moment's interval as wide by chance, so only rounding stalls that.
     can_stall: bool,
 }
@@ -35,7 +36,8 @@ struct Width {
 impl Summary {
     /// A probability p has the standard deviation √(p (1 − p)) of its event's indicator; with no point on one side, the
     /// one at its interval's far end.
-    fn widths(&self, quantiles: &[f64]) -> Result<Vec<Width>> {
+    fn widths(&self, accuracy: Option<&Accuracy>, quantiles: &[f64]) -> Result<Vec<Width>> {
+        let budget = self.error_budget().surrogate(accuracy);
         let if_constant = if self.samples() < MOST_IF_CONSTANT { (self.samples() as f64).sqrt().recip() } else { 0.0 };
         let width = |name: String, [lower, upper]: [f64; 2], std: f64| {
             let share = if std > 0.0 { 0.5 * (upper - lower) / std } else { if_constant };
@@ -44,26 +46,36 @@ impl Summary {
         let of_moment = |width: Width| Width { can_stall: width.share < ROUNDING, ..width };
         let std = if self.is_constant() { 0.0 } else { self.std() };
         let mut widths = vec![
-            of_moment(width("the mean".to_owned(), self.mean_interval(), std)),
-            of_moment(width("the standard deviation".to_owned(), self.std_interval(), std)),
+            of_moment(width("the mean".to_owned(), budget.mean_interval(), std)),
+            of_moment(width("the standard deviation".to_owned(), budget.std_interval(), std)),
         ];
         for level in quantiles {
-            let interval = self.quantile(*level)?.sampling_interval.unwrap_or([f64::NEG_INFINITY, f64::INFINITY]);
+            let interval = budget.quantile(*level)?.interval.unwrap_or([f64::NEG_INFINITY, f64::INFINITY]);
             widths.push(width(format!("the {} quantile", Number(*level)), interval, std));
         }
-        for own in self.exceedances() {
+        for own in budget.exceedances() {
             let [lower, upper] = own.sampling_interval;
             let p = if own.probability > 0.0 && own.probability < 1.0 { own.probability } else { upper - lower };
             let name = format!("the probability above {}", Number(own.threshold));
-            widths.push(width(name, own.sampling_interval, (p * (1.0 - p)).sqrt()));
+            widths.push(width(name, own.interval, (p * (1.0 - p)).sqrt()));
         }
         Ok(widths)
+    }
+
+    /// The same of a surrogate's part alone, which adds to the sample's in squares.
+    pub(crate) fn surrogate_widths(&self, accuracy: Option<&Accuracy>, quantiles: &[f64]) -> Result<Vec<Width>> {
+        let less = |(whole, sampled): (Width, Width)| Width {
+            share: (whole.share.powi(2) - sampled.share.powi(2)).max(0.0).sqrt(),
+            ..whole
+        };
+        Ok(self.widths(accuracy, quantiles)?.into_iter().zip(self.widths(None, quantiles)?).map(less).collect())
     }
 
     /// Why the sample has not reached the precision of this sampling, if it has not.
     pub fn precision_warning(&self, sampling: &Sampling) -> Option<String> {
         let precision = sampling.precision?;
-        let widest = self.widths(&sampling.quantiles).ok()?.into_iter().max_by(|a, b| a.share.total_cmp(&b.share))?;
+        let widest =
+            self.widths(None, &sampling.quantiles).ok()?.into_iter().max_by(|a, b| a.share.total_cmp(&b.share))?;
         (widest.share > precision).then(|| {
             format!(
                 "after {} samples the interval of {} is ± {} of the standard deviation, and misses the precision of {}",
@@ -85,7 +97,8 @@ impl Sampling {
         let mut earlier: Vec<(u64, Vec<Width>)> = Vec::new();
         loop {
             let summaries = pass(&sampling)?;
-            let widths = summaries.iter().map(|own| own.widths(&self.quantiles)).collect::<Result<Vec<_>>>()?.concat();
+            let widths =
+                summaries.iter().map(|own| own.widths(None, &self.quantiles)).collect::<Result<Vec<_>>>()?.concat();
             let long_ago = earlier.iter().rfind(|(samples, _)| samples * STALL_GROWTH <= sampling.samples);
             let has_stalled = |place: usize| {
                 long_ago.is_some_and(|(_, then)| {
