@@ -1,0 +1,105 @@
+//! From independent standard normal variables u to the inputs, by the inverse of Rosenblatt's transform.
+
+use std::sync::Arc;
+
+use ndarray::{Array2, ArrayView2};
+
+use crate::engine::{Engine, Function, Loaded};
+use crate::error::Result;
+use crate::formula::BoundLaw;
+use crate::probability::{Bits, Draw, Germ, Inputs};
+use crate::program::{Builder, Expression, Program};
+
+/// A program that is loaded on the host is compiled as if for this many points.
+const HOST_POINTS: f64 = 1e5;
+
+/// Prepares a program for the searches, whose steps are too small and too many for a device.
+pub(super) fn load_on_host(engine: &Engine, program: &Program) -> Result<Loaded> {
+    engine.in_double_precision().load("the search for an event", program, HOST_POINTS)
+}
+
+/// The given columns 0, 1 and so on.
+pub(super) fn columns(builder: &Builder, count: usize) -> Vec<Expression<'_>> {
+    (0..count).map(|column| builder.given(column)).collect()
+}
+
+/// The standard normal space of some inputs. Each input that varies has one variable.
+#[derive(Clone)]
+pub(super) struct Space {
+    pub inputs: Inputs,
+    pub dimension: usize,
+    laws: Vec<BoundLaw>,
+    draws: Vec<Draw>,
+    /// From u to the point that a model takes.
+    transform: Arc<Loaded>,
+}
+
+/// A point of a program, at each stage of the transform.
+pub(super) struct Point<'a> {
+    independent: Vec<Germ<'a>>,
+    dependent: Vec<Germ<'a>>,
+    /// As a model takes it, with the draws of conditional inputs.
+    pub columns: Vec<Expression<'a>>,
+}
+
+impl Space {
+    pub(super) fn new(engine: &Engine, inputs: &Inputs, laws: &[BoundLaw]) -> Result<Self> {
+        let dimension = inputs.random().len();
+        let draws = inputs.own_draws();
+        let builder = Builder::default();
+        let point = Point::new(&builder, inputs, &draws, &columns(&builder, dimension));
+        let transform = Arc::new(load_on_host(engine, &builder.finish(point.columns))?);
+        Ok(Self { inputs: inputs.clone(), dimension, laws: laws.to_vec(), draws, transform })
+    }
+
+    /// The point whose u is the program's given columns.
+    pub(super) fn write<'a>(&self, builder: &'a Builder) -> Point<'a> {
+        Point::new(builder, &self.inputs, &self.draws, &columns(builder, self.dimension))
+    }
+
+    /// A point's columns, with each draw replaced by its input's value.
+    pub(super) fn write_values<'a>(&self, columns: &[Expression<'a>]) -> Vec<Expression<'a>> {
+        let mut values = columns.to_vec();
+        for law in &self.laws {
+            values[law.column] = law.write(columns[law.column], |column| values[column]);
+        }
+        values
+    }
+
+    /// The points that a model takes, one for each row of u.
+    pub(super) fn points(&self, scores: ArrayView2<f64>) -> Result<Array2<f64>> {
+        self.transform.values(scores)
+    }
+
+    /// Each input's value at one u.
+    pub(super) fn values_at(&self, scores: &[f64]) -> Vec<f64> {
+        let builder = Builder::default();
+        let values = self.write_values(&self.write(&builder).columns);
+        builder.finish(values).outputs_at(scores)
+    }
+
+    /// Whether every law is followed to any distance. Tables of quantiles, and copulas, end at a score of 8.5.
+    pub(super) fn has_endless_tails(&self) -> bool {
+        let is_endless = |family: &str| matches!(family, "normal" | "lognormal" | "constant");
+        self.inputs.is_independent() && self.inputs.marginals().all(|law| is_endless(law.distribution()))
+    }
+}
+
+impl<'a> Point<'a> {
+    fn new(builder: &'a Builder, inputs: &Inputs, draws: &[Draw], scores: &[Expression<'a>]) -> Self {
+        let independent = inputs.germs_of_scores(builder, scores);
+        let dependent = inputs.write_copulas(builder, Bits::Any, independent.clone());
+        let columns = draws.iter().map(|draw| draw.write(builder, &dependent)).collect();
+        Self { independent, dependent, columns }
+    }
+
+    /// A written model's outputs here.
+    pub(super) fn outputs(&self, builder: &'a Builder, function: &Function) -> Vec<Expression<'a>> {
+        if !function.is_fitted {
+            return builder.call(&function.at_given_points(), &self.columns);
+        }
+        // A surrogate draws its standardised variables itself, which keeps their digits in single precision.
+        let germs = if function.physical.is_some() { &self.independent } else { &self.dependent };
+        function.write(builder, &function.draws(), germs)
+    }
+}
