@@ -1,0 +1,193 @@
+//! Each method from start to end, and the choice among them.
+
+use ndarray::Array2;
+
+use super::design_points::Search;
+use super::estimate::Estimate;
+use super::limit_state::{LimitState, holds};
+use super::mixture::Mixture;
+use super::noise::Noise;
+use super::options::{Goal, Method};
+use super::sampling::{self, Forecast};
+use super::{form, importance, subset};
+use crate::error::Result;
+use crate::text::rounded;
+
+/// The plain sample that scales each g and shows whether the event is common.
+const PILOT_POINTS: usize = 2048;
+const COMMON: f64 = 0.02;
+/// The share of its most work that plain sampling takes for an event that no search has met.
+const EFFORT_IF_UNMET: f64 = 0.05;
+/// Where runs are counted, the chains that check and seed importance sampling need about this many.
+const RUNS_FOR_CHAINS: u64 = 500_000;
+/// The precision of an estimate that checks another, and of one that only widens an interval.
+const CHECKING: f64 = 0.03;
+const ROUGH: f64 = 0.1;
+/// An approximation is warned of if it misses a sampled check by this share.
+const NOTABLE_ERROR: f64 = 0.1;
+/// Undefined points are warned of from this share of the precision on.
+const NOTABLE_UNDEFINED: f64 = 0.1;
+
+/// The estimate of any method but active learning, with all its warnings.
+pub(super) fn solve(state: &LimitState, method: Method, goal: Goal, noise: &mut Noise) -> Result<Estimate> {
+    let mut estimate = match method {
+        Method::Auto | Method::Active => auto(state, goal, noise)?,
+        Method::MonteCarlo => plain(state, COMMON, 1.0, goal, noise)?,
+        Method::Form | Method::Sorm => approximate(state, method, goal, noise)?,
+        Method::Importance => by_importance(state, goal, noise)?,
+        Method::Subset => subset::estimate(&pilot(state, noise)?.0, goal, noise)?,
+    };
+    estimate.warn_of_shortfall(goal);
+    allow_for_undefined(&mut estimate, state, goal, noise)?;
+    Ok(estimate)
+}
+
+/// The state with its scales, and the share of a plain sample that is in the event.
+pub(super) fn pilot<'a>(state: &LimitState<'a>, noise: &mut Noise) -> Result<(LimitState<'a>, f64)> {
+    let size = state.afford(PILOT_POINTS, 0.02).max(1);
+    let values = state.evaluate(noise.normals(size)?.view())?;
+    let hits = values.rows().into_iter().filter(|row| holds(*row)).count();
+    Ok((state.scaled_to(values.view()), hits as f64 / size as f64))
+}
+
+fn plain(state: &LimitState, guess: f64, effort: f64, goal: Goal, noise: &mut Noise) -> Result<Estimate> {
+    let mixture = Mixture::standard(state.dimension);
+    sampling::estimate(state, &mixture, Forecast::plain(guess, effort), goal, noise.stream.seed())
+}
+
+pub(super) fn auto(state: &LimitState, goal: Goal, noise: &mut Noise) -> Result<Estimate> {
+    let (state, share) = pilot(state, noise)?;
+    if share > 1.0 - COMMON && !state.is_of_undefined() {
+        return Ok(rare(&state.complement(), goal, noise)?.complement());
+    } else if share < COMMON {
+        return rare(&state, goal, noise);
+    }
+    let search = Search::run(&state, noise)?;
+    let estimate = plain(&state, share, 1.0, goal, noise)?;
+    Ok(Estimate { design_points: search.located(estimate.probability), ..estimate })
+}
+
+/// Importance sampling, checked by subset simulation, which takes over where it does better.
+fn rare(state: &LimitState, goal: Goal, noise: &mut Noise) -> Result<Estimate> {
+    let mut search = Search::run(state, noise)?;
+    let (rough, cloud) = subset::rough(state, goal, noise)?;
+    search.follow(cloud.view(), noise)?;
+    let mut estimate = sample_around(state, &mut search, &cloud, goal, noise)?;
+    if estimate.method == Method::Importance {
+        estimate = cross_checked(state, estimate, &rough, goal, noise)?;
+    }
+    Ok(Estimate { design_points: search.located(estimate.probability), ..estimate })
+}
+
+fn by_importance(state: &LimitState, goal: Goal, noise: &mut Noise) -> Result<Estimate> {
+    let (state, _) = pilot(state, noise)?;
+    let mut search = Search::run(&state, noise)?;
+    let cloud = match state.remaining() >= RUNS_FOR_CHAINS {
+        true => subset::rough(&state, goal, noise)?.1,
+        false => Array2::zeros((0, state.dimension)),
+    };
+    search.follow(cloud.view(), noise)?;
+    let estimate = sample_around(&state, &mut search, &cloud, goal, noise)?;
+    Ok(Estimate { design_points: search.located(estimate.probability), ..estimate })
+}
+
+/// Importance sampling around what is known of the event; plain sampling if that finds nothing.
+fn sample_around(
+    state: &LimitState,
+    search: &mut Search,
+    cloud: &Array2<f64>,
+    goal: Goal,
+    noise: &mut Noise,
+) -> Result<Estimate> {
+    if search.has_met_event() {
+        let (mixture, forecast) = importance::adapt(state, search, cloud.view(), noise)?;
+        let estimate = sampling::estimate(state, &mixture, forecast, goal, noise.stream.seed())?;
+        if estimate.probability > 0.0 {
+            return Ok(estimate);
+        }
+    }
+    plain(state, COMMON, EFFORT_IF_UNMET, goal, noise)
+}
+
+/// Importance sampling is unbiased, so its one way to fail is to miss a part of the event. Subset simulation then finds
+/// more.
+fn cross_checked(
+    state: &LimitState,
+    sampled: Estimate,
+    rough: &Estimate,
+    goal: Goal,
+    noise: &mut Noise,
+) -> Result<Estimate> {
+    let finds_more = |other: &Estimate| other.ends()[0] > (1.0 + NOTABLE_ERROR) * sampled.ends()[1];
+    let is_suspect = finds_more(rough) || rough.probability > 3.0 * sampled.probability;
+    if sampled.reaches(goal) && !is_suspect {
+        return Ok(Estimate { check: Some(rough.as_check()).filter(|own| own.probability > 0.0), ..sampled });
+    }
+    let second = subset::estimate(state, if sampled.reaches(goal) { goal.no_finer_than(ROUGH) } else { goal }, noise)?;
+    let disagree = finds_more(&second);
+    let is_better =
+        second.cv.zip(sampled.cv).is_some_and(|(own, other)| own < other) && second.ends()[1] > sampled.ends()[0];
+    let (mut kept, other) = if disagree || is_better { (second, sampled) } else { (sampled, second) };
+    if disagree {
+        kept.hold(other.ends());
+        kept.warnings.push(format!(
+            "importance sampling gives {} and subset simulation {}, so the first may miss a part of the event; the interval \
+             holds both",
+            rounded(other.probability, 2),
+            rounded(kept.probability, 2)
+        ));
+    }
+    Ok(Estimate { check: Some(other.as_check()).filter(|own| own.probability > 0.0), ..kept })
+}
+
+/// FORM or SORM. Where runs are free a sample checks it, and gives it an interval.
+fn approximate(state: &LimitState, method: Method, goal: Goal, noise: &mut Noise) -> Result<Estimate> {
+    let (state, _) = pilot(state, noise)?;
+    let search = Search::run(&state, noise)?;
+    if state.budget.is_some() {
+        return form::estimate(&search, method, goal, noise);
+    }
+    let sampled = auto(&state, goal.no_finer_than(CHECKING), noise)?;
+    if search.found.is_empty() && (sampled.probability == 0.0 || sampled.probability == 1.0) {
+        return Ok(sampled);
+    }
+    let mut estimate = form::estimate(&search, method, goal, noise)?;
+    let p = estimate.probability;
+    let [lower, upper] = sampled.ends();
+    if (lower - p).max(p - upper) > NOTABLE_ERROR * sampled.probability.min(1.0 - sampled.probability) {
+        estimate.warnings.push(format!(
+            "the method `{method}` gives {}, but sampling gives {}; the interval holds both",
+            rounded(p, 3),
+            rounded(sampled.probability, 3)
+        ));
+    }
+    estimate.hold([lower, upper]);
+    Ok(Estimate { check: Some(sampled.as_check()), ..estimate })
+}
+
+/// Where the condition is undefined the event may hold, so that probability is added to the upper bound.
+fn allow_for_undefined(estimate: &mut Estimate, state: &LimitState, goal: Goal, noise: &mut Noise) -> Result<()> {
+    if !state.has_met_undefined() {
+        return Ok(());
+    }
+    let [lower, upper] = estimate.ends();
+    if state.budget.is_some() {
+        estimate.interval = estimate.interval.map(|_| [lower, (upper + estimate.undefined).min(1.0)]);
+        estimate.warnings.push(format!(
+            "some runs have failed, and the estimate leaves out all points like them; the sample puts their probability at {}, \
+             which any upper bound includes",
+            rounded(estimate.undefined, 2)
+        ));
+        return Ok(());
+    }
+    let undefined = auto(&state.undefined(), goal.no_finer_than(ROUGH), noise)?;
+    if undefined.probability > NOTABLE_UNDEFINED * goal.precision * estimate.probability {
+        estimate.hold([lower, upper + undefined.ends()[1]]);
+        estimate.warnings.push(format!(
+            "the model is undefined with a probability of {}; the estimate leaves those points out, and the upper bound counts \
+             them as in the event",
+            rounded(undefined.probability, 2)
+        ));
+    }
+    Ok(())
+}
