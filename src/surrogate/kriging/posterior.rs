@@ -41,6 +41,22 @@ impl Kriging {
         Ok(variances.into_iter().flatten().map(|variance| self.process_std * variance.max(0.0).sqrt()).collect())
     }
 
+    /// The covariances of the predictions at these points, with the runs' noise on the diagonal.
+    pub(crate) fn predictive_covariances(&self, points: ArrayView2<f64>) -> Result<Array2<f64>> {
+        let predicted = Posterior::new(self)?.at(points);
+        let mut covariances = Array2::eye(points.nrows()) * self.nugget;
+        for (point, mut row) in covariances.rows_mut().into_iter().enumerate() {
+            let found = predicted.covariances_with(point, self.radial.kernel);
+            row.iter_mut().zip(found.iter()).for_each(|(entry, covariance)| *entry += covariance);
+        }
+        Ok(covariances * self.process_std.powi(2))
+    }
+
+    /// The standard deviation of the runs' noise.
+    pub(crate) fn noise_std(&self) -> f64 {
+        self.process_std * self.nugget.sqrt()
+    }
+
     /// The next points to run, up to 1000. Each has the largest variance among 4096 points of the inputs' law, once
     /// those before it are known.
     pub fn next_points(&self, count: usize, seed: u64) -> Result<Array2<f64>> {

@@ -1,0 +1,318 @@
+//! One event during active learning: what is believed of it, what it wants run next, and when it is settled.
+//!
+//! With the score z of each point, the probability lies between P(z < −k) and P(z < k) (Dubourg and others, 2011). k is the
+//! interval's normal factor, times the factor by which the latest runs have strayed further than Kriging had foretold.
+
+use ndarray::{Array1, Array2, Axis, s};
+
+use super::super::estimate::Estimate;
+use super::super::event::{Condition, Event};
+use super::super::methods;
+use super::super::noise::Noise;
+use super::super::options::{Goal, Method};
+use super::super::result::Progress;
+use super::super::space::Space;
+use super::belief::{self, Belief};
+use super::choice::choose;
+use super::pool::Pool;
+use crate::engine::Engine;
+use crate::error::{Error, Result};
+use crate::math::normal;
+use crate::model::Campaign;
+use crate::statistics::probability_interval;
+use crate::surrogate::KrigingOptions;
+use crate::text::{Number, rounded};
+
+/// The points of a pool that chooses runs, and of the last, which gives the interval.
+const POOL: usize = 1 << 13;
+const LAST_POOL: usize = 1 << 16;
+const FEWEST_RUNS: usize = 5;
+/// The kinds of Kriging are compared again whenever the runs have grown by this factor.
+const REGROWTH: f64 = 1.15;
+/// So many of the latest runs show how far Kriging's own errors can be believed; and the most that they are multiplied by.
+const LATEST_RUNS: usize = 12;
+const MOST_INFLATION: f64 = 4.0;
+/// An event is settled once it has stayed within its precision over this many new runs.
+const CONFIRMING_RUNS: usize = 4;
+/// A probability below this is as good as 0.
+const NEGLIGIBLE: f64 = 1e-13;
+/// With all runs on one side, learning ends at this many first designs; and at that many if they show no slope at all.
+const FRUITLESS_DESIGNS: usize = 3;
+const FLAT_DESIGNS: usize = 10;
+/// No run is asked for where a failed run is nearer than this share of the distance to any other.
+const TOO_NEAR: f64 = 0.5;
+/// One batch in so many seeks the edge of the place where runs fail.
+const BATCHES_A_PROBE: usize = 3;
+
+/// What a learner wants run next.
+pub(super) enum Wish {
+    Nothing,
+    /// It has nothing to go by.
+    Anywhere,
+    Points(Array2<f64>),
+}
+
+pub(super) struct Learner<'a> {
+    engine: &'a Engine,
+    space: &'a Space,
+    event: Event,
+    condition: Condition,
+    /// Its results' columns among the campaign's.
+    columns: Vec<usize>,
+    first_size: usize,
+    goal: Goal,
+    noise: Noise,
+    knowledge: Option<Knowledge>,
+    /// Each run's largest error, in standard deviations of the prediction that was made before it.
+    surprises: Vec<f64>,
+    /// The number of runs since which it has been within its precision.
+    precise_since: Option<usize>,
+    is_settled: bool,
+    convergence: Vec<Progress>,
+}
+
+/// The fit to some runs.
+struct Knowledge {
+    belief: Belief,
+    runs: usize,
+    /// Those in the event.
+    hits: usize,
+    /// Whether ±1 for the event is fitted, in place of its results.
+    is_of_indicator: bool,
+    is_flat: bool,
+    /// Each surrogate's kind, and the runs at which they were chosen.
+    kinds: Vec<KrigingOptions>,
+    compared_at: usize,
+}
+
+impl Knowledge {
+    fn has_both_sides(&self) -> bool {
+        (1..self.runs).contains(&self.hits)
+    }
+}
+
+impl<'a> Learner<'a> {
+    pub(super) fn new(
+        engine: &'a Engine,
+        space: &'a Space,
+        event: Event,
+        columns: Vec<usize>,
+        first_size: usize,
+        goal: Goal,
+        noise: Noise,
+    ) -> Result<Self> {
+        Ok(Self {
+            condition: Condition::new(engine, space, &event)?,
+            engine,
+            space,
+            event,
+            columns,
+            first_size,
+            goal,
+            noise,
+            knowledge: None,
+            surprises: Vec::new(),
+            precise_since: None,
+            is_settled: false,
+            convergence: Vec::new(),
+        })
+    }
+
+    pub(super) fn is_settled(&self) -> bool {
+        self.is_settled
+    }
+
+    /// Takes in the new runs, and asks for up to `count` more.
+    pub(super) fn review(&mut self, campaign: &Campaign, count: usize) -> Result<Wish> {
+        if campaign.runs.x.nrows() < FEWEST_RUNS {
+            return Ok(Wish::Anywhere);
+        }
+        let knowledge = self.learn(campaign)?;
+        let pool = Pool::draw(self.engine, self.space, &knowledge.belief, campaign, POOL, &mut self.noise)?;
+        let probability = pool.mass(|score| score < 0.0).min(1.0);
+        self.convergence.push(Progress {
+            samples: campaign.count() as u64,
+            probability,
+            interval: self.bounds(&pool, probability),
+        });
+
+        let doubts = self.doubts(&pool);
+        let is_precise = self.is_precise(&pool, probability, doubts.sum());
+        self.precise_since = is_precise.then(|| self.precise_since.unwrap_or(campaign.count()));
+        let is_confirmed = self.precise_since.is_some_and(|since| campaign.count() >= since + CONFIRMING_RUNS);
+        let designs = if knowledge.is_flat { FLAT_DESIGNS } else { FRUITLESS_DESIGNS };
+        self.is_settled = is_confirmed && (knowledge.has_both_sides() || campaign.count() >= designs * self.first_size);
+
+        let wish = match self.is_settled {
+            true => Wish::Nothing,
+            false => self.wish(&knowledge, &pool, doubts, probability, count)?,
+        };
+        self.knowledge = Some(knowledge);
+        Ok(wish)
+    }
+
+    /// Fits the surrogates to all runs, and notes how well the last fit has foretold the new ones.
+    fn learn(&mut self, campaign: &Campaign) -> Result<Knowledge> {
+        let inputs = &self.space.inputs;
+        let x = campaign.runs.x.view();
+        let results = campaign.runs.y.select(Axis(1), &self.columns);
+        let indicators = self.condition.at(x, results.view())?.slice_move(s![.., ..1]);
+        let hits = indicators.iter().filter(|own| **own == 1.0).count();
+        let is_of_indicator = belief::has_ties(&self.condition, x, results.view())?;
+        let y = if is_of_indicator { indicators.mapv(|own| if own == 1.0 { 1.0 } else { -1.0 }) } else { results };
+
+        let earlier = self.knowledge.take().filter(|own| own.is_of_indicator == is_of_indicator);
+        if let Some(earlier) = earlier.as_ref().filter(|own| own.runs < x.nrows()) {
+            let [means, stds] = earlier.belief.predict(x.slice(s![earlier.runs.., ..]))?;
+            let errors = ((means - y.slice(s![earlier.runs.., ..])) / stds).abs();
+            self.surprises.extend(errors.fold_axis(Axis(1), 0.0, |largest, own| own.max(*largest)));
+        }
+
+        let kept = earlier.filter(|own| (x.nrows() as f64) < REGROWTH * own.compared_at as f64);
+        let fit = |result: usize| {
+            let of_all = || belief::best_fit(&belief::kinds(inputs, x.nrows()), inputs, x, y.column(result));
+            let of_kept =
+                |own: &Knowledge| belief::best_fit(&own.kinds[result..=result], inputs, x, y.column(result)).ok();
+            kept.as_ref().and_then(of_kept).map_or_else(of_all, Ok)
+        };
+        let (surrogates, kinds) = (0..y.ncols()).map(fit).collect::<Result<Vec<_>>>()?.into_iter().unzip();
+        let event = if is_of_indicator { Event::positive(inputs)? } else { self.event.clone() };
+        Ok(Knowledge {
+            belief: Belief::new(self.engine, self.space, &event, surrogates)?,
+            runs: x.nrows(),
+            hits,
+            is_of_indicator,
+            is_flat: y.columns().into_iter().any(|own| own.iter().all(|value| *value == own[0])),
+            kinds,
+            compared_at: kept.map_or(x.nrows(), |own| own.compared_at),
+        })
+    }
+
+    /// The root mean square of the latest surprises, and at least 1.
+    fn inflation(&self) -> f64 {
+        let latest = &self.surprises[self.surprises.len().saturating_sub(LATEST_RUNS)..];
+        let squares: f64 = latest.iter().map(|own| own.min(2.0 * MOST_INFLATION).powi(2)).sum();
+        (squares / latest.len().max(1) as f64).sqrt().clamp(1.0, MOST_INFLATION)
+    }
+
+    /// The interval around a probability that the surrogates' doubt gives.
+    fn bounds(&self, pool: &Pool, probability: f64) -> [f64; 2] {
+        let k = self.goal.confidence.normal() * self.inflation();
+        let in_event = pool.mass(|score| score < 0.0).max(f64::MIN_POSITIVE);
+        let certain_share = pool.mass(|score| score < -k) / in_event;
+        [probability * certain_share, (probability + pool.mass(|score| (0.0..k).contains(&score))).min(1.0)]
+    }
+
+    /// Each point's weight times the probability Φ(−|z|) that it is on the wrong side.
+    fn doubts(&self, pool: &Pool) -> Array1<f64> {
+        let inflation = self.inflation();
+        let doubts = pool.judged.scores.mapv(|score| normal::tails(score.abs() / inflation).above) * &pool.weights;
+        doubts * pool.failure_ratios.mapv(|ratio| f64::from(ratio > TOO_NEAR))
+    }
+
+    /// Whether the bounds are as near as those of a sample of that precision. The whole `doubt` must be small too, since a
+    /// rare event can be outweighed by points that are beyond the bounds.
+    fn is_precise(&self, pool: &Pool, probability: f64, doubt: f64) -> bool {
+        let allowed = self.goal.precision * probability + NEGLIGIBLE;
+        let [lower, upper] = self.bounds(pool, probability);
+        let k = self.goal.confidence.normal() * self.inflation();
+        let unreachable = pool.mass_near_failures(|score| score.abs() < k);
+        0.5 * (upper - lower - unreachable) <= self.goal.confidence.normal() * allowed && doubt <= allowed
+    }
+
+    fn wish(
+        &self,
+        knowledge: &Knowledge,
+        pool: &Pool,
+        doubts: Array1<f64>,
+        probability: f64,
+        count: usize,
+    ) -> Result<Wish> {
+        let weights_where = |holds: &dyn Fn(usize) -> bool| {
+            let is_wanted = |row: usize| holds(row) && pool.failure_ratios[row] > TOO_NEAR;
+            Array1::from_shape_fn(pool.weights.len(), |row| if is_wanted(row) { pool.weights[row] } else { 0.0 })
+        };
+        let scores = &pool.judged.scores;
+        let near_failures = weights_where(&|row| pool.failure_ratios[row] < 1.0 && scores[row] > 0.0);
+        let on_unseen_side = weights_where(&|row| (scores[row] < 0.0) == (knowledge.hits == 0));
+        let probes = self.convergence.len().is_multiple_of(BATCHES_A_PROBE);
+
+        let wanted = if probes && near_failures.sum() > self.goal.precision * probability {
+            near_failures
+        } else if self.precise_since.is_some() && !knowledge.has_both_sides() {
+            on_unseen_side
+        } else if doubts.sum() > 0.0 {
+            doubts
+        } else {
+            // The surrogates are sure of every point, which runs in the event put to the test.
+            weights_where(&|row| scores[row] < 0.0)
+        };
+        if knowledge.is_flat && !knowledge.has_both_sides() || wanted.sum() < NEGLIGIBLE * self.goal.precision {
+            return Ok(Wish::Anywhere);
+        }
+        choose(&knowledge.belief, pool, wanted.view(), count).map(Wish::Points)
+    }
+
+    /// The probability on the last surrogates, which the engine samples, with an interval that allows for them.
+    pub(super) fn conclude(mut self, campaign: &Campaign) -> Result<Estimate> {
+        let runs = campaign.count();
+        if campaign.runs.x.nrows() < FEWEST_RUNS {
+            let first = campaign.runs.warnings.first().map_or("the model is not finite there", String::as_str);
+            return Err(Error::conflict(format!(
+                "{} of {runs} runs have failed, too many to learn from: {first}",
+                campaign.failed.nrows()
+            )));
+        }
+        let knowledge = match self.knowledge.take_if(|own| own.runs == campaign.runs.x.nrows()) {
+            Some(knowledge) => knowledge,
+            None => self.learn(campaign)?,
+        };
+        let state = knowledge.belief.limit_state(self.engine, self.space)?;
+        let mut estimate =
+            methods::auto(&state, Goal { precision: 0.5 * self.goal.precision, ..self.goal }, &mut self.noise)?;
+        let probability = estimate.probability;
+        let pool = Pool::draw(self.engine, self.space, &knowledge.belief, campaign, LAST_POOL, &mut self.noise)?;
+        estimate.allow_for(self.bounds(&pool, probability));
+
+        if !knowledge.has_both_sides() {
+            let [_, bound] = probability_interval(0, knowledge.runs as u64, self.goal.confidence);
+            let side = if knowledge.hits == 0 { "none" } else { "all" };
+            estimate.hold(if knowledge.hits == 0 { [0.0, bound] } else { [1.0 - bound, 1.0] });
+            estimate.warnings.push(format!(
+                "it holds at {side} of the {runs} runs, so the estimate rests on the surrogate alone, and the interval is what the \
+                 runs themselves allow"
+            ));
+        } else if !self.is_settled && self.precise_since.is_none() {
+            let [lower, upper] = estimate.ends().map(|end| rounded(end, 2));
+            estimate.warnings.push(format!(
+                "after {runs} runs the surrogate leaves it between {lower} and {upper}, which misses the precision of {}; with a \
+                 larger `max_runs` the study goes on from there",
+                Number(self.goal.precision)
+            ));
+        }
+        allow_for_failures(&mut estimate, &pool, campaign);
+
+        self.convergence.retain(|own| own.samples < runs as u64);
+        self.convergence.push(Progress { samples: runs as u64, probability, interval: estimate.ends() });
+        Ok(Estimate { method: Method::Active, convergence: self.convergence, check: None, ..estimate })
+    }
+}
+
+/// Nothing is known of the points that are nearer to a failed run than to any other, so the interval holds both sides.
+fn allow_for_failures(estimate: &mut Estimate, pool: &Pool, campaign: &Campaign) {
+    if campaign.failed.nrows() == 0 {
+        return;
+    }
+    let [lower, upper] = estimate.ends();
+    let inside = pool.mass_near_failures(|score| score < 0.0);
+    let outside = pool.mass_near_failures(|score| score >= 0.0);
+    estimate.hold([lower - inside, upper + outside]);
+    let first = campaign.runs.warnings.first().map(|first| format!(". The first: {first}")).unwrap_or_default();
+    estimate.warnings.push(format!(
+        "{} of {} runs have failed. The points nearest to them have a probability of {}; the estimate takes the surrogate's word \
+         there, and the upper bound counts them as in the event{first}",
+        campaign.failed.nrows(),
+        campaign.count(),
+        rounded(inside + outside, 2)
+    ));
+}

@@ -1,0 +1,99 @@
+//! Weighted points on which a belief is judged: around the event as the surrogates have it, and all over the tails.
+
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
+
+use super::super::design_points::Search;
+use super::super::gaussian::Gaussian;
+use super::super::mixture::{Mixture, Weighted};
+use super::super::noise::Noise;
+use super::super::space::Space;
+use super::super::{importance, methods};
+use super::belief::{Belief, Judged};
+use crate::engine::Engine;
+use crate::error::Result;
+use crate::model::Campaign;
+use crate::probability::Inputs;
+
+/// No run has an input beyond this normal score.
+pub(super) const FARTHEST: f64 = 8.0;
+/// The wide laws' points lie at about these distances beyond a typical point's, in squares. They have that share in all.
+const REACHES: [f64; 4] = [0.0, 2.0, 3.5, 5.5];
+const WIDE_SHARE: f64 = 0.5;
+
+pub(super) struct Pool {
+    pub points: Array2<f64>,
+    /// They add up to about 1.
+    pub weights: Array1<f64>,
+    pub judged: Judged,
+    /// The distance to the nearest run that has failed, over that to the nearest other.
+    pub failure_ratios: Array1<f64>,
+}
+
+impl Pool {
+    pub(super) fn draw(
+        engine: &Engine,
+        space: &Space,
+        belief: &Belief,
+        campaign: &Campaign,
+        size: usize,
+        noise: &mut Noise,
+    ) -> Result<Self> {
+        let wide = REACHES.map(|reach| {
+            let variance = 1.0 + reach * reach / space.dimension as f64;
+            (WIDE_SHARE / REACHES.len() as f64, Gaussian::sphere(Array1::zeros(space.dimension), variance))
+        });
+        let around = around_event(engine, space, belief, noise)?;
+        let around = around.iter().flat_map(Mixture::components).map(|(share, law)| ((1.0 - WIDE_SHARE) * share, law));
+        let drawn = Mixture::new(around.chain(wide)).drawer(engine)?.draw(noise.stream.seed(), 0..size as u64)?;
+        let is_near = |row: &usize| drawn.scores.row(*row).iter().all(|score| score.abs() < FARTHEST);
+        let Weighted { scores, weights } = drawn.select(&Vec::from_iter((0..size).filter(is_near)));
+
+        let points = space.points(scores.view())?;
+        let failure_ratios = match campaign.failed.nrows() {
+            0 => Array1::from_elem(points.nrows(), f64::INFINITY),
+            _ => {
+                let to = |runs: &Array2<f64>| nearest_distances(&space.inputs, points.view(), runs.view());
+                to(&campaign.failed) / to(&campaign.runs.x)
+            }
+        };
+        Ok(Self { judged: belief.judge(points.view())?, points, weights: weights / size as f64, failure_ratios })
+    }
+
+    /// The probability of the points whose score meets a condition.
+    pub(super) fn mass(&self, holds: impl Fn(f64) -> bool) -> f64 {
+        self.weights
+            .iter()
+            .zip(&self.judged.scores)
+            .filter(|(_, score)| holds(**score))
+            .fold(0.0, |sum, (weight, _)| sum + weight)
+    }
+
+    /// The same among the points that are nearer to a failed run than to any other.
+    pub(super) fn mass_near_failures(&self, holds: impl Fn(f64) -> bool) -> f64 {
+        let rows =
+            (0..self.weights.len()).filter(|row| self.failure_ratios[*row] < 1.0 && holds(self.judged.scores[*row]));
+        rows.fold(0.0, |sum, row| sum + self.weights[row])
+    }
+}
+
+/// A mixture for the event on the surrogates' means, or for its complement if that is the rare one.
+fn around_event(engine: &Engine, space: &Space, belief: &Belief, noise: &mut Noise) -> Result<Option<Mixture>> {
+    let (state, _) = methods::pilot(&belief.limit_state(engine, space)?, noise)?;
+    let mut search = Search::run(&state, noise)?;
+    if !search.has_met_event() {
+        return Ok(None);
+    }
+    let no_cloud = Array2::zeros((0, space.dimension));
+    Ok(Some(importance::adapt(&state, &mut search, no_cloud.view(), noise)?.0))
+}
+
+/// Each point's distance to the nearest of some runs, with each input in units of its spread.
+fn nearest_distances(inputs: &Inputs, points: ArrayView2<f64>, runs: ArrayView2<f64>) -> Array1<f64> {
+    let units: Vec<f64> = inputs.marginals().map(|law| if law.is_constant() { 1.0 } else { law.spread() }).collect();
+    let square = |a: ArrayView1<f64>, b: ArrayView1<f64>| -> f64 {
+        a.iter().zip(b).zip(&units).map(|((a, b), unit)| ((a - b) / unit).powi(2)).sum()
+    };
+    let nearest =
+        |point: ArrayView1<f64>| runs.rows().into_iter().map(|run| square(point, run)).fold(f64::INFINITY, f64::min);
+    points.map_axis(Axis(1), nearest).sqrt()
+}
