@@ -11,6 +11,7 @@
 //! | predict | [`engine`] | [`Engine::evaluate`] for many points, a [`Predictor`] for one |
 //! | get the distribution, or infer laws | [`statistics`] | [`Engine::propagate`] and its [`Summary`]; [`InputsFit`] |
 //! | rank the inputs | [`sensitivity`] | [`Pce::sobol`]; [`Engine::ancova`], [`Engine::delta`], [`Engine::shapley`] and others |
+//! | get the probability of a rare event | [`reliability`] | [`Engine::probability`] |
 //! | do it all from a file | [`study`], [`report`] | [`Study`] |
 //!
 //! Arrays have one row a point. They are those of the re-exported `ndarray`, whose major version, like those of `rayon`
@@ -31,6 +32,7 @@ pub mod benchmark;
 pub mod engine;
 pub mod model;
 pub mod probability;
+pub mod reliability;
 #[cfg(not(askey_slim))]
 pub mod report;
 pub mod sensitivity;
