@@ -16,6 +16,9 @@ pub struct Cost {
     pub inputs: usize,
     /// The outputs.
     pub outputs: Vec<String>,
+    /// The events.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub events: Vec<String>,
     /// The programs that each run starts.
     pub programs: Vec<String>,
     /// The runs of the model, or in the table, by their purpose. Those on record are counted too.
@@ -42,7 +45,7 @@ impl Study {
         for method in self.methods(self.has_components()) {
             steps.push((format!("for {}", method.name()), self.evaluations(method)?));
         }
-        steps.retain(|(_, count)| *count > 0.0);
+        steps.retain(|(_, count)| *count > 0.0 && !self.has_only_events());
         // Without a surrogate, every evaluation is a run of the model.
         let mut evaluations = Vec::new();
         if self.has_surrogate() {
@@ -53,6 +56,7 @@ impl Study {
         Ok(Cost {
             inputs: self.inputs.random().len(),
             outputs: self.outputs.clone(),
+            events: self.events.conditions.iter().map(|(name, _)| name.clone()).collect(),
             programs: self
                 .graph()
                 .into_iter()
@@ -68,18 +72,22 @@ impl Study {
     /// The runs behind the surrogates.
     fn runs_by_purpose(&self, table: Option<&TableRuns>, warnings: &mut Vec<String>) -> Result<Vec<(String, f64)>> {
         let mut runs = Vec::new();
+        let mut fitted = 0;
         match &self.source {
+            _ if self.has_only_events() => {}
             Source::Absent => return Err(self.places.at(&[], Error::missing("`[model]` or `[data]`"))),
             Source::Data(_) => {
-                let (fitted, apart) = self.runs(None, table, warnings)?;
-                self.check_fit(fitted.x.nrows())?;
-                runs.push(("to fit", fitted.x.nrows()));
+                let (own, apart) = self.runs(None, table, warnings)?;
+                self.check_fit(own.x.nrows())?;
+                runs.push(("to fit", own.x.nrows()));
                 runs.extend(apart.map(|apart| ("to validate", apart.x.nrows())));
             }
             Source::Model { .. } if self.has_surrogate() && self.loaded.is_none() => {
                 let design = self.design()?.nrows();
                 self.validation_file(warnings)?;
                 runs.push(("to fit", design));
+                fitted = self.growth()?.and(self.design.max_runs).unwrap_or(design);
+                runs.extend((fitted > design).then_some(("to grow the design, at most", fitted - design)));
                 if let Some(Validation::Size(size)) = self.validation {
                     runs.push(("to validate", size));
                 }
@@ -89,6 +97,7 @@ impl Study {
             }
             Source::Model { .. } => {}
         }
+        runs.extend(self.runs_for_events(fitted)?.map(|count| ("for the events, at most", count as usize)));
         Ok(runs.into_iter().map(|(purpose, count)| (purpose.to_owned(), count as f64)).collect())
     }
 

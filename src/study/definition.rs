@@ -8,6 +8,7 @@ use super::inputs::Inference;
 use super::places::Places;
 use crate::model::{ConditionalLaws, Graph};
 use crate::probability::{Design, ImpreciseInputs, Inputs};
+use crate::reliability::ReliabilityOptions;
 use crate::sensitivity::{Groups, NestedOptions};
 use crate::statistics::{Kde, Sampling};
 use crate::surrogate::{AugmentedOptions, PceOptions, Selection, Surrogates};
@@ -40,6 +41,7 @@ pub struct Study {
     pub(super) inference: Inference,
     pub(super) source: Source,
     pub(super) design: DesignOptions,
+    /// Empty if the study is about its events alone.
     pub(super) outputs: Vec<String>,
     pub(super) fitting: Fitting,
     /// Whether the model is a formula and the study asks for no design or surrogate, so that the formula is sampled.
@@ -50,6 +52,16 @@ pub struct Study {
     /// Its seed is the study's.
     pub(super) sampling: Sampling,
     pub(super) analysis: Analysis,
+    pub(super) events: Events,
+}
+
+/// The sections `[events]` and `[reliability]`.
+#[derive(Debug, Clone)]
+pub(super) struct Events {
+    /// Each name and its condition.
+    pub conditions: Vec<(String, String)>,
+    /// Without the study's seed and confidence.
+    pub options: ReliabilityOptions,
 }
 
 /// Where the runs come from.
@@ -93,6 +105,8 @@ pub(super) struct DesignOptions {
     pub size: Option<usize>,
     /// Whether the points follow the copulas; none for what suits the surrogate.
     pub is_joint: Option<bool>,
+    /// The size up to which it may grow.
+    pub max_runs: Option<usize>,
 }
 
 #[derive(Debug, Clone)]

@@ -5,9 +5,13 @@ use ndarray::Array2;
 use super::definition::{DesignOptions, Fitting, Study};
 use crate::engine::{Engine, Model};
 use crate::error::{Error, Result};
-use crate::model::{Graph, Runs};
+use crate::model::{Graph, Growth, Runs};
 use crate::probability::ImpreciseInputs;
+use crate::statistics::Sampling;
 use crate::surrogate::{AnyOptions, AnySurrogate, AugmentedPce, Checks, Pce, Selection, Surrogates, Transform};
+
+/// Just below 1 / √2.
+const SHARE_OF_PRECISION: f64 = 0.7;
 
 impl Study {
     /// The points at which the model is run: one row a point, one column an input. A study without a model gives the
@@ -50,6 +54,27 @@ impl Study {
             _ => self.check_fit(runs).and_then(|()| self.inputs.design(method, runs, seed)),
         };
         points.map_err(|error| self.at_surrogate(error))
+    }
+
+    /// How the design grows, if it may.
+    pub(super) fn growth(&self) -> Result<Option<Growth>> {
+        let Some(max_runs) = self.design.max_runs else { return Ok(None) };
+        let at_key = |error| self.places.at(&["design.max_runs"], error);
+        let selection = self.selection().filter(|_| self.graph().is_some() && !self.expansion.has_grid());
+        let reason = "a design grows only for a model, and a surrogate that is neither on a grid nor for intervals";
+        let selection = selection.ok_or_else(|| at_key(Error::conflict(reason)))?;
+        let is_joint = self
+            .is_fitted_jointly()
+            .unwrap_or(!selection.options().may_have_components() || self.expansion.decorrelates(&self.inputs));
+        let growth = Growth::new(&self.shared_sampling(), max_runs).selection(selection.clone()).joint(is_joint);
+        growth.check(self.fitted_design()?.nrows()).map_err(at_key)?;
+        Ok(Some(growth))
+    }
+
+    /// The sampling with its share of the precision. The errors of a sample and of a growing design add in squares.
+    pub(super) fn shared_sampling(&self) -> Sampling {
+        let share = if self.design.max_runs.is_some() { SHARE_OF_PRECISION } else { 1.0 };
+        Sampling { precision: self.sampling.precision.map(|precision| share * precision), ..self.sampling.clone() }
     }
 
     pub(super) fn selection(&self) -> Option<&Selection> {

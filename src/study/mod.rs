@@ -5,6 +5,7 @@ mod cost;
 mod data;
 mod definition;
 mod doubts;
+mod events;
 mod fitting;
 mod index_table;
 mod indices;
@@ -73,7 +74,11 @@ impl Study {
 
     fn matching(&self, surrogates: &Surrogates) -> Result<Surrogates> {
         self.check_precise()?;
-        if *surrogates.inputs() != self.inputs || *surrogates.laws() != self.laws || !self.has_surrogate() {
+        if *surrogates.inputs() != self.inputs
+            || *surrogates.laws() != self.laws
+            || !self.has_surrogate()
+            || self.has_only_events()
+        {
             return Err(self.places.at(
                 &[],
                 Error::conflict("the saved surrogate belongs to a study with other inputs, or this study fits none"),

@@ -11,11 +11,12 @@ use super::definition::Study;
 use super::index_table::Indices;
 use super::inputs::{CopulaReport, InputReport, with_laws};
 use super::subject::Levels;
-use crate::engine::{Backend, Model};
+use crate::engine::Backend;
 use crate::files;
 use crate::model::{Graph, Runs, Structure};
 use crate::named::Named;
 use crate::probability::{ImpreciseInputs, Inputs};
+use crate::reliability::Probability;
 use crate::sensitivity::Imprecise;
 use crate::statistics::{Density, Exceedance, Quantile, RunningEstimate};
 use crate::surrogate::{Fit, Surrogates};
@@ -35,7 +36,7 @@ pub struct StudyResult {
     pub title: Option<String>,
     /// The seed of the design and the sample.
     pub seed: u64,
-    /// The size of the Monte Carlo sample.
+    /// The size of the Monte Carlo sample; 0 if no output is analysed.
     pub samples: u64,
     /// The level of every interval.
     pub confidence: f64,
@@ -53,6 +54,9 @@ pub struct StudyResult {
     pub model: Option<Structure>,
     /// Each output's results.
     pub outputs: Named<OutputReport>,
+    /// Each event's probability.
+    #[serde(skip_serializing_if = "Named::is_empty")]
+    pub events: Named<Probability>,
     /// The folder that keeps the runs, if the model has a program.
     #[serde(skip)]
     pub record: Option<PathBuf>,
@@ -179,8 +183,9 @@ impl StudyResult {
             inputs: with_laws(study.inference.inputs(&study.inputs, study.imprecise()), &study.inputs, &study.laws),
             copulas: study.inference.copulas(&study.inputs),
             model: study.graph().map(Graph::structure),
-            record: study.graph().filter(|graph| graph.is_costly()).map(|_| study.record.clone()),
+            record: study.runs_programs().then(|| study.record.clone()),
             outputs,
+            events: Named::default(),
             surrogates,
             evidence: Evidence {
                 text: study.text.clone(),

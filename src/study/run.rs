@@ -52,8 +52,11 @@ impl Study {
     }
 
     fn finish(&self, engine: &Engine, prepared: Prepared) -> Result<StudyResult> {
+        if self.has_only_events() {
+            return self.conclude(engine, prepared, &[]);
+        }
         let pass = |own: &Sampling| engine.join_at(&[self.sample(engine, &prepared, own, [1, 1])?], own.confidence);
-        let summaries = self.sampling.until_precise(pass)?;
+        let summaries = self.shared_sampling().until_precise(pass)?;
         self.conclude(engine, prepared, &summaries)
     }
 
@@ -66,7 +69,7 @@ impl Study {
         // Loaded surrogates need no table.
         let table = if self.loaded.is_some() { self.table().ok().flatten() } else { self.table()? };
         let mut warnings = self.first_warnings(table.as_deref());
-        if self.graph().is_some_and(Graph::is_costly) {
+        if self.runs_programs() {
             let runs = self.cost()?.runs;
             let purposes: Vec<String> = runs.iter().map(|(purpose, count)| format!("{count} {purpose}")).collect();
             if !purposes.is_empty() {
@@ -77,7 +80,7 @@ impl Study {
                 ));
             }
         }
-        if self.loaded.is_some() || (!self.has_surrogate() && self.graph().is_some()) {
+        if self.loaded.is_some() || self.has_only_events() || (!self.has_surrogate() && self.graph().is_some()) {
             let surrogates = self.loaded.clone();
             return Ok((self.clone(), Prepared { surrogates, augmented: Vec::new(), runs: None, table, warnings }));
         }
@@ -153,11 +156,13 @@ impl Study {
             warnings.extend(own.into_iter().map(|warning| format!("output `{name}`: {warning}")));
         }
         drop(scattered);
+        let events = self.find_events(engine, surrogates.as_ref(), runs.as_ref(), &mut warnings)?;
         // A check that fails is left out or becomes a warning, which must not hide that it was cancelled.
         engine.cancellation().check()?;
         let mut result =
             StudyResult::new(self, engine.backend(), outputs.into_iter().collect(), surrogates, runs, warnings);
-        result.samples = summaries.first().map_or(result.samples, Summary::samples);
+        result.samples = summaries.first().map_or(0, Summary::samples);
+        result.events = events;
         result.data = table.map(|table| table.report().clone());
         Ok(result)
     }
@@ -166,6 +171,12 @@ impl Study {
     pub(super) fn model(&self, engine: &Engine) -> Result<Graph> {
         let graph = self.graph().ok_or_else(|| self.places.at(&[], Error::missing("`[model]` or `[data]`")))?;
         Ok(graph.clone().with_record(&self.record).observed_by(engine))
+    }
+
+    /// Whether its outputs need a program, or its events may.
+    pub(super) fn runs_programs(&self) -> bool {
+        let of_events = |graph: &Graph| !self.events.conditions.is_empty() && graph.has_program();
+        self.graph().is_some_and(|graph| graph.is_costly() || of_events(graph))
     }
 
     pub(super) fn graph(&self) -> Option<&Graph> {

@@ -1,6 +1,6 @@
 //! Gets a study's runs, from its model or its table.
 
-use ndarray::{Array2, Axis};
+use ndarray::Axis;
 
 use super::definition::{Study, Validation};
 use crate::engine::Engine;
@@ -27,23 +27,24 @@ impl Study {
         warnings: &mut Vec<String>,
     ) -> Result<(Runs, Option<Runs>)> {
         let apart = self.validation_file(warnings)?;
+        let growth = self.growth()?;
         let size = if let Some(Validation::Size(size)) = self.validation { Some(size) } else { None };
         if let Some(table) = table {
             let all = self.runs_in(table, false)?;
             return if let Some(size) = size { self.split(&all, size) } else { Ok((all, apart)) };
         }
-        let model = self.model(engine.unwrap_or(&Engine::reference()))?;
+        let engine = engine.cloned().unwrap_or_else(Engine::reference);
+        let model = self.model(&engine)?;
         let x = self.fitted_design()?;
         let stream = &mut Stream::new(self.sampling.seed, Purpose::Validation);
         let more = size.map(|size| self.inputs.joint_design_from(Design::Random, size, stream)).transpose();
         let more = more.map_err(|error| self.at_validation(error))?;
-        let mut run = |x: Array2<f64>| {
-            model
-                .run(x.view())
-                .map_err(|error| self.places.at_step(error))
-                .inspect(|runs| warnings.extend(runs.warnings.clone()))
+        let mut noted = |runs: Result<Runs>| {
+            runs.map_err(|error| self.places.at_step(error)).inspect(|runs| warnings.extend(runs.warnings.clone()))
         };
-        Ok((run(x)?, more.map(run).transpose()?.or(apart)))
+        let fitted =
+            noted(growth.map_or_else(|| model.run(x.view()), |growth| engine.grow_design(&model, x.view(), &growth)))?;
+        Ok((fitted, more.map(|x| noted(model.run(x.view()))).transpose()?.or(apart)))
     }
 
     pub(super) fn validation_file(&self, warnings: &mut Vec<String>) -> Result<Option<Runs>> {

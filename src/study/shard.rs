@@ -68,6 +68,10 @@ impl Study {
     /// ```
     pub fn run_shard(&self, engine: &Engine, number: u64, parts: u64) -> Result<Shard> {
         SamplePart::check(number, parts).and(self.check_precise())?;
+        if self.has_only_events() {
+            let reason = "only the sample of the outputs can be split, and this study has events alone";
+            return Err(self.places.at(&["events"], Error::conflict(reason)));
+        }
         let engine = engine.with_new_report();
         let (study, prepared) = engine.install(|| self.prepare(&engine))?;
         let part = study.sample(&engine, &prepared, &study.sampling, [number, parts])?;

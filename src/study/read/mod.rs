@@ -4,6 +4,7 @@ mod analysis;
 mod command;
 mod copulas;
 mod data;
+mod events;
 mod inputs;
 mod node;
 mod source;
@@ -21,8 +22,21 @@ use crate::error::{Error, Result};
 use crate::probability::{ImpreciseInputs, Inputs};
 use node::{Node, Origin, Section};
 
-const KEYS: &[&str] =
-    &["title", "seed", "inputs", "copula", "model", "command", "data", "design", "surrogate", "validation", "analysis"];
+const KEYS: &[&str] = &[
+    "title",
+    "seed",
+    "inputs",
+    "copula",
+    "model",
+    "command",
+    "data",
+    "design",
+    "surrogate",
+    "validation",
+    "analysis",
+    "events",
+    "reliability",
+];
 
 /// `stored` is as for [`data::infer`].
 pub(super) fn study(path: &Path, text: &str, stored: Option<&Inputs>) -> Result<Study> {
@@ -56,11 +70,14 @@ pub(super) fn study(path: &Path, text: &str, stored: Option<&Inputs>) -> Result<
         inputs = inputs.with_copula(&names, copula.clone())?;
     }
     let conditional = inputs::conditional_laws(&root, &inputs, conditional)?;
-    let (source, outputs) = match data {
+    let (source, mut outputs) = match data {
         Some((data, outputs)) => {
             data::check_outputs(&root, &inputs, &outputs).map(|()| (Source::Data(Box::new(data)), outputs))?
         }
-        None if has_model => source::read_model(&root, &inputs, &conditional, analysis.get("outputs"), &mut places)?,
+        None if has_model => {
+            let chosen = if events::wants_no_output(&root, &analysis)? { None } else { analysis.get("outputs") };
+            source::read_model(&root, &inputs, &conditional, chosen, &mut places)?
+        }
         None => (Source::Absent, Vec::new()),
     };
     let is_additive = laws.is_some_and(|laws| laws.is_one_at_a_time);
@@ -68,6 +85,10 @@ pub(super) fn study(path: &Path, text: &str, stored: Option<&Inputs>) -> Result<
     let (fitting, expansion) = surrogate::read(&root, &inputs, imprecise, is_additive)?;
     let design = source::read_design(&root, &inputs)?;
     let graph = if let Source::Model { graph } = &source { Some(graph.as_ref()) } else { None };
+    let events = events::read(&root, &inputs, graph, &outputs)?;
+    if events::stand_alone(&root, &analysis, &events, graph)? {
+        outputs.clear();
+    }
     let context = analysis::Context {
         inputs: &inputs,
         steps: &source::step_names(&root)?,
@@ -96,5 +117,6 @@ pub(super) fn study(path: &Path, text: &str, stored: Option<&Inputs>) -> Result<
         inputs,
         source,
         outputs,
+        events,
     })
 }

@@ -53,11 +53,12 @@ pub(super) fn step_names(root: &Section) -> Result<Vec<String>> {
 }
 
 pub(super) fn read_design(root: &Section, inputs: &Inputs) -> Result<DesignOptions> {
-    let design = root.section("design", &["method", "size", "law"])?;
+    let design = root.section("design", &["method", "size", "law", "max_runs"])?;
     let size = |node: Node| node.count().and_then(|size| node.check(inputs.check_design_size(size)).map(|()| size));
     Ok(DesignOptions {
         method: design.read("method", Node::choice)?.unwrap_or_default(),
         size: design.read("size", size)?,
+        max_runs: design.read("max_runs", size)?,
         is_joint: design
             .read("law", |node| node.one_of("law of a design", &[("joint", true), ("marginals", false)]))?,
     })
