@@ -5,6 +5,7 @@ mod columns;
 mod cost;
 mod data;
 mod digits;
+mod events;
 mod excerpt;
 mod figures;
 mod indices;

@@ -67,7 +67,7 @@ fn save_plots(folder: &Path, plots: &[Plot]) -> Result<()> {
         let name = path.file_stem().unwrap_or_default().to_string_lossy();
         let has_our_name = name.chars().all(|c| c.is_ascii_lowercase() || c.is_ascii_digit() || c == '-')
             && (name.starts_with(|c: char| c.is_ascii_digit())
-                || ["input-", "pair-", "model"].iter().any(|kind| name.starts_with(kind)));
+                || ["event-", "input-", "pair-", "model"].iter().any(|kind| name.starts_with(kind)));
         has_our_name
             && path.extension().is_some_and(|ending| ending == "svg")
             && std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()

@@ -5,8 +5,11 @@ use std::fmt;
 use super::columns::{printable, write_columns};
 use super::data;
 use super::digits::{Precision, percent, probability, within};
+use super::events;
 use super::indices::{self, IMPRECISE};
 use super::sheet::{self, Sheet};
+use crate::probability::Inputs;
+use crate::reliability::Probability;
 use crate::sensitivity::Description;
 use crate::statistics::{Candidate, Density, SampleReport};
 use crate::study::{OutputReport, StudyResult};
@@ -31,9 +34,9 @@ impl fmt::Display for StudyResult {
             writeln!(f, "{}", printable(&clipped(title, 4 * NAME)))?;
         }
         let backend = &self.backend;
-        let samples = self.samples;
+        let work = if self.samples > 0 { format!("{} samples", self.samples) } else { "events".to_owned() };
         let seed = self.seed;
-        writeln!(f, "{samples} samples on the {} ({}), seed {seed}", backend.kind, printable(&backend.name))?;
+        writeln!(f, "{work} on the {} ({}), seed {seed}", backend.kind, printable(&backend.name))?;
         if let Some(record) = &self.record {
             writeln!(f, "the runs are kept in {}", printable(&record.display().to_string()))?;
         }
@@ -73,8 +76,22 @@ impl fmt::Display for StudyResult {
             "conditional laws",
             Vec::from_iter((!conditional.is_empty()).then(|| vec![several(&conditional), meaning.to_owned()])),
         )?;
-        self.outputs.iter().try_for_each(|(name, output)| write_output(f, name, output))
+        self.outputs.iter().try_for_each(|(name, output)| write_output(f, name, output))?;
+        self.events.iter().try_for_each(|(name, event)| write_event(f, name, event, &self.evidence.inputs))
     }
+}
+
+fn write_event(f: &mut fmt::Formatter<'_>, name: &str, event: &Probability, inputs: &Inputs) -> fmt::Result {
+    let whole = |row: Vec<sheet::Cell>| {
+        row.into_iter()
+            .map(|cell| if cell.aside.is_empty() { cell.text } else { format!("{} ({})", cell.text, cell.aside) })
+            .collect()
+    };
+    let title = format!("event {}: {}", clipped(name, NAME), event.condition);
+    section(f, &title, events::figures(event).into_iter().skip(1).map(whole).collect())?;
+    let Some(points) = events::design_points(event, inputs, RANKED) else { return Ok(()) };
+    let remark = events::left_out(event, RANKED).map(|remark| vec![remark]);
+    writeln!(f).and_then(|()| write_columns(f, &lines(points).into_iter().chain(remark).collect::<Vec<_>>()))
 }
 
 fn section(f: &mut fmt::Formatter<'_>, title: &str, rows: Vec<Vec<String>>) -> fmt::Result {

@@ -4,6 +4,7 @@ mod axis;
 mod chart;
 mod distribution;
 mod effects;
+mod events;
 mod fit;
 mod graph;
 mod indices;
@@ -23,7 +24,7 @@ use plot::slug;
 pub(super) const PLOTTED_OUTPUTS: usize = 40;
 
 impl StudyResult {
-    /// The report's plots, for the first 40 outputs and for the inputs.
+    /// The report's plots, for the first 40 outputs and events, and for the inputs.
     pub fn plots(&self) -> Vec<Plot> {
         let outputs: Vec<_> = self.outputs.iter().take(PLOTTED_OUTPUTS).collect();
         let probes = effects::Probes::new(self, &self.evidence.inputs, outputs.len());
@@ -41,6 +42,13 @@ impl StudyResult {
         };
         let (own, shared) =
             rayon::join(|| outputs.par_iter().enumerate().map(of_output).collect::<Vec<_>>(), || inputs::plots(self));
-        own.into_iter().flatten().chain(shared).chain(self.model.as_ref().and_then(graph::plot)).collect()
+        let events = self.events.iter().take(PLOTTED_OUTPUTS).enumerate();
+        let of_events = events.flat_map(|(place, (name, event))| events::plots(place, name, event));
+        own.into_iter()
+            .flatten()
+            .chain(of_events)
+            .chain(shared)
+            .chain(self.model.as_ref().and_then(graph::plot))
+            .collect()
     }
 }

@@ -16,13 +16,15 @@ pub struct Plot {
     /// The document.
     pub svg: String,
     pub(in crate::report) part: Part,
-    /// The output's place, unless it is about the inputs.
+    /// The output's place, unless it is about the inputs or an event.
     pub(in crate::report) output: Option<usize>,
 }
 
 /// Where on the page a plot belongs. When room is short, the later parts give way.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(in crate::report) enum Part {
+    /// By its place among the events.
+    Event(usize),
     Index(&'static str),
     Fit,
     Distribution,

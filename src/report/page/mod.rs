@@ -1,6 +1,7 @@
 //! `report.html`: one file, with no script and nothing from the network. All text goes through `maud`, which escapes it.
 
 mod answer;
+mod event;
 mod output;
 mod parts;
 
@@ -59,7 +60,11 @@ impl StudyResult {
                     (self.answer())
                     (self.columns())
                     (parts::warnings(&self.warnings, WARNINGS))
-                    nav { p { @for (place, (own, _)) in self.outputs.iter().enumerate().take(count).filter(|_| count <= FEW_OUTPUTS) { a href={ "#output-" (place) } { (name(own)) } " · " } a href="#inputs" { "Inputs" } " · " a href="#repeat" { "To repeat this study" } } }
+                    nav { p { @for (place, (own, _)) in self.outputs.iter().enumerate().take(count).filter(|_| count <= FEW_OUTPUTS) { a href={ "#output-" (place) } { (name(own)) } " · " } @for (place, (own, _)) in self.events.iter().enumerate().take(FEW_OUTPUTS) { a href={ "#event-" (place) } { (name(own)) } " · " }
+                        a href="#inputs" { "Inputs" } " · " a href="#repeat" { "To repeat this study" } } }
+                    @for (place, (own, found)) in self.events.iter().enumerate().take(super::figures::PLOTTED_OUTPUTS) {
+                        (event::section(place, own, found, &self.evidence.inputs, &shared.0))
+                    }
                     @for (place, (own, report)) in self.outputs.iter().enumerate().take(count) {
                         (output::section(place, own, report, &self.warnings, within(plots, Some(place), ROOM[0] / count), rows))
                     }
@@ -73,6 +78,9 @@ impl StudyResult {
 
     fn answer(&self) -> Markup {
         html! {
+            @for (own, event) in self.events.iter().take(INPUTS) {
+                p.answer { (prose(&super::events::sentences(own, event, self.confidence))) }
+            }
             @if self.outputs.iter().len() <= FEW_OUTPUTS {
                 @for (own, output) in self.outputs.iter() { p.answer { (prose(&answer::sentences(own, output).join(" "))) } }
             } @else {
@@ -145,9 +153,9 @@ impl StudyResult {
         let text: Vec<String> = self.evidence.text.lines().map(|line| printable(&line.replace('\t', "    "))).collect();
         html! {
             h2 #repeat { "To repeat this study" }
-            p { "askey " (env!("CARGO_PKG_VERSION")) " made it with seed " (seed) " and " (samples) " samples, on the " (backend.kind) " (" (printable(&backend.name)) ")."
+            p { "askey " (env!("CARGO_PKG_VERSION")) " made it with seed " (seed) @if *samples > 0 { " and " (samples) " samples" } ", on the " (backend.kind) " (" (printable(&backend.name)) ")."
                 @if !backend.on_cpu.is_empty() { " The CPU did " (printable(&backend.on_cpu.join(", "))) "." } }
-            pre { "askey run study.toml --seed " (seed) " --samples " (samples) " --backend " (backend.kind.to_string().to_lowercase()) }
+            pre { "askey run study.toml --seed " (seed) @if *samples > 0 { " --samples " (samples) } " --backend " (backend.kind.to_string().to_lowercase()) }
             pre #study { (clipped(&text.join("\n"), STUDY_TEXT)) }
         }
     }
