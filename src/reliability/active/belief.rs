@@ -4,43 +4,14 @@
 //! z joins the μ / s as the condition joins its inequalities. It is negative where the surrogates put the point in the
 //! event, and |z| is AK-MCS's learning function U.
 
-use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
-use rayon::prelude::*;
+use ndarray::{Array1, Array2, ArrayView2};
 
 use super::super::event::{Condition, Event};
 use super::super::limit_state::LimitState;
 use super::super::space::Space;
 use crate::engine::{Engine, Sealed};
-use crate::error::{Error, Result};
-use crate::probability::Inputs;
-use crate::surrogate::{Kriging, KrigingOptions, SurrogateKernel, Trend};
-
-/// A linear trend needs this many runs for each of its terms.
-const RUNS_A_TERM: f64 = 1.5;
-
-/// The kinds of Kriging that are compared.
-pub(super) fn kinds(inputs: &Inputs, runs: usize) -> Vec<KrigingOptions> {
-    let is_linear_known = runs as f64 >= RUNS_A_TERM * (inputs.random().len() + 1) as f64;
-    let trends = [Trend::Constant].into_iter().chain(is_linear_known.then_some(Trend::Polynomial(1)));
-    let with_kernels = |trend: Trend| {
-        [SurrogateKernel::Matern52, SurrogateKernel::Gaussian]
-            .map(|kernel| Kriging::options().kernel(kernel).trend(trend.clone()).folds(0))
-    };
-    trends.flat_map(with_kernels).collect()
-}
-
-/// The fit with the least leave-one-out error, and its kind.
-pub(super) fn best_fit(
-    kinds: &[KrigingOptions],
-    inputs: &Inputs,
-    x: ArrayView2<f64>,
-    y: ArrayView1<f64>,
-) -> Result<(Kriging, KrigingOptions)> {
-    let fits: Vec<Result<_>> = kinds.par_iter().map(|kind| Ok((kind.fit(inputs, x, y)?, kind.clone()))).collect();
-    let error =
-        |fit: &Result<(Kriging, _)>| fit.as_ref().map_or(f64::INFINITY, |(own, _)| own.error().unwrap_or(f64::MAX));
-    fits.into_iter().min_by(|a, b| error(a).total_cmp(&error(b))).unwrap_or(Err(Error::missing("a kind of Kriging")))
-}
+use crate::error::Result;
+use crate::surrogate::Kriging;
 
 pub(super) struct Belief {
     pub surrogates: Vec<Kriging>,
@@ -57,8 +28,8 @@ pub(super) struct Judged {
 }
 
 impl Belief {
-    pub(super) fn new(engine: &Engine, space: &Space, event: &Event, surrogates: Vec<Kriging>) -> Result<Self> {
-        Ok(Self { surrogates, event: event.clone(), condition: Condition::new(engine, space, event)? })
+    pub(super) fn new(engine: &Engine, space: &Space, event: Event, surrogates: Vec<Kriging>) -> Result<Self> {
+        Ok(Self { surrogates, condition: Condition::new(engine, space, &event)?, event })
     }
 
     /// The event on the surrogates' means.
@@ -99,21 +70,4 @@ impl Belief {
             |(row, result): (usize, usize)| (score(&moved[result], row) - score(&values, row)).abs().min(1.0);
         Ok(Judged { scores, influences: Array2::from_shape_fn(means.dim(), influence) })
     }
-}
-
-/// Whether the least change of a result carries a run across the event's edge, as for `damage > 0` or `status == 1`. No
-/// smooth surrogate of that result would then find the edge.
-pub(super) fn has_ties(condition: &Condition, x: ArrayView2<f64>, y: ArrayView2<f64>) -> Result<bool> {
-    let indicators = condition.at(x, y)?.index_axis_move(Axis(1), 0);
-    let mut tied = vec![false; x.nrows()];
-    for result in 0..y.ncols() {
-        let size = y.column(result).fold(f64::MIN_POSITIVE, |largest, own| own.abs().max(largest));
-        for nudge in [-size, size] {
-            let mut moved = y.to_owned();
-            moved.column_mut(result).mapv_inplace(|own| own + 4.0 * f64::EPSILON * nudge);
-            let found = condition.at(x, moved.view())?;
-            (0..x.nrows()).for_each(|row| tied[row] |= found[(row, 0)] != indicators[row]);
-        }
-    }
-    Ok(tied.contains(&true))
 }

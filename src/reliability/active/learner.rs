@@ -3,32 +3,31 @@
 //! With the score z of each point, the probability lies between P(z < −k) and P(z < k) (Dubourg and others, 2011). k is the
 //! interval's normal factor, times the factor by which the latest runs have strayed further than Kriging had foretold.
 
-use ndarray::{Array1, Array2, Axis, s};
+use ndarray::{Array1, Array2, ArrayView2, Axis};
 
 use super::super::estimate::Estimate;
-use super::super::event::{Condition, Event};
+use super::super::event::Event;
 use super::super::methods;
 use super::super::noise::Noise;
 use super::super::options::{Goal, Method};
 use super::super::result::Progress;
 use super::super::space::Space;
-use super::belief::{self, Belief};
+use super::belief::Belief;
 use super::choice::choose;
+use super::knowledge::Knowledge;
 use super::pool::Pool;
+use super::probes;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
-use crate::math::normal;
+use crate::math::{Tails, normal};
 use crate::model::Campaign;
 use crate::statistics::probability_interval;
-use crate::surrogate::KrigingOptions;
 use crate::text::{Number, rounded};
 
 /// The points of a pool that chooses runs, and of the last, which gives the interval.
 const POOL: usize = 1 << 13;
 const LAST_POOL: usize = 1 << 16;
 const FEWEST_RUNS: usize = 5;
-/// The kinds of Kriging are compared again whenever the runs have grown by this factor.
-const REGROWTH: f64 = 1.15;
 /// So many of the latest runs show how far Kriging's own errors can be believed; and the most that they are multiplied by.
 const LATEST_RUNS: usize = 12;
 const MOST_INFLATION: f64 = 4.0;
@@ -42,7 +41,11 @@ const FLAT_DESIGNS: usize = 10;
 /// No run is asked for where a failed run is nearer than this share of the distance to any other.
 const TOO_NEAR: f64 = 0.5;
 /// One batch in so many seeks the edge of the place where runs fail.
-const BATCHES_A_PROBE: usize = 3;
+const BATCHES_A_SEARCH: usize = 3;
+/// An event that the surrogates do not see is sought among so many points with the least scores, within this distance beyond
+/// a typical point's.
+const LIKELIEST: usize = 16;
+const SEARCH_RADIUS: f64 = 7.0;
 
 /// What a learner wants run next.
 pub(super) enum Wish {
@@ -56,7 +59,6 @@ pub(super) struct Learner<'a> {
     engine: &'a Engine,
     space: &'a Space,
     event: Event,
-    condition: Condition,
     /// Its results' columns among the campaign's.
     columns: Vec<usize>,
     first_size: usize,
@@ -68,27 +70,9 @@ pub(super) struct Learner<'a> {
     /// The number of runs since which it has been within its precision.
     precise_since: Option<usize>,
     is_settled: bool,
+    /// Those that it has asked for so far.
+    probes: usize,
     convergence: Vec<Progress>,
-}
-
-/// The fit to some runs.
-struct Knowledge {
-    belief: Belief,
-    runs: usize,
-    /// Those in the event.
-    hits: usize,
-    /// Whether ±1 for the event is fitted, in place of its results.
-    is_of_indicator: bool,
-    is_flat: bool,
-    /// Each surrogate's kind, and the runs at which they were chosen.
-    kinds: Vec<KrigingOptions>,
-    compared_at: usize,
-}
-
-impl Knowledge {
-    fn has_both_sides(&self) -> bool {
-        (1..self.runs).contains(&self.hits)
-    }
 }
 
 impl<'a> Learner<'a> {
@@ -100,9 +84,8 @@ impl<'a> Learner<'a> {
         first_size: usize,
         goal: Goal,
         noise: Noise,
-    ) -> Result<Self> {
-        Ok(Self {
-            condition: Condition::new(engine, space, &event)?,
+    ) -> Self {
+        Self {
             engine,
             space,
             event,
@@ -114,8 +97,9 @@ impl<'a> Learner<'a> {
             surprises: Vec::new(),
             precise_since: None,
             is_settled: false,
+            probes: 0,
             convergence: Vec::new(),
-        })
+        }
     }
 
     pub(super) fn is_settled(&self) -> bool {
@@ -141,11 +125,16 @@ impl<'a> Learner<'a> {
         self.precise_since = is_precise.then(|| self.precise_since.unwrap_or(campaign.count()));
         let is_confirmed = self.precise_since.is_some_and(|since| campaign.count() >= since + CONFIRMING_RUNS);
         let designs = if knowledge.is_flat { FLAT_DESIGNS } else { FRUITLESS_DESIGNS };
-        self.is_settled = is_confirmed && (knowledge.has_both_sides() || campaign.count() >= designs * self.first_size);
+        let has_looked = knowledge.has_both_sides() || campaign.count() >= designs * self.first_size;
+        let wants_probes = is_precise && has_looked && self.probes < self.first_size;
+        self.is_settled = is_confirmed && has_looked && !wants_probes;
 
-        let wish = match self.is_settled {
-            true => Wish::Nothing,
-            false => self.wish(&knowledge, &pool, doubts, probability, count)?,
+        let wish = if self.is_settled {
+            Wish::Nothing
+        } else if wants_probes {
+            self.probe(&knowledge.belief, campaign, probability, count)?
+        } else {
+            self.wish(&knowledge, &pool, doubts, probability, count)?
         };
         self.knowledge = Some(knowledge);
         Ok(wish)
@@ -153,39 +142,20 @@ impl<'a> Learner<'a> {
 
     /// Fits the surrogates to all runs, and notes how well the last fit has foretold the new ones.
     fn learn(&mut self, campaign: &Campaign) -> Result<Knowledge> {
-        let inputs = &self.space.inputs;
-        let x = campaign.runs.x.view();
         let results = campaign.runs.y.select(Axis(1), &self.columns);
-        let indicators = self.condition.at(x, results.view())?.slice_move(s![.., ..1]);
-        let hits = indicators.iter().filter(|own| **own == 1.0).count();
-        let is_of_indicator = belief::has_ties(&self.condition, x, results.view())?;
-        let y = if is_of_indicator { indicators.mapv(|own| if own == 1.0 { 1.0 } else { -1.0 }) } else { results };
+        let earlier = self.knowledge.take();
+        let knowledge = Knowledge::fit(self.engine, self.space, &self.event, campaign.runs.x.view(), results, earlier)?;
+        self.surprises.extend(&knowledge.surprises);
+        Ok(knowledge)
+    }
 
-        let earlier = self.knowledge.take().filter(|own| own.is_of_indicator == is_of_indicator);
-        if let Some(earlier) = earlier.as_ref().filter(|own| own.runs < x.nrows()) {
-            let [means, stds] = earlier.belief.predict(x.slice(s![earlier.runs.., ..]))?;
-            let errors = ((means - y.slice(s![earlier.runs.., ..])) / stds).abs();
-            self.surprises.extend(errors.fold_axis(Axis(1), 0.0, |largest, own| own.max(*largest)));
-        }
-
-        let kept = earlier.filter(|own| (x.nrows() as f64) < REGROWTH * own.compared_at as f64);
-        let fit = |result: usize| {
-            let of_all = || belief::best_fit(&belief::kinds(inputs, x.nrows()), inputs, x, y.column(result));
-            let of_kept =
-                |own: &Knowledge| belief::best_fit(&own.kinds[result..=result], inputs, x, y.column(result)).ok();
-            kept.as_ref().and_then(of_kept).map_or_else(of_all, Ok)
-        };
-        let (surrogates, kinds) = (0..y.ncols()).map(fit).collect::<Result<Vec<_>>>()?.into_iter().unzip();
-        let event = if is_of_indicator { Event::positive(inputs)? } else { self.event.clone() };
-        Ok(Knowledge {
-            belief: Belief::new(self.engine, self.space, &event, surrogates)?,
-            runs: x.nrows(),
-            hits,
-            is_of_indicator,
-            is_flat: y.columns().into_iter().any(|own| own.iter().all(|value| *value == own[0])),
-            kinds,
-            compared_at: kept.map_or(x.nrows(), |own| own.compared_at),
-        })
+    /// Probes on the side of the event's edge that is the likely one.
+    fn probe(&mut self, belief: &Belief, campaign: &Campaign, probability: f64, count: usize) -> Result<Wish> {
+        let beta = normal::quantile(Tails::from_above(probability));
+        let is_candidate = |points: ArrayView2<f64>| Ok(belief.judge(points)?.scores.mapv(|score| score * beta >= 0.0));
+        let points = probes::on_sphere(self.space, campaign, beta, count, &mut self.noise, is_candidate)?;
+        self.probes += count;
+        Ok(if points.nrows() > 0 { Wish::Points(points) } else { Wish::Anywhere })
     }
 
     /// The root mean square of the latest surprises, and at least 1.
@@ -235,22 +205,34 @@ impl<'a> Learner<'a> {
         let scores = &pool.judged.scores;
         let near_failures = weights_where(&|row| pool.failure_ratios[row] < 1.0 && scores[row] > 0.0);
         let on_unseen_side = weights_where(&|row| (scores[row] < 0.0) == (knowledge.hits == 0));
-        let probes = self.convergence.len().is_multiple_of(BATCHES_A_PROBE);
+        let seeks_failures = self.convergence.len().is_multiple_of(BATCHES_A_SEARCH);
 
-        let wanted = if probes && near_failures.sum() > self.goal.precision * probability {
+        let matters = |weights: &Array1<f64>| weights.sum() > self.goal.precision * NEGLIGIBLE;
+
+        let wanted = if knowledge.is_flat && !knowledge.has_both_sides() {
+            return Ok(Wish::Anywhere);
+        } else if seeks_failures && near_failures.sum() > self.goal.precision * probability {
             near_failures
         } else if self.precise_since.is_some() && !knowledge.has_both_sides() {
-            on_unseen_side
-        } else if doubts.sum() > 0.0 {
+            if matters(&on_unseen_side) { on_unseen_side } else { self.nearest_to_edge(pool) }
+        } else if matters(&doubts) {
             doubts
         } else {
-            // The surrogates are sure of every point, which runs in the event put to the test.
-            weights_where(&|row| scores[row] < 0.0)
+            self.nearest_to_edge(pool)
         };
-        if knowledge.is_flat && !knowledge.has_both_sides() || wanted.sum() < NEGLIGIBLE * self.goal.precision {
-            return Ok(Wish::Anywhere);
-        }
-        choose(&knowledge.belief, pool, wanted.view(), count).map(Wish::Points)
+        let points = choose(&knowledge.belief, pool, wanted.view(), count)?;
+        Ok(if points.nrows() > 0 { Wish::Points(points) } else { Wish::Anywhere })
+    }
+
+    /// 1 for the points with the least |z|, however little they weigh.
+    fn nearest_to_edge(&self, pool: &Pool) -> Array1<f64> {
+        let reach = self.space.dimension as f64 + SEARCH_RADIUS.powi(2);
+        let is_open = |row: &usize| pool.squares[*row] < reach && pool.failure_ratios[*row] > TOO_NEAR;
+        let mut rows: Vec<usize> = (0..pool.weights.len()).filter(is_open).collect();
+        rows.sort_by(|a, b| pool.judged.scores[*a].abs().total_cmp(&pool.judged.scores[*b].abs()));
+        let mut wanted = Array1::zeros(pool.weights.len());
+        rows.into_iter().take(LIKELIEST).for_each(|row| wanted[row] = 1.0);
+        wanted
     }
 
     /// The probability on the last surrogates, which the engine samples, with an interval that allows for them.

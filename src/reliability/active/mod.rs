@@ -5,13 +5,16 @@
 //! 3. A pool of weighted points is drawn by importance sampling on the surrogates, so it holds the event however rare it is.
 //! 4. The next runs are those that tell most about the points whose side is in doubt.
 //!
-//! Steps 2 to 4 repeat until those points weigh little beside the event. All events share the runs. The choices are made on
+//! Steps 2 to 4 repeat until those points weigh little beside the event, and some probes far from all runs have found
+//! nothing new. All events share the runs. The choices are made on
 //! the host in double precision, so both back ends ask for the same runs.
 
 mod belief;
 mod choice;
+mod knowledge;
 mod learner;
 mod pool;
+mod probes;
 
 use indexmap::IndexSet;
 use ndarray::{Array2, ArrayView2, Axis, s};
@@ -60,14 +63,19 @@ pub(super) fn estimate(
         let columns = event.results.iter().filter_map(|result| results.get_index_of(result)).collect();
         Learner::new(engine, space, (*event).clone(), columns, first_size, options.goal, noise.fork())
     };
-    let mut learners = events.iter().map(learner).collect::<Result<Vec<Learner>>>()?;
+    let mut learners = events.iter().map(learner).collect::<Vec<Learner>>();
 
     let mut known = system.known.map(|runs| runs.x.clone()).filter(|points| points.nrows() > 0);
+    let mut has_tried_ends = false;
     campaign.pursue(|campaign| {
         if let Some(points) = known.take() {
             return space.inputs.check_finite(points.view()).map(|()| Some(points));
         } else if design.taken == 0 {
             return design.next(first_size.next_multiple_of(jobs).min(3 * budget / 4)).map(Some);
+        }
+        let unmoved = probes::of_unmoved_inputs(space, campaign.runs.x.view())?;
+        if unmoved.nrows() > 0 && campaign.runs.x.nrows() > 1 && !std::mem::replace(&mut has_tried_ends, true) {
+            return Ok(Some(unmoved));
         }
         let batch = (campaign.count() / RUNS_A_NEW_RUN).max(1).next_multiple_of(jobs);
         next_batch(&mut learners, &mut design, campaign, batch)
@@ -114,8 +122,9 @@ impl WideDesign<'_> {
         let spread = (1.0 + REACH * REACH / dimension as f64).sqrt().min(REACH);
         let unit =
             Design::Sobol.unit_points(self.taken + count, dimension, &mut Stream::new(self.seed, Purpose::Design))?;
-        let mut scores = unit
-            .mapv(|share| (spread * normal::quantile(Tails::from_below(share))).clamp(-pool::FARTHEST, pool::FARTHEST));
+        let mut scores = unit.mapv(|share| {
+            (spread * normal::quantile(Tails::from_below(share))).clamp(-probes::FARTHEST, probes::FARTHEST)
+        });
         scores.row_mut(0).fill(0.0);
         let points = self.space.points(scores.slice(s![self.taken.., ..]));
         self.taken += count;

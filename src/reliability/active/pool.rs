@@ -1,6 +1,6 @@
 //! Weighted points on which a belief is judged: around the event as the surrogates have it, and all over the tails.
 
-use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
+use ndarray::{Array1, Array2, Axis};
 
 use super::super::design_points::Search;
 use super::super::gaussian::Gaussian;
@@ -9,13 +9,11 @@ use super::super::noise::Noise;
 use super::super::space::Space;
 use super::super::{importance, methods};
 use super::belief::{Belief, Judged};
+use super::probes::{FARTHEST, nearest_distances};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::model::Campaign;
-use crate::probability::Inputs;
 
-/// No run has an input beyond this normal score.
-pub(super) const FARTHEST: f64 = 8.0;
 /// The wide laws' points lie at about these distances beyond a typical point's, in squares. They have that share in all.
 const REACHES: [f64; 4] = [0.0, 2.0, 3.5, 5.5];
 const WIDE_SHARE: f64 = 0.5;
@@ -24,6 +22,8 @@ pub(super) struct Pool {
     pub points: Array2<f64>,
     /// They add up to about 1.
     pub weights: Array1<f64>,
+    /// |u|².
+    pub squares: Array1<f64>,
     pub judged: Judged,
     /// The distance to the nearest run that has failed, over that to the nearest other.
     pub failure_ratios: Array1<f64>,
@@ -56,7 +56,13 @@ impl Pool {
                 to(&campaign.failed) / to(&campaign.runs.x)
             }
         };
-        Ok(Self { judged: belief.judge(points.view())?, points, weights: weights / size as f64, failure_ratios })
+        Ok(Self {
+            judged: belief.judge(points.view())?,
+            points,
+            weights: weights / size as f64,
+            squares: scores.pow2().sum_axis(Axis(1)),
+            failure_ratios,
+        })
     }
 
     /// The probability of the points whose score meets a condition.
@@ -85,15 +91,4 @@ fn around_event(engine: &Engine, space: &Space, belief: &Belief, noise: &mut Noi
     }
     let no_cloud = Array2::zeros((0, space.dimension));
     Ok(Some(importance::adapt(&state, &mut search, no_cloud.view(), noise)?.0))
-}
-
-/// Each point's distance to the nearest of some runs, with each input in units of its spread.
-fn nearest_distances(inputs: &Inputs, points: ArrayView2<f64>, runs: ArrayView2<f64>) -> Array1<f64> {
-    let units: Vec<f64> = inputs.marginals().map(|law| if law.is_constant() { 1.0 } else { law.spread() }).collect();
-    let square = |a: ArrayView1<f64>, b: ArrayView1<f64>| -> f64 {
-        a.iter().zip(b).zip(&units).map(|((a, b), unit)| ((a - b) / unit).powi(2)).sum()
-    };
-    let nearest =
-        |point: ArrayView1<f64>| runs.rows().into_iter().map(|run| square(point, run)).fold(f64::INFINITY, f64::min);
-    points.map_axis(Axis(1), nearest).sqrt()
 }
