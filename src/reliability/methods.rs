@@ -20,6 +20,9 @@ const COMMON: f64 = 0.02;
 const EFFORT_IF_UNMET: f64 = 0.05;
 /// Where runs are counted, the chains that check and seed importance sampling need about this many.
 const RUNS_FOR_CHAINS: u64 = 500_000;
+/// The replicates of subset simulation that check importance sampling, and the ratio of the two that asks for more.
+const FIRST_REPLICATES: usize = 4;
+const SUSPECT: f64 = 2.5;
 /// The precision of an estimate that checks another, and of one that only widens an interval.
 const CHECKING: f64 = 0.03;
 const ROUGH: f64 = 0.1;
@@ -68,22 +71,50 @@ pub(super) fn auto(state: &LimitState, goal: Goal, noise: &mut Noise) -> Result<
 }
 
 /// Importance sampling, checked by subset simulation, which takes over where it does better.
+///
+/// Importance sampling is unbiased, so its one way to fail is to miss a part of the event. Subset simulation then finds more,
+/// and the points of a larger one show the mixture where.
 fn rare(state: &LimitState, goal: Goal, noise: &mut Noise) -> Result<Estimate> {
     let mut search = Search::run(state, noise)?;
-    let (rough, cloud) = subset::rough(state, goal, noise)?;
-    search.follow(cloud.view(), noise)?;
-    let mut estimate = sample_around(state, &mut search, &cloud, goal, noise)?;
-    if estimate.method == Method::Importance {
-        estimate = cross_checked(state, estimate, &rough, goal, noise)?;
+    let mut attempt = |replicates: usize| -> Result<[Estimate; 2]> {
+        let (check, cloud) = subset::rough(state, replicates, goal, noise)?;
+        search.follow(cloud.view(), noise)?;
+        Ok([sample_around(state, &mut search, &cloud, goal, noise)?, check])
+    };
+    let [mut estimate, mut check] = attempt(FIRST_REPLICATES)?;
+    if finds_more(&check, &estimate) || check.probability > SUSPECT * estimate.probability {
+        [estimate, check] = attempt(subset::REPLICATES)?;
     }
+    if !estimate.reaches(goal) && check.probability > 0.0 {
+        check = subset::estimate(state, goal, noise)?;
+        let is_better = check.cv.is_some_and(|own| estimate.cv.is_none_or(|other| own < other));
+        if is_better && !finds_more(&estimate, &check) {
+            std::mem::swap(&mut estimate, &mut check);
+        }
+    }
+    if finds_more(&check, &estimate) {
+        estimate.hold(check.ends());
+        estimate.warnings.push(format!(
+            "the method `{}` gives {}, but `{}` gives {}, so the first may miss a part of the event; the interval holds both",
+            estimate.method,
+            rounded(estimate.probability, 2),
+            check.method,
+            rounded(check.probability, 2)
+        ));
+    }
+    estimate.check = Some(check.as_check()).filter(|own| own.probability > 0.0);
     Ok(Estimate { design_points: search.located(estimate.probability), ..estimate })
+}
+
+fn finds_more(one: &Estimate, other: &Estimate) -> bool {
+    one.ends()[0] > (1.0 + NOTABLE_ERROR) * other.ends()[1]
 }
 
 fn by_importance(state: &LimitState, goal: Goal, noise: &mut Noise) -> Result<Estimate> {
     let (state, _) = pilot(state, noise)?;
     let mut search = Search::run(&state, noise)?;
     let cloud = match state.remaining() >= RUNS_FOR_CHAINS {
-        true => subset::rough(&state, goal, noise)?.1,
+        true => subset::rough(&state, FIRST_REPLICATES, goal, noise)?.1,
         false => Array2::zeros((0, state.dimension)),
     };
     search.follow(cloud.view(), noise)?;
@@ -107,37 +138,6 @@ fn sample_around(
         }
     }
     plain(state, COMMON, EFFORT_IF_UNMET, goal, noise)
-}
-
-/// Importance sampling is unbiased, so its one way to fail is to miss a part of the event. Subset simulation then finds
-/// more.
-fn cross_checked(
-    state: &LimitState,
-    sampled: Estimate,
-    rough: &Estimate,
-    goal: Goal,
-    noise: &mut Noise,
-) -> Result<Estimate> {
-    let finds_more = |other: &Estimate| other.ends()[0] > (1.0 + NOTABLE_ERROR) * sampled.ends()[1];
-    let is_suspect = finds_more(rough) || rough.probability > 3.0 * sampled.probability;
-    if sampled.reaches(goal) && !is_suspect {
-        return Ok(Estimate { check: Some(rough.as_check()).filter(|own| own.probability > 0.0), ..sampled });
-    }
-    let second = subset::estimate(state, if sampled.reaches(goal) { goal.no_finer_than(ROUGH) } else { goal }, noise)?;
-    let disagree = finds_more(&second);
-    let is_better =
-        second.cv.zip(sampled.cv).is_some_and(|(own, other)| own < other) && second.ends()[1] > sampled.ends()[0];
-    let (mut kept, other) = if disagree || is_better { (second, sampled) } else { (sampled, second) };
-    if disagree {
-        kept.hold(other.ends());
-        kept.warnings.push(format!(
-            "importance sampling gives {} and subset simulation {}, so the first may miss a part of the event; the interval \
-             holds both",
-            rounded(other.probability, 2),
-            rounded(kept.probability, 2)
-        ));
-    }
-    Ok(Estimate { check: Some(other.as_check()).filter(|own| own.probability > 0.0), ..kept })
 }
 
 /// FORM or SORM. Where runs are free a sample checks it, and gives it an interval.

@@ -27,13 +27,10 @@ const CHAIN: usize = 10;
 const MOST_LEVELS: usize = 32;
 const BEST_ACCEPTANCE: f64 = 0.44;
 const FIRST_SPREAD: f64 = 0.6;
-/// A level of one value is drawn anew this many times before its replicate ends.
-const PLATEAU_TRIES: usize = 2;
 
 /// The replicates of a round, and the points of a level in the first round and in a rough estimate.
-const REPLICATES: usize = 16;
+pub(super) const REPLICATES: usize = 16;
 const FIRST_SIZE: usize = 2000;
-const ROUGH_REPLICATES: usize = 4;
 const ROUGH_SIZE: usize = 1000;
 /// The most numbers in a level, and in all levels of all rounds together.
 const MOST_CELLS: usize = 1 << 22;
@@ -60,11 +57,16 @@ struct Level {
     margins: Vec<f64>,
 }
 
-/// A quick estimate, and points from within the event.
-pub(super) fn rough(state: &LimitState, goal: Goal, noise: &mut Noise) -> Result<(Estimate, Array2<f64>)> {
+/// A quick estimate from so many replicates, and points from within the event.
+pub(super) fn rough(
+    state: &LimitState,
+    count: usize,
+    goal: Goal,
+    noise: &mut Noise,
+) -> Result<(Estimate, Array2<f64>)> {
     let size = ROUGH_SIZE.min(MOST_CELLS / state.dimension);
     let mut replicates = Replicates::default();
-    replicates.add_round(state, ROUGH_REPLICATES, size, goal, noise)?;
+    replicates.add_round(state, count, size, goal, noise)?;
     let mut cloud = Array2::zeros((0, state.dimension));
     for replicate in &replicates.all {
         cloud.append(Axis(0), replicate.cloud.view()).map_err(|error| Error::conflict(error.to_string()))?;
@@ -182,12 +184,11 @@ fn replicate(state: &LimitState, size: usize, noise: &mut Noise) -> Result<Optio
     let mut share = 1.0;
     let mut spread = FIRST_SPREAD;
     let mut levels = 1;
-    let mut plateaus = 0;
     while level.below(0.0).len() < chains && levels < MOST_LEVELS {
         let bound = level.next_bound(chains);
         let mut seeds = level.below(bound);
-        plateaus = if seeds.len() == size { plateaus + 1 } else { 0 };
-        if plateaus > PLATEAU_TRIES || seeds.is_empty() {
+        // To draw a level of one value again until it shows a way down would bias the estimate upwards.
+        if seeds.len() == size || seeds.is_empty() {
             break;
         } else if state.remaining() < size as u64 {
             return Ok(None);

@@ -72,7 +72,7 @@ pub(super) fn design_points(event: &Probability, inputs: &Inputs, most: usize) -
         row(name, &|place, own| {
             let value = own.point.find(name).copied().unwrap_or(f64::NAN);
             let aside = format!("{:.0}%", 100.0 * own.importance.find(name).unwrap_or(&0.0));
-            match law.filter(|law| law.is_categorical()) {
+            match law.filter(|law| law.is_discrete()) {
                 Some(law) => Cell { text: law.spell(value), place: None, aside },
                 None => {
                     let digit = 0.01 * law.map_or(1.0, |law| law.spread());

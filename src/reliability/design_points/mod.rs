@@ -36,6 +36,8 @@ const MOST_RESTARTS: usize = 3;
 /// Two design points are one within this distance, or within that if either was found without gradients.
 const SAME: f64 = 0.15;
 const SAME_IF_ROUGH: f64 = 0.6;
+/// A point between two is taken this much nearer to one, so that it is no third design point of a symmetric event.
+const OFF_CENTRE: f64 = 0.77;
 /// A design point is listed if Φ(−β) is at least this share of the probability.
 const MATTERS: f64 = 1e-3;
 
@@ -169,7 +171,9 @@ impl<'a> Search<'a> {
             }
             let Some(neighbour) = self.nearer_neighbour(&nearest, noise)? else {
                 self.has_crossed = true;
-                self.found.push(nearest);
+                if !self.is_on_known_ridge(&nearest)? {
+                    self.found.push(nearest);
+                }
                 return Ok(());
             };
             let start = evolution::onto_edge(&self.state, neighbour.view(), 10)?.remove_axis(Axis(0));
@@ -190,6 +194,16 @@ impl<'a> Search<'a> {
             known.clone_from(nearest);
         }
         true
+    }
+
+    /// Whether the edge stays as near all the way to a known point, as on a sphere. One point then stands for them all.
+    fn is_on_known_ridge(&self, nearest: &Nearest) -> Result<bool> {
+        let is_as_near = |known: &&Nearest| (known.distance() - nearest.distance()).abs() < NEIGHBOURHOOD.powi(2);
+        let Some(known) = self.found.iter().find(is_as_near) else { return Ok(false) };
+        let between = &known.scores + &(&nearest.scores * OFF_CENTRE);
+        let radius = nearest.distance() + NEIGHBOURHOOD.powi(2);
+        let is_apart = length(between.view()) > (1.0 - OFF_CENTRE) * radius;
+        Ok(is_apart && holds(self.state.at((&between * (radius / length(between.view()))).view())?.view()))
     }
 
     /// A point beside this one that is in the event and nearer, as an array of one row.
