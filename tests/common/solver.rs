@@ -16,6 +16,12 @@ echo "$1" >> "$here/calls"
 echo "$1"
 "#;
 
+const MODEL: &str = r#"[inputs]
+a = { distribution = "uniform", lower = 0, upper = 1 }
+[[command]]
+run = ["sh", "{study_dir}/solver.sh", "{a}"]
+outputs = ["y"]"#;
+
 pub struct Solver(tempfile::TempDir);
 
 impl Solver {
@@ -28,10 +34,18 @@ impl Solver {
         solver
     }
 
+    /// A study of the one event `low`, in place of a design.
+    pub fn of_event(options: &str, condition: &str) -> Self {
+        let solver = Self::new(options);
+        solver.write(
+            "s.toml",
+            &format!("{MODEL}\n{options}\n[events]\nlow = '{condition}'\n[reliability]\nmax_runs = 60"),
+        );
+        solver
+    }
+
     pub fn write_study(&self, options: &str, rest: &str) {
-        let inputs = "[inputs]\na = { distribution = \"uniform\", lower = 0, upper = 1 }";
-        let command = "[[command]]\nrun = [\"sh\", \"{study_dir}/solver.sh\", \"{a}\"]\noutputs = [\"y\"]";
-        self.write("s.toml", &format!("{inputs}\n{command}\n{options}\n[design]\nmethod = \"sobol\"\n{rest}"));
+        self.write("s.toml", &format!("{MODEL}\n{options}\n[design]\nmethod = \"sobol\"\n{rest}"));
     }
 
     pub fn path(&self, name: &str) -> PathBuf {

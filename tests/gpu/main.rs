@@ -7,10 +7,13 @@ mod common;
 #[macro_use]
 #[path = "../common/engine.rs"]
 mod facts;
+#[path = "../common/events.rs"]
+mod known_events;
 #[path = "../common/zoo.rs"]
 mod zoo;
 
 mod application;
+mod events;
 mod indices;
 mod traffic;
 
@@ -131,6 +134,8 @@ fn main() {
         application::rows_that_do_not_fit_and_a_lost_device_are_errors,
         application::a_loss_of_digits_is_told_and_a_bad_name_refused,
         application::a_spawned_job_can_be_awaited,
+        events::events_are_sampled_on_the_device,
+        events::an_edge_that_single_precision_blurs_is_left_to_the_cpu,
         indices::every_order_of_a_copula_runs_on_the_device,
         indices::shapley_effects_of_many_inputs_have_their_closed_form,
         indices::delta_and_conditional_delta_agree_with_the_cpu,

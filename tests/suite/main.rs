@@ -5,6 +5,8 @@ mod common;
 #[macro_use]
 #[path = "../common/engine.rs"]
 mod facts;
+#[path = "../common/events.rs"]
+mod known_events;
 #[cfg(all(unix, feature = "cli"))]
 #[path = "../common/solver.rs"]
 mod solver;
@@ -21,6 +23,7 @@ mod dependence;
 mod designs;
 mod embedding;
 mod engine;
+mod events;
 mod imprecise;
 mod inference;
 mod kernels;

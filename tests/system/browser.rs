@@ -98,9 +98,10 @@ pub fn the_examples_reports_are_right_and_fit_the_window() {
         .map(|entry| entry.unwrap().path())
         .filter(|file| file.extension().is_some_and(|ending| ending == "toml"))
     {
-        let (text, _) = check(Study::read(&file).unwrap());
+        let record = tempfile::tempdir().unwrap();
+        let (text, _) = check(Study::read(&file).unwrap().with_record(record.path()));
         assert!(
-            text.contains("driven most by")
+            (text.contains("driven most by") || text.contains("turns most on"))
                 && text.contains(&std::fs::read_to_string(&file).unwrap().trim().to_owned()),
             "{file:?}"
         );

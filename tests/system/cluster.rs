@@ -114,3 +114,14 @@ pub fn a_cancelled_or_late_task_is_a_failed_run() {
     let errors = String::from_utf8(cluster.with(solver.askey()).output().unwrap().stderr).unwrap();
     assert!(errors.contains("1 of 6 runs") && errors.contains("passed its timeout"), "{errors}");
 }
+
+pub fn active_learning_submits_its_runs_in_arrays() {
+    let cluster = Cluster::start();
+    let solver = Solver::of_event("launcher = \"slurm\"", "y < 1e-4");
+    let output = cluster.with(solver.askey()).output().unwrap();
+    let result: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert!((result["events"]["low"]["probability"].as_f64().unwrap() / 1e-4 - 1.0).abs() < 0.08, "{result}");
+    let tasks = cluster.tasks("all");
+    let arrays: std::collections::HashSet<&str> = tasks.iter().filter_map(|task| task.split('_').next()).collect();
+    assert!(tasks.len() == solver.calls() && 3 * arrays.len() < tasks.len(), "{tasks:?}");
+}

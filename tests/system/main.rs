@@ -50,6 +50,12 @@ fn main() {
         trial("hostile_names_stay_text", "chromium", browser::hostile_names_stay_text),
         trial("a_large_study_stays_small", "chromium", browser::a_large_study_stays_small),
         #[cfg(unix)]
+        trial(
+            "active_learning_submits_its_runs_in_arrays",
+            "slurmctld",
+            cluster::active_learning_submits_its_runs_in_arrays,
+        ),
+        #[cfg(unix)]
         trial("a_killed_study_picks_up_its_arrays", "slurmctld", cluster::a_killed_study_picks_up_its_arrays),
         #[cfg(unix)]
         trial(
