@@ -95,6 +95,11 @@ fn flat(named: &askey::Named<f64>) -> Vec<f64> {
     named.iter().map(|(_, value)| *value).collect()
 }
 
+fn event_figures(event: &askey::reliability::Probability) -> Vec<f64> {
+    let [lower, upper] = event.interval.unwrap_or([0.0, 1.0]);
+    vec![event.probability, event.cv.unwrap_or(1.0), event.runs as f64, lower, upper]
+}
+
 fn set_up(request: &Request) -> Outcome<Job> {
     let engine = request.engine()?;
     let sampling =
@@ -174,6 +179,7 @@ fn set_up(request: &Request) -> Outcome<Job> {
         "bounds" => {
             job!(study = request.study()?; study.run(&engine)?.outputs.iter().flat_map(|(_, output)| &output.imprecise).flat_map(|bounds| bounds.first.iter().flat_map(|(_, range)| *range)).collect())
         }
+        "event" => job!(study = request.study()?; event_figures(study.run(&engine)?.events.get("failure")?)),
         "double loop" => {
             job!(study = request.study()?, formulas = request.get::<Vec<(String, String)>>("formulas")?; double_loop(&engine, &study, &formulas, &sampling)?)
         }

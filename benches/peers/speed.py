@@ -9,6 +9,7 @@ import openturns as ot
 import analysis
 import evaluation
 import fitting
+import rare
 from timing import driver
 
 GROUPS = [
@@ -21,6 +22,7 @@ GROUPS = [
         analysis.indices,
         analysis.workflow,
     ),
+    *(rare.rare_events, rare.active_learning),
 ]
 
 
