@@ -41,6 +41,8 @@ mod projection;
 mod promises;
 mod reference;
 mod sampling;
+#[cfg(all(unix, feature = "cli"))]
+mod slurm;
 mod sources;
 mod sparse;
 mod statistics;

@@ -118,18 +118,6 @@ fn a_nested_program_is_sampled_through_its_surrogate() {
 }
 
 #[test]
-fn arrays_shrink_to_a_sites_limit_on_jobs() {
-    let solver = Solver::new("launcher = 'slurm'");
-    let sbatch = r#"for word; do case $word in --array=*) last=${word#*-*-*-};; --chdir=*) cd "${word#*=}";; esac; done
-        [ "$last" -ge 5 ] && echo "sbatch: error: AssocMaxSubmitJobLimit" >&2 && exit 1
-        for task in $(seq 0 "$last"); do SLURM_ARRAY_TASK_ID=$task sh array.sh; done"#;
-    assert_exact(&solver.askey().env("PATH", solver.with_slurm(sbatch)).output().unwrap());
-    assert_eq!(solver.calls(), 16);
-    solver.write_study("launcher = 'slurm'\nslurm_options = ['--clusters=other']", "");
-    assert!(String::from_utf8_lossy(&solver.askey().output().unwrap().stderr).contains("SLURM_CLUSTERS"));
-}
-
-#[test]
 fn a_study_under_nohup_outlives_a_hang_up() {
     let solver = Solver::new("");
     solver.write("limit", "3");

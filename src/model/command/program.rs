@@ -1,7 +1,7 @@
 //! A command whose names are known: what identifies its runs, and how one is set up and read.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use indexmap::IndexSet;
 
@@ -38,6 +38,8 @@ pub(crate) struct Program {
     /// Its own folder in the record.
     pub(super) folder: PathBuf,
     pub(super) record: Arc<Mutex<Option<Record>>>,
+    /// The most tasks in an array of Slurm's, once the controller has been asked.
+    pub(super) array_limit: Arc<OnceLock<usize>>,
     pub observer: Observer,
     pub cancellation: Cancellation,
     /// Whether a batch is one of many, so that all its runs may be dropped, and the caller tells of the runs.
@@ -98,6 +100,7 @@ impl Program {
             reads: reads.iter().map(|place| names.name(*place).to_owned()).collect(),
             categories,
             record: Arc::default(),
+            array_limit: Arc::default(),
             observer: Observer::default(),
             cancellation: Cancellation::default(),
             is_one_of_many: false,

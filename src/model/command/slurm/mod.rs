@@ -1,267 +1,196 @@
 //! Runs a program as Slurm job arrays.
 //!
-//! Each array has a folder in the record, whose name is also the job's. It lists the runs before the job is submitted, and
-//! each task leaves its exit status there. So a later process finds the job by name, whenever this one was ended.
+//! The tasks' status files say what has ended. The controller is asked seldom, and only to learn of tasks that will leave none.
 
-use std::collections::HashSet;
-use std::path::{Path, PathBuf};
+mod array;
+mod controller;
+
+use std::collections::{HashSet, VecDeque};
 use std::time::{Duration, Instant};
 
-use serde::{Deserialize, Serialize};
-
-use super::output;
-use super::process::{self, STDERR, STDOUT};
+use super::process;
 use super::program::Program;
-use super::record::{Entry, Record, bits};
+use super::record::{Record, bits};
 use crate::error::{Error, Result};
-use crate::files;
+use array::Array;
+use controller::{Queue, Refusal};
 
-const FORMAT: &str = "askey-array";
-const VERSION: u64 = 1;
-const PREFIX: &str = "askey-array-";
-const MANIFEST: &str = "runs.json";
-const SUBMITTED: &str = "submitted";
-const STATUS: &str = "askey-status";
-const TASK: &str = "askey-task.sh";
-
-/// Slurm's default `MaxArraySize`, for a site that does not tell its own.
-const DEFAULT_LIMIT: usize = 1001;
-
-/// The queue is asked after a tenth of the time waited so far, within these bounds.
-const PAUSES: (Duration, Duration) = (Duration::from_millis(200), Duration::from_secs(30));
-
+/// The status files are read after a tenth of the time waited so far, and the queue is asked after a quarter of it, each
+/// within these bounds.
+const FILE_PAUSES: [Duration; 2] = [Duration::from_millis(200), Duration::from_secs(10)];
+const QUEUE_PAUSES: [Duration; 2] = [Duration::from_secs(15), Duration::from_secs(300)];
+/// The queue is asked this soon after a job is first missed, or `sbatch` has had no answer.
+const SECOND_LOOK: Duration = Duration::from_secs(5);
+/// A full queue is tried again after a pause that doubles within these bounds.
+const RETRY_PAUSES: [Duration; 2] = [Duration::from_secs(2), Duration::from_secs(300)];
 /// A controller may be silent this long, as when it restarts.
 const PATIENCE: Duration = Duration::from_secs(600);
 
-/// A shared disk may show a task's status this long after its job has left the queue.
-const LAG: Duration = Duration::from_secs(5);
-
-/// GNU `timeout` ends with this status when the time is up.
-const TIMED_OUT: &str = "124";
-
-/// The statuses after SIGKILL and SIGTERM. A task that was preempted so may still be requeued.
-const SIGNALLED: [&str; 2] = ["137", "143"];
-
-#[derive(Serialize, Deserialize)]
-struct Manifest {
-    format: String,
-    version: u64,
-    runs: Vec<Vec<f64>>,
-}
-
-struct Array {
-    folder: PathBuf,
-    /// The tasks that are not on record yet, by their number.
-    tasks: Vec<(usize, Vec<f64>)>,
-    /// When its job was first missed in the queue.
-    gone: Option<Instant>,
+/// One batch of runs on its way through the queue.
+struct Submission<'a> {
+    program: &'a Program,
+    options: &'a [String],
+    arrays: Vec<Array>,
+    /// The runs that have no job.
+    backlog: VecDeque<Vec<f64>>,
+    /// The tasks of the next array, and the most that the site allows.
+    size: usize,
+    largest: usize,
+    started: Instant,
+    next_look: Instant,
+    next_try: Instant,
+    retry_pause: Duration,
+    /// Since when `sbatch`, and `squeue`, have had no answer.
+    sbatch_silence: Option<Instant>,
+    squeue_silence: Option<Instant>,
 }
 
 pub(super) fn run(program: &Program, options: &[String], record: &mut Record, pending: &[&[f64]]) -> Result<()> {
     let mut open: HashSet<Vec<u64>> = pending.iter().map(|values| bits(values)).collect();
-    let mut arrays = adopt(program, &open)?;
-    let taken: HashSet<Vec<u64>> =
-        arrays.iter().flat_map(|array| &array.tasks).map(|(_, values)| bits(values)).collect();
-    let fresh: Vec<&[f64]> = pending.iter().copied().filter(|values| !taken.contains(&bits(values))).collect();
-    let mut backlog =
-        Backlog { runs: &fresh, size: array_limit(), most_arrays: program.command.jobs.map_or(usize::MAX, |_| 1) };
-    let started = Instant::now();
-    let mut answered = Instant::now();
+    let mut submission = Submission::new(program, options, pending, Array::adopt(program, &open)?);
     while !open.is_empty() {
-        backlog.submit(program, options, &mut arrays)?;
-        std::thread::sleep((started.elapsed() / 10).clamp(PAUSES.0, PAUSES.1));
+        submission.submit()?;
+        std::thread::sleep((submission.started.elapsed() / 10).clamp(FILE_PAUSES[0], FILE_PAUSES[1]));
         if process::is_stopped() {
             return Err(Error::Interrupted);
         }
         program.cancellation.check()?;
-        let queued = match queued() {
-            Err(fault) if answered.elapsed() > PATIENCE => return Err(fault),
-            outcome => outcome.inspect(|_| answered = Instant::now()).ok(),
-        };
-        for array in &mut arrays {
-            let is_gone = queued.as_ref().is_some_and(|names| !names.contains(&name(&array.folder)));
-            array.gone = is_gone.then(|| array.gone.unwrap_or_else(Instant::now));
-            array.harvest(program, record, &mut open)?;
-        }
-        arrays
-            .extract_if(.., |array| array.tasks.is_empty())
-            .for_each(|array| _ = std::fs::remove_dir_all(array.folder));
+        submission.look_at_queue()?;
+        submission.harvest(record, &mut open)?;
         program.tell_progress((pending.len() - open.len()) as u64, pending.len() as u64);
     }
     Ok(())
 }
 
-/// The runs that have no job yet.
-struct Backlog<'a> {
-    runs: &'a [&'a [f64]],
-    /// The tasks in an array.
-    size: usize,
+impl<'a> Submission<'a> {
+    fn new(program: &'a Program, options: &'a [String], pending: &[&[f64]], arrays: Vec<Array>) -> Self {
+        let taken: HashSet<Vec<u64>> = arrays.iter().flat_map(|array| &array.tasks).map(|(_, values)| bits(values)).collect();
+        let largest = *program.array_limit.get_or_init(controller::array_limit);
+        let now = Instant::now();
+        Self {
+            program,
+            options,
+            backlog: pending.iter().filter(|values| !taken.contains(&bits(values))).map(|values| values.to_vec()).collect(),
+            size: largest,
+            largest,
+            started: now,
+            // The jobs of an earlier process may have been lost long ago.
+            next_look: if arrays.is_empty() { now + QUEUE_PAUSES[0] } else { now },
+            next_try: now,
+            retry_pause: RETRY_PAUSES[0],
+            sbatch_silence: None,
+            squeue_silence: None,
+            arrays,
+        }
+    }
+
     /// `jobs` limits the tasks of one array, so under it the arrays take turns.
-    most_arrays: usize,
-}
+    fn may_submit(&self) -> bool {
+        let has_turn = self.program.command.jobs.is_none() || self.arrays.is_empty();
+        has_turn && self.arrays.iter().all(|array| array.is_accepted) && self.next_try <= Instant::now()
+    }
 
-impl Backlog<'_> {
-    /// A site may limit a user's jobs, and each task counts as one. Then fewer arrays wait at a time, or smaller ones.
-    fn submit(&mut self, program: &Program, options: &[String], arrays: &mut Vec<Array>) -> Result<()> {
-        while !self.runs.is_empty() && arrays.len() < self.most_arrays {
-            let (part, rest) = self.runs.split_at(self.size.min(self.runs.len()));
-            match submit(program, options, part) {
-                Ok(array) => {
-                    arrays.push(array);
-                    self.runs = rest;
+    fn submit(&mut self) -> Result<()> {
+        while !self.backlog.is_empty() && self.may_submit() {
+            let runs = self.backlog.drain(..self.size.min(self.backlog.len())).collect();
+            let mut array = Array::prepare(self.program, runs)?;
+            match array.submit(self.program, self.options) {
+                Ok(()) => {
+                    self.arrays.push(array);
+                    self.sbatch_silence = None;
+                    self.retry_pause = RETRY_PAUSES[0];
                 }
-                Err(refusal) if is_for_too_many(&refusal) && !arrays.is_empty() => self.most_arrays = arrays.len(),
-                Err(refusal) if is_for_too_many(&refusal) && part.len() > 1 => self.size = part.len() / 2,
-                Err(fault) => return Err(fault),
+                Err(fault) if array.is_accepted => return Err(fault),
+                Err(fault) => self.bear(array, fault)?,
             }
         }
         Ok(())
     }
-}
 
-fn is_for_too_many(refusal: &Error) -> bool {
-    ["MaxSubmit", "GrpSubmit", "submit limit", "temporarily unavailable"]
-        .iter()
-        .any(|words| refusal.to_string().contains(words))
-}
-
-/// The arrays that an earlier process submitted, and that hold a run which is needed now.
-fn adopt(program: &Program, needed: &HashSet<Vec<u64>>) -> Result<Vec<Array>> {
-    let mut arrays = Vec::new();
-    let folders = program.folders(PREFIX);
-    let queued = if folders.is_empty() { HashSet::new() } else { queued()? };
-    for folder in folders {
-        let has_begun =
-            || std::fs::read_dir(&folder).into_iter().flatten().flatten().any(|task| task.path().join(STDOUT).exists());
-        if !folder.join(MANIFEST).exists()
-            || !(folder.join(SUBMITTED).exists() || queued.contains(&name(&folder)) || has_begun())
-        {
-            _ = std::fs::remove_dir_all(&folder);
-            continue;
+    /// Each task counts as one job against a limit. So a refused array waits for those before it, or is halved.
+    fn bear(&mut self, array: Array, fault: Error) -> Result<()> {
+        let refusal = Refusal::of(&fault);
+        if refusal == Refusal::Unanswered {
+            self.arrays.push(array);
+            self.next_look = Instant::now() + SECOND_LOOK.max(self.retry_pause);
+            self.lengthen_pause();
+            return self.be_patient(fault, |own| &mut own.sbatch_silence);
         }
-        let manifest: Manifest = files::parse_versioned(&files::read_text(&folder.join(MANIFEST))?, FORMAT, VERSION)
-            .map_err(|error| error.in_file(&folder.join(MANIFEST), None))?;
-        let tasks: Vec<_> =
-            manifest.runs.into_iter().enumerate().filter(|(task, _)| folder.join(task.to_string()).exists()).collect();
-        if tasks.iter().any(|(_, values)| needed.contains(&bits(values))) {
-            arrays.push(Array { folder, tasks, gone: None });
-        }
-    }
-    Ok(arrays)
-}
-
-impl Array {
-    /// Puts the tasks that have ended on record.
-    fn harvest(&mut self, program: &Program, record: &mut Record, open: &mut HashSet<Vec<u64>>) -> Result<()> {
-        let is_over = self.gone.is_some_and(|gone| gone.elapsed() > LAG);
-        for (task, values) in std::mem::take(&mut self.tasks) {
-            let folder = self.folder.join(task.to_string());
-            if is_over {
-                // NFS remembers for a minute that a file is absent, unless this client changes the folder.
-                _ = tempfile::NamedTempFile::new_in(&folder);
+        let tasks = array.tasks.len();
+        self.take_back(array);
+        let is_alone = self.arrays.is_empty();
+        match refusal {
+            Refusal::Full | Refusal::Policy if is_alone && tasks > 1 => self.size = tasks / 2,
+            Refusal::Full if is_alone && self.retry_pause == RETRY_PAUSES[0] => {
+                self.program.observer.notice(&format!("waiting for room in Slurm's queue: {fault}"));
+                self.wait_for_room();
             }
-            let outcome = match std::fs::read_to_string(folder.join(STATUS)).as_deref().map(str::trim) {
-                Ok("0") => program.read(&output::tail_of(&folder.join(STDOUT)).unwrap_or_default(), &folder),
-                Ok(TIMED_OUT) if program.command.timeout.is_some() => Err("it passed its timeout".to_owned()),
-                Ok(status) if !status.is_empty() && (is_over || !SIGNALLED.contains(&status)) => {
-                    Err(format!("it ended with exit status: {status}"))
-                }
-                _ if is_over => {
-                    let said =
-                        output::tail_of(&folder.join("slurm.txt")).ok().and_then(|bytes| output::last_words(&bytes));
-                    Err(format!(
-                        "Slurm ended its task, which was cancelled, timed out or lost its node{}",
-                        said.map_or_else(String::new, |words| format!(": `{words}`"))
-                    ))
-                }
-                _ => {
-                    self.tasks.push((task, values));
-                    continue;
-                }
-            };
-            if !matches!(record.get(&values), Some(Entry::Outputs(_))) {
-                record.add(&values, program.entry(outcome, &folder)?)?;
-            }
-            open.remove(&bits(&values));
-            _ = std::fs::remove_dir_all(folder);
+            Refusal::Full => self.wait_for_room(),
+            Refusal::Policy if !is_alone => self.wait_for_room(),
+            _ => return Err(fault),
         }
         Ok(())
     }
-}
 
-fn submit(program: &Program, options: &[String], runs: &[&[f64]]) -> Result<Array> {
-    let folder = program.new_folder(PREFIX)?;
-    let write = |path: PathBuf, text: String| std::fs::write(&path, text).map_err(|error| Error::writing(&path, error));
-    for (task, values) in runs.iter().enumerate() {
-        let own = folder.join(task.to_string());
-        std::fs::create_dir(&own).map_err(|error| Error::writing(&own, error))?;
-        let limit = program.seconds().map_or_else(String::new, |seconds| format!("timeout --kill-after=5 {seconds} "));
-        // In single quotes a shell changes nothing.
-        let words: Vec<String> =
-            program.prepare(values, &own)?.iter().map(|word| format!("'{}'", word.replace('\'', r"'\''"))).collect();
-        write(own.join(TASK), format!("exec {limit}{}\n", words.join(" ")))?;
+    fn wait_for_room(&mut self) {
+        self.next_try = Instant::now() + self.retry_pause;
+        self.lengthen_pause();
     }
-    let script = format!(
-        "#!/bin/sh\ncd \"./$SLURM_ARRAY_TASK_ID\" || exit\nrm -f {STATUS}\nsh {TASK} </dev/null >{STDOUT} 2>{STDERR}\necho $? >{STATUS}.new && mv {STATUS}.new {STATUS}\n"
-    );
-    write(folder.join("array.sh"), script)?;
-    let manifest = Manifest {
-        format: FORMAT.to_owned(),
-        version: VERSION,
-        runs: runs.iter().map(|values| values.to_vec()).collect(),
-    };
-    files::write(&folder.join(MANIFEST), &files::compact_json(&manifest))?;
-    let throttle = program.command.jobs.map_or_else(String::new, |jobs| format!("%{jobs}"));
-    // These come after the user's options, and so override them.
-    let own = [
-        format!("--array=0-{}{throttle}", runs.len() - 1),
-        format!("--job-name={}", name(&folder)),
-        format!("--chdir={}", folder.display()),
-        "--output=%a/slurm.txt".to_owned(),
-        "--parsable".to_owned(),
-        folder.join("array.sh").display().to_string(),
-    ];
-    let forget = |refusal: &Error| _ = is_for_too_many(refusal).then(|| std::fs::remove_dir_all(&folder));
-    let job = ask("sbatch", options.iter().chain(&own)).inspect_err(forget)?;
-    write(folder.join(SUBMITTED), job)?;
-    Ok(Array { folder, tasks: manifest.runs.into_iter().enumerate().collect(), gone: None })
-}
 
-fn name(folder: &Path) -> String {
-    folder.file_name().unwrap_or_default().to_string_lossy().into_owned()
-}
-
-/// The names of the user's jobs that wait, run, are suspended or are completing.
-fn queued() -> Result<HashSet<String>> {
-    let states = "--states=PD,R,S,ST,CG,CF,RD,RF,RH,RQ,RS,SI,SO,SE";
-    Ok(ask("squeue", ["--noheader", "--me", "--all", states, "--format=%j"])?
-        .lines()
-        .map(|line| line.trim().to_owned())
-        .collect())
-}
-
-/// The most tasks in an array. An index must be below `MaxArraySize`, and `max_array_tasks` may be lower still.
-fn array_limit() -> usize {
-    let settings = ask("scontrol", ["show", "config"]).unwrap_or_default();
-    let value = |key: &str| {
-        let digits = settings.split_once(key)?.1.trim_start_matches([' ', '=']);
-        digits[..digits.find(|c: char| !c.is_ascii_digit()).unwrap_or(digits.len())].parse::<usize>().ok()
-    };
-    value("MaxArraySize").unwrap_or(DEFAULT_LIMIT).min(value("max_array_tasks").unwrap_or(usize::MAX)).max(1)
-}
-
-fn ask(tool: &str, arguments: impl IntoIterator<Item: AsRef<std::ffi::OsStr>>) -> Result<String> {
-    let mut command = std::process::Command::new(tool);
-    // A user's own defaults for `squeue` could hide a job.
-    std::env::vars_os()
-        .filter(|(key, _)| key.to_string_lossy().starts_with("SQUEUE_"))
-        .for_each(|(key, _)| _ = command.env_remove(key));
-    std::env::var_os("SBATCH_CLUSTERS").iter().for_each(|clusters| _ = command.env("SLURM_CLUSTERS", clusters));
-    let ended = command.args(arguments).stdin(std::process::Stdio::null()).output();
-    let ended = ended.map_err(|error| Error::system(&format!("cannot start Slurm's `{tool}`"), error))?;
-    if ended.status.success() {
-        return Ok(String::from_utf8_lossy(&ended.stdout).into_owned());
+    fn lengthen_pause(&mut self) {
+        self.retry_pause = (2 * self.retry_pause).min(RETRY_PAUSES[1]);
     }
-    let said = String::from_utf8_lossy(&ended.stderr).split_whitespace().collect::<Vec<_>>().join(" ");
-    Err(Error::System { reason: format!("`{tool}` failed: {said}"), source: None })
+
+    fn take_back(&mut self, array: Array) {
+        array.remove().into_iter().rev().for_each(|run| self.backlog.push_front(run));
+    }
+
+    /// Passes over a tool's fault, until its silence has lasted too long.
+    fn be_patient(&mut self, fault: Error, silence: fn(&mut Self) -> &mut Option<Instant>) -> Result<()> {
+        if silence(self).is_none() {
+            self.program.observer.notice(&format!("Slurm does not answer, and will be asked again: {fault}"));
+        }
+        if silence(self).get_or_insert_with(Instant::now).elapsed() > PATIENCE { Err(fault) } else { Ok(()) }
+    }
+
+    fn look_at_queue(&mut self) -> Result<()> {
+        if self.arrays.is_empty() || Instant::now() < self.next_look {
+            return Ok(());
+        }
+        let answer = Queue::ask();
+        self.next_look = Instant::now() + (self.started.elapsed() / 4).clamp(QUEUE_PAUSES[0], QUEUE_PAUSES[1]);
+        let queue = match answer {
+            Ok(queue) => queue,
+            Err(fault) => return self.be_patient(fault, |own| &mut own.squeue_silence),
+        };
+        self.squeue_silence = None;
+        for mut array in std::mem::take(&mut self.arrays) {
+            let was_in_doubt = !array.is_accepted;
+            array.look_up(&queue)?;
+            if !array.is_accepted {
+                self.take_back(array);
+                continue;
+            } else if was_in_doubt {
+                self.sbatch_silence = None;
+            }
+            if array.misses == 1 {
+                self.next_look = Instant::now() + SECOND_LOOK;
+            }
+            self.arrays.push(array);
+        }
+        Ok(())
+    }
+
+    fn harvest(&mut self, record: &mut Record, open: &mut HashSet<Vec<u64>>) -> Result<()> {
+        for array in self.arrays.iter_mut().filter(|array| array.is_accepted) {
+            array.harvest(self.program, record, open)?;
+        }
+        for array in self.arrays.extract_if(.., |array| array.tasks.is_empty()) {
+            array.remove();
+            // It has made room, and a limit that shrank the arrays may have passed.
+            self.next_try = Instant::now();
+            self.size = (2 * self.size).min(self.largest);
+        }
+        Ok(())
+    }
 }
