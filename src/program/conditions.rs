@@ -6,7 +6,7 @@
 //! if(c, a, b) < t    is  (c and a < t) or (not c and b < t)
 //! ```
 //!
-//! This holds up to ties and rounding. So the parts only guide a search, and the condition itself still decides.
+//! This holds up to rounding. So the parts only guide a search, and the condition itself still decides.
 
 use super::builder::{Builder, Expression};
 use super::functions::{Binary, Unary};
@@ -15,6 +15,8 @@ use super::operation::{Operation, Program, Value};
 /// Once there are this many inequalities, or this deep in the formula, nothing more is split.
 const MOST_PARTS: usize = 400;
 const DEEPEST: usize = 400;
+/// A g is this far from 0 at a tie, on the side that the comparison gives.
+const TIE: f64 = f64::MIN_POSITIVE;
 
 /// How inequalities are joined.
 #[derive(Debug, Clone, PartialEq)]
@@ -169,12 +171,13 @@ struct Splitter<'a> {
     outputs: Vec<Expression<'a>>,
 }
 
-/// g = `rest` + `factor` × `value`.
+/// g = `rest` + `factor` × `value` + `tie`.
 #[derive(Clone, Copy)]
 struct Sum<'a> {
     rest: Expression<'a>,
     factor: f64,
     value: Value,
+    tie: f64,
 }
 
 impl<'a> Splitter<'a> {
@@ -200,8 +203,10 @@ impl<'a> Splitter<'a> {
         let deeper = depth + 1;
         match (&instruction.operation, &instruction.operands[..]) {
             (Operation::Constant(number), _) => Logic::constant(*number != 0.0),
-            (Operation::Binary(Less | LessOrEqual), &[a, b]) => self.less(a, b, deeper),
-            (Operation::Binary(Greater | GreaterOrEqual), &[a, b]) => self.less(b, a, deeper),
+            (Operation::Binary(Less), &[a, b]) => self.less(a, b, TIE, deeper),
+            (Operation::Binary(LessOrEqual), &[a, b]) => self.less(a, b, -TIE, deeper),
+            (Operation::Binary(Greater), &[a, b]) => self.less(b, a, TIE, deeper),
+            (Operation::Binary(GreaterOrEqual), &[a, b]) => self.less(b, a, -TIE, deeper),
             (Operation::Binary(Unequal), &[a, b]) if is_test(a, b) => self.truth(a, deeper),
             (Operation::Binary(Equal), &[a, b]) if is_test(a, b) => self.truth(a, deeper).negated(),
             (Operation::Select, &[condition, chosen, other]) if !self.is_exhausted(depth) => {
@@ -212,20 +217,20 @@ impl<'a> Splitter<'a> {
         }
     }
 
-    /// Where a < b.
-    fn less(&mut self, a: Value, b: Value, depth: usize) -> Logic {
+    /// Where a < b, and where a = b if `tie` is negative.
+    fn less(&mut self, a: Value, b: Value, tie: f64, depth: usize) -> Logic {
         let sum = match self.is_piecewise[b.index()] {
-            true => Sum { rest: self.expression(a), factor: -1.0, value: b },
-            false => Sum { rest: -self.expression(b), factor: 1.0, value: a },
+            true => Sum { rest: self.expression(a), factor: -1.0, value: b, tie },
+            false => Sum { rest: -self.expression(b), factor: 1.0, value: a, tie },
         };
         self.negative(sum, depth)
     }
 
     /// Where a sum is negative.
     fn negative(&mut self, sum: Sum<'a>, depth: usize) -> Logic {
-        let Sum { rest, factor, value } = sum;
+        let Sum { rest, factor, value, tie } = sum;
         if !self.is_piecewise[value.index()] || self.is_exhausted(depth) {
-            return self.part(rest + self.expression(value) * factor);
+            return self.part(rest + self.expression(value) * factor + tie);
         }
         let instruction = self.program.definition(value);
         let deeper = depth + 1;
@@ -261,7 +266,7 @@ impl<'a> Splitter<'a> {
             }
             // A comparison, which is 1 or 0.
             _ => {
-                let [chosen, other] = [rest + factor, rest].map(|g| self.part(g));
+                let [chosen, other] = [rest + factor, rest].map(|g| self.part(g + tie));
                 return self.truth(value, deeper).select(chosen, other);
             }
         };
