@@ -5,7 +5,7 @@
 
 use ndarray::{Array2, ArrayView2, Axis, s};
 
-use super::graph::{Attempted, Runs};
+use super::graph::Attempted;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 
@@ -15,10 +15,27 @@ pub(crate) struct Campaign<'a> {
     engine: &'a Engine,
     model: &'a Attempt<'a>,
     budget: usize,
-    /// The runs that have succeeded, with the first failure as a warning.
-    pub runs: Runs,
+    /// All points so far, and their outputs.
+    x: Array2<f64>,
+    y: Array2<f64>,
+    first_failure: Option<String>,
+}
+
+/// A campaign's runs, as some of its outputs have them.
+pub(crate) struct Outcomes {
+    /// Those that have succeeded.
+    pub x: Array2<f64>,
+    pub y: Array2<f64>,
     /// The points of the others.
     pub failed: Array2<f64>,
+    pub first_failure: Option<String>,
+}
+
+impl Outcomes {
+    /// The runs, failed or not.
+    pub(crate) fn count(&self) -> usize {
+        self.x.nrows() + self.failed.nrows()
+    }
 }
 
 impl<'a> Campaign<'a> {
@@ -29,13 +46,36 @@ impl<'a> Campaign<'a> {
         outputs: usize,
         budget: usize,
     ) -> Self {
-        let runs = Runs { x: Array2::zeros((0, inputs)), y: Array2::zeros((0, outputs)), warnings: Vec::new() };
-        Self { engine, model, budget, runs, failed: Array2::zeros((0, inputs)) }
+        Self {
+            engine,
+            model,
+            budget,
+            x: Array2::zeros((0, inputs)),
+            y: Array2::zeros((0, outputs)),
+            first_failure: None,
+        }
     }
 
-    /// The runs so far, failed or not.
+    /// The points so far, failed or not.
+    pub(crate) fn points(&self) -> ArrayView2<'_, f64> {
+        self.x.view()
+    }
+
     pub(crate) fn count(&self) -> usize {
-        self.runs.x.nrows() + self.failed.nrows()
+        self.x.nrows()
+    }
+
+    /// For the outputs in these columns. A run has failed if one of them is not finite.
+    pub(crate) fn outcomes(&self, columns: &[usize]) -> Outcomes {
+        let y = self.y.select(Axis(1), columns);
+        let (good, failed): (Vec<usize>, Vec<usize>) =
+            (0..y.nrows()).partition(|row| y.row(*row).iter().all(|own| own.is_finite()));
+        Outcomes {
+            x: self.x.select(Axis(0), &good),
+            y: y.select(Axis(0), &good),
+            failed: self.x.select(Axis(0), &failed),
+            first_failure: self.first_failure.clone(),
+        }
     }
 
     /// Runs what `propose` asks for until that is nothing, or the budget is spent. It has seen all runs by then.
@@ -53,17 +93,8 @@ impl<'a> Campaign<'a> {
     fn run(&mut self, points: ArrayView2<f64>) -> Result<()> {
         self.engine.cancellation().check()?;
         let Attempted { outputs, failure } = (self.model)(points)?;
-        let misfit = |error: ndarray::ShapeError| Error::conflict(error.to_string());
-        for (point, values) in points.rows().into_iter().zip(outputs.rows()) {
-            if values.iter().all(|value| value.is_finite()) {
-                self.runs.x.push(Axis(0), point).and(self.runs.y.push(Axis(0), values)).map_err(misfit)?;
-            } else {
-                self.failed.push(Axis(0), point).map_err(misfit)?;
-            }
-        }
-        if self.runs.warnings.is_empty() {
-            self.runs.warnings.extend(failure);
-        }
-        Ok(())
+        self.first_failure = self.first_failure.take().or(failure);
+        let appended = self.x.append(Axis(0), points).and(self.y.append(Axis(0), outputs.view()));
+        appended.map_err(|error| Error::conflict(error.to_string()))
     }
 }

@@ -2,7 +2,7 @@
 
 use ndarray::{Array2, ArrayView2, s};
 
-use super::campaign::Campaign;
+use super::campaign::{Campaign, Outcomes};
 use super::graph::{Attempted, Graph, Runs};
 use crate::engine::{Engine, Model};
 use crate::error::{Error, Result};
@@ -53,7 +53,10 @@ impl Growth {
     }
 
     /// The widest part that any output's surrogate has of an interval, and that output.
-    fn widest(&self, engine: &Engine, model: &Graph, runs: &Runs) -> Result<Option<(String, Width)>> {
+    fn widest(&self, engine: &Engine, model: &Graph, runs: &Outcomes) -> Result<Option<(String, Width)>> {
+        if let Some(first) = runs.first_failure.as_ref().filter(|_| runs.x.nrows() == 0) {
+            return Err(Error::conflict(format!("all runs have failed. The first: {first}")));
+        }
         let mut all = Vec::new();
         for (name, y) in model.outputs().zip(runs.y.columns()) {
             let alone = model.clone().with_outputs([name])?;
@@ -105,24 +108,25 @@ impl Engine {
 
         // The choice is made in double precision, so that both back ends ask for the same runs.
         let host = self.in_double_precision();
+        let columns = Vec::from_iter(0..model.outputs().len());
         let mut too_wide = None;
         campaign.pursue(|campaign| {
             let count = campaign.count();
             if count == 0 {
                 return Ok(Some(first.to_owned()));
             }
-            let widest = host.install(|| growth.widest(&host, model, &campaign.runs))?;
+            let widest = host.install(|| growth.widest(&host, model, &campaign.outcomes(&columns)))?;
             too_wide = widest.filter(|(_, width)| width.share > precision);
             let more = ((STEP * count as f64).ceil() as usize).next_multiple_of(model.jobs());
             too_wide.as_ref().map(|_| growth.points(model, count, count + more)).transpose()
         })?;
 
         let count = campaign.count();
-        let failed = campaign.failed.nrows();
-        let mut runs = campaign.runs;
-        for first in &mut runs.warnings {
-            *first = format!("{failed} of {count} runs have failed, and the fit leaves them out. The first: {first}");
-        }
+        let Outcomes { x, y, failed, first_failure } = campaign.outcomes(&columns);
+        let of_failures = |first| {
+            format!("{} of {count} runs have failed, and the fit leaves them out. The first: {first}", failed.nrows())
+        };
+        let mut runs = Runs { x, y, warnings: Vec::from_iter(first_failure.map(of_failures)) };
         runs.warnings.extend(too_wide.map(|(name, width)| {
             format!(
                 "output `{name}`: after {count} runs the surrogate alone gives {} an interval of ± {} of the standard \

@@ -6,7 +6,7 @@ mod command;
 mod graph;
 mod growth;
 
-pub(crate) use campaign::Campaign;
+pub(crate) use campaign::{Campaign, Outcomes};
 pub use closure::Closure;
 pub use command::{Command, Launcher, stop_programs};
 pub(crate) use graph::Attempted;

@@ -21,8 +21,6 @@ pub(super) struct Estimate {
     pub probability: f64,
     pub interval: Option<[f64; 2]>,
     pub cv: Option<f64>,
-    /// The sample's estimate of the probability that the condition is undefined. It is not in `probability`.
-    pub undefined: f64,
     pub design_points: Vec<Located>,
     pub convergence: Vec<Progress>,
     pub check: Option<Check>,
@@ -37,7 +35,6 @@ impl Estimate {
             probability,
             interval: None,
             cv: None,
-            undefined: 0.0,
             design_points: Vec::new(),
             convergence: Vec::new(),
             check: None,
@@ -83,17 +80,14 @@ impl Estimate {
 
     /// From the estimate that the event does not happen to the estimate that it does.
     pub(super) fn complement(self) -> Self {
-        let defined = 1.0 - self.undefined;
-        let rest = |p: f64| (defined - p).max(0.0);
+        let rest = |p: f64| 1.0 - p;
         let ends = |[lower, upper]: [f64; 2]| [rest(upper), rest(lower)];
-        let progress =
-            |own: &Progress| Progress { probability: rest(own.probability), interval: ends(own.interval), ..*own };
         Self {
             probability: rest(self.probability),
             interval: self.interval.map(ends),
             cv: self.cv.map(|cv| cv * self.probability / rest(self.probability)).filter(|cv| cv.is_finite()),
             design_points: self.design_points.into_iter().map(|own| Located { beta: -own.beta, ..own }).collect(),
-            convergence: self.convergence.iter().map(progress).collect(),
+            convergence: self.convergence.iter().map(complement_of).collect(),
             check: self.check.map(|own| Check {
                 probability: rest(own.probability),
                 interval: ends(own.interval),
@@ -106,7 +100,9 @@ impl Estimate {
     /// Warns of a sample that has found nothing, or has ended before its goal.
     pub(super) fn warn_of_shortfall(&mut self, goal: Goal) {
         let [lower, upper] = self.ends();
-        if self.probability == 0.0 {
+        if self.probability == 0.0 && upper == 1.0 {
+            self.warnings.push("the runs have ended before any could be sampled; raise `max_runs`".to_owned());
+        } else if self.probability == 0.0 {
             self.warnings.push(format!(
                 "no point was found at which it holds, so it may be impossible; plain sampling puts its probability below {}",
                 rounded(upper, 2)
@@ -130,4 +126,9 @@ impl Estimate {
 /// The interval p exp(±`factor` × `cv`), since a mean of positive terms leans to the right.
 pub(super) fn log_normal_interval(probability: f64, cv: f64, factor: f64) -> [f64; 2] {
     [-factor, factor].map(|side| (probability * libm::exp(side * cv)).min(1.0))
+}
+
+pub(super) fn complement_of(progress: &Progress) -> Progress {
+    let [lower, upper] = progress.interval;
+    Progress { probability: 1.0 - progress.probability, interval: [1.0 - upper, 1.0 - lower], ..*progress }
 }

@@ -1,7 +1,7 @@
 //! An event: a condition on inputs and results.
 
 use indexmap::IndexSet;
-use ndarray::{Array2, ArrayView2, Axis, concatenate};
+use ndarray::{Array1, Array2, ArrayView2, Axis, concatenate};
 
 use super::space::{Space, columns, load_on_host};
 use crate::engine::{Engine, Loaded};
@@ -9,6 +9,8 @@ use crate::error::{Error, Result};
 use crate::formula::{self, Formula, Names};
 use crate::probability::Inputs;
 use crate::program::{Builder, Expression, Logic};
+
+const TIED_SHARE: f64 = 0.4;
 
 #[derive(Debug, Clone)]
 pub(super) struct Event {
@@ -77,5 +79,27 @@ impl Condition {
     pub(super) fn at(&self, points: ArrayView2<f64>, results: ArrayView2<f64>) -> Result<Array2<f64>> {
         let given = concatenate(Axis(1), &[points.view(), results.view()]);
         self.loaded.values(given.map_err(|error| Error::conflict(error.to_string()))?.view())
+    }
+
+    /// Whether the runs sit on the event's edge, as for `damage > 0` or `status == 1`. No smooth surrogate of the results would
+    /// then find that edge. A run ties if the least change of a result carries it across. A few may do so by rounding, so
+    /// it takes all runs of one side, or a good share of all.
+    pub(super) fn has_ties(&self, x: ArrayView2<f64>, y: ArrayView2<f64>) -> Result<bool> {
+        let sides = |y: ArrayView2<f64>| Ok(self.at(x, y)?.column(0).mapv(|indicator| indicator == 1.0));
+        let own: Array1<bool> = sides(y)?;
+        let mut tied = Array1::from_elem(x.nrows(), false);
+        for result in 0..y.ncols() {
+            let size = y.column(result).fold(1e-100, |largest, own| own.abs().max(largest));
+            for nudge in [-size, size] {
+                let mut moved = y.to_owned();
+                moved.column_mut(result).mapv_inplace(|own| own + 4.0 * f64::EPSILON * nudge);
+                tied |= &(sides(moved.view())? ^ &own);
+            }
+        }
+        let ties = |side: bool| own.iter().zip(&tied).filter(move |(own, _)| **own == side).map(|(_, tied)| *tied);
+        let is_all_tied = |side: bool| ties(side).next().is_some() && ties(side).all(|tied| tied);
+        Ok(is_all_tied(true)
+            || is_all_tied(false)
+            || tied.iter().filter(|own| **own).count() as f64 > TIED_SHARE * x.nrows() as f64)
     }
 }

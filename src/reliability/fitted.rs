@@ -7,7 +7,7 @@ use super::event::{Condition, Event};
 use super::limit_state::LimitState;
 use super::methods;
 use super::noise::Noise;
-use super::options::Goal;
+use super::options::{Goal, Method};
 use super::space::Space;
 use super::system::{Subsystem, System};
 use crate::engine::Engine;
@@ -78,19 +78,47 @@ impl Fitted<'_> {
         Ok(results.columns().into_iter().map(|own| beta.copysign(own[1] - own[0])).collect())
     }
 
+    /// The known runs in the event, and whether the runs tie with its edge.
+    fn among_runs(&self) -> Result<Option<(u64, bool)>> {
+        let Some(known) = self.system.known.filter(|known| known.x.nrows() > 0) else { return Ok(None) };
+        let space = Space::new(self.engine, self.system.inputs(), &self.system.laws())?;
+        let condition = Condition::new(self.engine, &space, self.event)?;
+        let results = known.y.select(Axis(1), &self.event.results);
+        let hits = condition.at(known.x.view(), results.view())?.column(0).iter().filter(|own| **own == 1.0).count();
+        Ok(Some((hits as u64, condition.has_ties(known.x.view(), results.view())?)))
+    }
+
+    /// The runs' own share, where they tie with the event's edge.
+    pub(super) fn by_counting(&self, goal: Goal) -> Result<Option<Estimate>> {
+        let (Some((hits, true)), Some(known)) = (self.among_runs()?, self.system.known) else { return Ok(None) };
+        let runs = known.x.nrows() as u64;
+        let warning = format!(
+            "the runs lie right on its threshold, which no surrogate can follow. So this is the share of the {runs} runs in which \
+             it holds, and is right only if they follow the inputs' law"
+        );
+        Ok(Some(Estimate {
+            interval: Some(probability_interval(hits, runs, goal.confidence)),
+            warnings: vec![warning],
+            ..Estimate::new(Method::MonteCarlo, hits as f64 / runs as f64)
+        }))
+    }
+
     /// Where all n runs are on one side of the event, they themselves bound the other side only by about 3.7 / n.
     pub(super) fn allow_for_extrapolation(&self, estimate: &mut Estimate, goal: Goal) -> Result<()> {
         let is_rare = estimate.probability < 0.5;
-        let runs = self.runs().max(1);
-        let is_beyond = match self.system.known {
-            Some(known) => {
-                let space = Space::new(self.engine, self.system.inputs(), &self.system.laws())?;
-                let results = known.y.select(Axis(1), &self.event.results);
-                let values = Condition::new(self.engine, &space, self.event)?.at(known.x.view(), results.view())?;
-                !values.column(0).iter().any(|indicator| *indicator == f64::from(is_rare))
-            }
+        let runs = self.system.known.map_or(self.runs(), |known| known.x.nrows() as u64).max(1);
+        let hits = self.among_runs()?.map(|(hits, _)| hits);
+        let is_beyond = match hits {
+            Some(hits) => hits == if is_rare { 0 } else { runs },
             None => estimate.probability.min(1.0 - estimate.probability) * (runs as f64) < 1.0,
         };
+        if let Some(hits) = hits.filter(|_| !is_beyond && (estimate.probability == 0.0 || estimate.probability == 1.0))
+        {
+            estimate.hold(probability_interval(hits, runs, goal.confidence));
+            estimate.warnings =
+                vec![format!("it holds in {hits} of the {runs} runs, which the surrogate does not show; add runs")];
+            return Ok(());
+        }
         let [lower, upper] = estimate.ends();
         if is_beyond {
             let [_, bound] = probability_interval(0, runs, goal.confidence);

@@ -34,14 +34,14 @@ const UNION_PRECISION: f64 = 2e-3;
 
 pub(super) fn estimate(search: &Search, method: Method, goal: Goal, noise: &mut Noise) -> Result<Estimate> {
     if search.found.is_empty() {
-        let advice = if search.state.remaining() == 0 {
-            "raise `max_runs`"
-        } else {
-            "the event may be impossible, or its g flat"
+        let cause = match search.state.budget {
+            _ if search.state.remaining() == 0 => "the runs have ended",
+            Some(_) => {
+                "the event may be impossible, or its results flat, noisy, printed with few digits or lost to failed runs"
+            }
+            None => "the event may be impossible",
         };
-        return Err(Error::conflict(format!(
-            "the method `{method}` has found no design point; {advice}, or take `auto`"
-        )));
+        return Err(Error::conflict(format!("the method `{method}` has found no design point: {cause}; take `auto`")));
     }
     let mut points = search.found.clone();
     let mut warnings = Vec::new();

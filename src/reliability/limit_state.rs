@@ -4,7 +4,7 @@
 //! indicator alone says whether the event holds. The g say how far it is from holding.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s};
 
@@ -19,6 +19,7 @@ use crate::program::{Builder, Inequality, Logic, Program};
 /// so the second is long.
 const CENTRAL_STEP: f64 = 1e-4;
 const FORWARD_STEP: f64 = 1e-2;
+const MOST_REMEMBERED: usize = 2000;
 
 /// The results that an event uses, at points of the inputs. A run that has failed gives NaN.
 pub(super) type Results<'a> = dyn Fn(ArrayView2<f64>) -> Result<Array2<f64>> + Sync + 'a;
@@ -42,6 +43,8 @@ enum Form<'a> {
 struct Ledger {
     runs: AtomicU64,
     has_met_undefined: AtomicBool,
+    /// Where runs are counted, the first points at which the condition was defined, and those at which it was not.
+    visited: Mutex<[Vec<f64>; 2]>,
 }
 
 /// Where a view of a limit state holds.
@@ -113,7 +116,7 @@ impl<'a> LimitState<'a> {
         }
     }
 
-    /// The event that this one does not happen.
+    /// The event that this one does not hold, as it does not where it is undefined.
     pub(super) fn complement(&self) -> Self {
         let side = match self.side {
             Side::Event => Side::Complement,
@@ -167,6 +170,22 @@ impl<'a> LimitState<'a> {
         self.ledger.has_met_undefined.load(Ordering::Relaxed)
     }
 
+    fn remember(&self, scores: ArrayView2<f64>, indicators: ArrayView1<f64>) {
+        for (point, indicator) in scores.rows().into_iter().zip(indicators).filter(|_| self.budget.is_some()) {
+            let own = &mut self.ledger.visited.lock().unwrap_or_else(PoisonError::into_inner)
+                [usize::from(indicator.is_nan())];
+            if own.len() < MOST_REMEMBERED * self.dimension {
+                own.extend(point);
+            }
+        }
+    }
+
+    /// Where runs are counted: points at which the condition was defined, and points at which it was not.
+    pub(super) fn visited(&self) -> [Array2<f64>; 2] {
+        let visited = self.ledger.visited.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        visited.map(|own| Array2::from_shape_vec((own.len() / self.dimension, self.dimension), own).unwrap_or_default())
+    }
+
     /// The indicator as a program of u, if the model is written down.
     pub(super) fn indicator(&self) -> Option<Program> {
         let Form::Written { program, .. } = self.form.as_ref() else { return None };
@@ -174,7 +193,7 @@ impl<'a> LimitState<'a> {
         let own = builder.call(program, &columns(&builder, self.dimension))[0];
         let indicator = match self.side {
             Side::Event => own,
-            Side::Complement => 1.0 - own,
+            Side::Complement => 1.0 - own.clamp(0.0, 1.0),
             Side::Undefined => own.clamp(-1.0, 1.0).less(0.0),
         };
         Some(builder.finish([indicator]).optimised())
@@ -197,9 +216,10 @@ impl<'a> LimitState<'a> {
             }
         };
         self.count(count as u64, found.column(0).iter().any(|indicator| indicator.is_nan()));
+        self.remember(scores, found.column(0));
         found.column_mut(0).mapv_inplace(|indicator| match self.side {
             Side::Event => indicator,
-            Side::Complement => 1.0 - indicator,
+            Side::Complement => f64::from(indicator != 1.0),
             Side::Undefined => f64::from(indicator.is_nan()),
         });
         values.slice_mut(s![..count, ..]).assign(&found);
@@ -287,4 +307,13 @@ pub(super) fn holds(values: ArrayView1<f64>) -> bool {
 /// |u|.
 pub(super) fn length(scores: ArrayView1<f64>) -> f64 {
     scores.dot(&scores).sqrt()
+}
+
+/// Each point's distance to the nearest of some others.
+pub(super) fn nearest_distances(points: ArrayView2<f64>, others: ArrayView2<f64>) -> Array1<f64> {
+    let square =
+        |a: ArrayView1<f64>, b: ArrayView1<f64>| -> f64 { a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum() };
+    let nearest =
+        |point: ArrayView1<f64>| others.rows().into_iter().map(|own| square(point, own)).fold(f64::INFINITY, f64::min);
+    points.map_axis(Axis(1), nearest).sqrt()
 }

@@ -9,7 +9,7 @@ use super::mixture::Mixture;
 use super::noise::Noise;
 use super::options::{Goal, Method};
 use super::sampling::{self, Forecast};
-use super::{form, importance, subset};
+use super::{form, importance, subset, undefined};
 use crate::error::Result;
 use crate::text::rounded;
 
@@ -23,13 +23,10 @@ const RUNS_FOR_CHAINS: u64 = 500_000;
 /// The replicates of subset simulation that check importance sampling, and the ratio of the two that asks for more.
 const FIRST_REPLICATES: usize = 4;
 const SUSPECT: f64 = 2.5;
-/// The precision of an estimate that checks another, and of one that only widens an interval.
+/// The precision of an estimate that checks another.
 const CHECKING: f64 = 0.03;
-const ROUGH: f64 = 0.1;
 /// An approximation is warned of if it misses a sampled check by this share.
 const NOTABLE_ERROR: f64 = 0.1;
-/// Undefined points are warned of from this share of the precision on.
-const NOTABLE_UNDEFINED: f64 = 0.1;
 
 /// The estimate of any method but active learning, with all its warnings.
 pub(super) fn solve(state: &LimitState, method: Method, goal: Goal, noise: &mut Noise) -> Result<Estimate> {
@@ -41,7 +38,7 @@ pub(super) fn solve(state: &LimitState, method: Method, goal: Goal, noise: &mut 
         Method::Subset => subset::estimate(&pilot(state, noise)?.0, goal, noise)?,
     };
     estimate.warn_of_shortfall(goal);
-    allow_for_undefined(&mut estimate, state, goal, noise)?;
+    undefined::allow_for(&mut estimate, state, goal, noise, auto)?;
     Ok(estimate)
 }
 
@@ -111,15 +108,18 @@ fn finds_more(one: &Estimate, other: &Estimate) -> bool {
 }
 
 fn by_importance(state: &LimitState, goal: Goal, noise: &mut Noise) -> Result<Estimate> {
-    let (state, _) = pilot(state, noise)?;
+    let (state, share) = pilot(state, noise)?;
+    let is_common = share > 0.5;
+    let state = if is_common { state.complement() } else { state };
     let mut search = Search::run(&state, noise)?;
     let cloud = match state.remaining() >= RUNS_FOR_CHAINS {
         true => subset::rough(&state, FIRST_REPLICATES, goal, noise)?.1,
         false => Array2::zeros((0, state.dimension)),
     };
     search.follow(cloud.view(), noise)?;
-    let estimate = sample_around(&state, &mut search, &cloud, goal, noise)?;
-    Ok(Estimate { design_points: search.located(estimate.probability), ..estimate })
+    let mut estimate = sample_around(&state, &mut search, &cloud, goal, noise)?;
+    estimate.design_points = search.located(estimate.probability);
+    Ok(if is_common { estimate.complement() } else { estimate })
 }
 
 /// Importance sampling around what is known of the event; plain sampling if that finds nothing.
@@ -145,7 +145,12 @@ fn approximate(state: &LimitState, method: Method, goal: Goal, noise: &mut Noise
     let (state, _) = pilot(state, noise)?;
     let search = Search::run(&state, noise)?;
     if state.budget.is_some() {
-        return form::estimate(&search, method, goal, noise);
+        let mut estimate = form::estimate(&search, method, goal, noise)?;
+        estimate.warnings.push(format!(
+            "no sample checks the method `{method}` where runs are counted. A second way to fail, a curved edge or a discrete input \
+             can make it wrong by any factor; `auto` allows for those"
+        ));
+        return Ok(estimate);
     }
     let sampled = auto(&state, goal.no_finer_than(CHECKING), noise)?;
     if search.found.is_empty() && (sampled.probability == 0.0 || sampled.probability == 1.0) {
@@ -163,31 +168,4 @@ fn approximate(state: &LimitState, method: Method, goal: Goal, noise: &mut Noise
     }
     estimate.hold([lower, upper]);
     Ok(Estimate { check: Some(sampled.as_check()), ..estimate })
-}
-
-/// Where the condition is undefined the event may hold, so that probability is added to the upper bound.
-fn allow_for_undefined(estimate: &mut Estimate, state: &LimitState, goal: Goal, noise: &mut Noise) -> Result<()> {
-    if !state.has_met_undefined() {
-        return Ok(());
-    }
-    let [lower, upper] = estimate.ends();
-    if state.budget.is_some() {
-        estimate.interval = estimate.interval.map(|_| [lower, (upper + estimate.undefined).min(1.0)]);
-        estimate.warnings.push(format!(
-            "some runs have failed, and the estimate leaves out all points like them; the sample puts their probability at {}, \
-             which any upper bound includes",
-            rounded(estimate.undefined, 2)
-        ));
-        return Ok(());
-    }
-    let undefined = auto(&state.undefined(), goal.no_finer_than(ROUGH), noise)?;
-    if undefined.probability > NOTABLE_UNDEFINED * goal.precision * estimate.probability {
-        estimate.hold([lower, upper + undefined.ends()[1]]);
-        estimate.warnings.push(format!(
-            "the model is undefined with a probability of {}; the estimate leaves those points out, and the upper bound counts \
-             them as in the event",
-            rounded(undefined.probability, 2)
-        ));
-    }
-    Ok(())
 }

@@ -16,6 +16,8 @@ use crate::program::{Builder, Expression, Operation, UNIFORM_WIDTH};
 
 /// e to this power, and its square, fit single precision. A weight that far from the mean decides nothing, or everything.
 const LARGEST_EXPONENT: f64 = 20.0;
+/// The wide laws' points lie at about these distances beyond a typical point's, in squares.
+const REACHES: [f64; 4] = [0.0, 2.0, 3.5, 5.5];
 
 #[derive(Debug, Clone)]
 pub(super) struct Mixture {
@@ -44,6 +46,12 @@ impl Mixture {
     /// φ itself.
     pub(super) fn standard(dimension: usize) -> Self {
         Self::new([(1.0, Gaussian::sphere(Array1::zeros(dimension), 1.0))])
+    }
+
+    /// φ and wider laws, which reach all tails.
+    pub(super) fn wide(dimension: usize) -> Self {
+        let sphere = |reach: f64| Gaussian::sphere(Array1::zeros(dimension), 1.0 + reach * reach / dimension as f64);
+        Self::new(REACHES.map(|reach| (1.0, sphere(reach))))
     }
 
     pub(super) fn components(&self) -> impl Iterator<Item = (f64, Gaussian)> {

@@ -24,6 +24,7 @@ mod sampling;
 mod space;
 mod subset;
 mod system;
+mod undefined;
 
 pub use options::{Method, ReliabilityOptions};
 pub(crate) use plan::check_condition;

@@ -2,6 +2,7 @@
 
 use super::event::Event;
 use super::options::{Method, ReliabilityOptions};
+use super::subset;
 use super::system::{Source, System};
 use crate::error::{Error, Result, shape};
 use crate::probability::Inputs;
@@ -9,6 +10,9 @@ use crate::probability::Inputs;
 /// A costly model gets this many new runs, or that many for each input.
 const DEFAULT_RUNS: u64 = 200;
 const DEFAULT_RUNS_AN_INPUT: u64 = 20;
+/// Importance sampling needs this many gradients to search, and then that many runs.
+const RUNS_TO_SEARCH: u64 = 4;
+const RUNS_TO_SAMPLE: u64 = 20;
 
 pub(super) struct Plan {
     pub events: Vec<Event>,
@@ -18,6 +22,8 @@ pub(super) struct Plan {
     pub budget: Option<u64>,
     /// Whether they are learnt actively.
     pub is_active: bool,
+    /// Whether each of them has the same runs.
+    pub is_shared: bool,
 }
 
 impl Plan {
@@ -45,7 +51,21 @@ impl Plan {
         let for_curvatures = if options.method == Method::Sorm { 2 * (dimension + 1).pow(2) } else { 0 };
         let default = DEFAULT_RUNS.max(DEFAULT_RUNS_AN_INPUT * dimension) + for_curvatures + known;
         let budget = is_counted.contains(&true).then(|| options.max_runs.unwrap_or(default));
-        Ok(Self { events, is_counted, budget, is_active })
+        // Plain samples have the same points, which formulas need not run again and programs find on record.
+        let is_shared =
+            is_active || (options.method == Method::MonteCarlo && matches!(system.source, Source::Graph(_)));
+        let sharers = if is_shared { 1 } else { is_counted.iter().filter(|own| **own).count() as u64 };
+        let fewest = match options.method {
+            Method::Subset => subset::FEWEST_RUNS as u64,
+            Method::Importance => RUNS_TO_SEARCH * (dimension + 1) + RUNS_TO_SAMPLE,
+            Method::Form | Method::Sorm => 2 * (dimension + 2),
+            _ => 1,
+        };
+        if let Some(budget) = budget.filter(|budget| *budget < fewest * sharers) {
+            let requirement = format!("at least {} for the method `{}`", fewest * sharers, options.method);
+            return Err(Error::out_of_range("max_runs", budget as f64, requirement));
+        }
+        Ok(Self { events, is_counted, budget, is_active, is_shared })
     }
 }
 

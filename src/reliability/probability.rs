@@ -76,12 +76,12 @@ impl Engine {
             let mut all = Vec::new();
             for (place, (event, name)) in plan.events.iter().zip(names).enumerate() {
                 let to_come = plan.is_counted[place..].iter().filter(|own| **own).count() as u64;
-                let share = plan.is_counted[place].then(|| budget / to_come);
+                let share = plan.is_counted[place].then(|| if plan.is_shared { budget } else { budget / to_come });
                 let found = match share.and_then(|_| learnt.next()) {
                     Some(found) => found,
                     None => self.find(&system, event, share, options).map_err(|error| about(error, name))?,
                 };
-                budget = budget.saturating_sub(share.map_or(0, |_| found.runs));
+                budget = budget.saturating_sub(share.filter(|_| !plan.is_shared).map_or(0, |_| found.runs));
                 all.push((name, found.report(&system, event, options)));
             }
             Ok(all.into_iter().collect())
@@ -124,9 +124,13 @@ impl Engine {
             && !event.results.is_empty()
         {
             let fitted = Fitted { engine: self, system, surrogates, subsystem: &subsystem, space: &space, event };
-            fitted.allow_for_accuracy(&mut estimate, options.goal, noise)?;
-            fitted.allow_for_extrapolation(&mut estimate, options.goal)?;
             runs = fitted.runs();
+            if let Some(counted) = fitted.by_counting(options.goal)? {
+                estimate = counted;
+            } else {
+                fitted.allow_for_accuracy(&mut estimate, options.goal, noise)?;
+                fitted.allow_for_extrapolation(&mut estimate, options.goal)?;
+            }
         }
         Ok(Found { estimate, runs, space })
     }

@@ -29,6 +29,7 @@ const MOST_WORK: f64 = 2e11;
 const MOST_CALLS: u64 = 1 << 26;
 /// A sample that has no hit yet, or is far from its goal, ends at this share of that.
 const HOPELESS_SHARE: f64 = 1.0 / 16.0;
+const FEW_POINTS: u64 = 50;
 const MOST_VARIANCE_OF_VARIANCE: f64 = 0.05;
 /// The most numbers that the host holds of a closure's points.
 const MOST_CELLS: usize = 1 << 21;
@@ -57,8 +58,6 @@ struct Sums {
     terms: f64,
     squares: f64,
     fourth_powers: f64,
-    /// The weights where the condition is undefined.
-    undefined: f64,
 }
 
 enum Source {
@@ -83,7 +82,11 @@ pub(super) fn estimate(
     seed: u64,
 ) -> Result<Estimate> {
     let unit = forecast.probability;
-    let fused = state.indicator().map(|indicator| fused_program(&indicator, mixture, unit));
+    // Runs that are counted go through the state, which remembers those that fail.
+    let fused = state
+        .indicator()
+        .filter(|_| state.budget.is_none_or(|budget| budget > FEWEST_WRITTEN))
+        .map(|indicator| fused_program(&indicator, mixture, unit));
     let limit = fused.as_ref().map_or(MOST_CALLS as f64, |program| MOST_WORK / program.cost());
     let most = ((forecast.effort * limit) as u64).max(FIRST_POINTS).min(state.remaining());
     let fewest = if fused.is_some() { FEWEST_WRITTEN } else { FIRST_POINTS };
@@ -108,13 +111,11 @@ pub(super) fn estimate(
         }
     }
 
-    let Sums { count, undefined, .. } = sample.sums;
     let method = if mixture.is_standard() { Method::MonteCarlo } else { Method::Importance };
-    let undefined = unit * undefined / count.max(1) as f64;
-    Ok(Estimate { undefined, ..Estimate::of_sample(method, convergence, sample.sums.cv()) })
+    Ok(Estimate::of_sample(method, convergence, sample.sums.cv()))
 }
 
-/// Its outputs are t, t², and the weight where the condition is undefined.
+/// Its outputs are t, t², and 1 where the condition is undefined.
 fn fused_program(indicator: &Program, mixture: &Mixture, unit: f64) -> Program {
     let builder = Builder::default();
     let point = mixture.write_point(&builder);
@@ -122,7 +123,7 @@ fn fused_program(indicator: &Program, mixture: &Mixture, unit: f64) -> Program {
     // A clamp takes NaN to its lower bound.
     let outcome = builder.call(indicator, &point)[0].clamp(-1.0, 1.0);
     let term = outcome.max(0.0) * weight;
-    builder.finish([term, term * term, (-outcome).max(0.0) * weight]).optimised()
+    builder.finish([term, term * term, (-outcome).max(0.0)]).optimised()
 }
 
 impl Sample<'_> {
@@ -136,7 +137,6 @@ impl Sample<'_> {
                 self.sums.terms += found.sums[0].first;
                 self.sums.squares += found.sums[0].product;
                 self.sums.fourth_powers += found.sums[1].product;
-                self.sums.undefined += found.sums[2].first;
             }
             Source::Batches(drawer) => {
                 let rows = (MOST_CELLS / self.state.dimension).max(1);
@@ -168,9 +168,7 @@ impl Sums {
     fn add(&mut self, indicators: ArrayView1<f64>, weights: ArrayView1<f64>) {
         self.count += indicators.len() as u64;
         for (indicator, weight) in indicators.iter().zip(weights) {
-            if indicator.is_nan() {
-                self.undefined += weight;
-            } else if *indicator == 1.0 {
+            if *indicator == 1.0 {
                 self.terms += weight;
                 self.squares += weight.powi(2);
                 self.fourth_powers += weight.powi(4);
@@ -178,9 +176,10 @@ impl Sums {
         }
     }
 
-    /// None without a hit.
+    /// None without a hit. A few terms may agree by chance, so then nothing is taken off for their mean.
     fn cv(&self) -> Option<f64> {
-        (self.squares > 0.0).then(|| (self.squares / self.terms.powi(2) - 1.0 / self.count as f64).max(0.0).sqrt())
+        let of_mean = if self.count < FEW_POINTS { 0.0 } else { 1.0 / self.count as f64 };
+        (self.squares > 0.0).then(|| (self.squares / self.terms.powi(2) - of_mean).max(0.0).sqrt())
     }
 
     fn variance_of_variance(&self) -> f64 {

@@ -7,11 +7,16 @@ use ndarray::{Array2, ArrayView2};
 use crate::engine::{Engine, Function, Loaded};
 use crate::error::Result;
 use crate::formula::BoundLaw;
-use crate::probability::{Bits, Draw, Germ, Inputs};
-use crate::program::{Builder, Expression, Program};
+use crate::math::{Tails, normal, sums};
+use crate::probability::{Bits, Draw, Germ, Inputs, Marginal};
+use crate::program::{Builder, Expression, Operation, Program};
 
 /// A program that is loaded on the host is compiled as if for this many points.
 const HOST_POINTS: f64 = 1e5;
+/// A value this many times as likely as others on both its sides is rare among them.
+const DIP: f64 = 0.05;
+/// Beyond every score that has a probability.
+const FAR: f64 = 40.0;
 
 /// Prepares a program for the searches, whose steps are too small and too many for a device.
 pub(super) fn load_on_host(engine: &Engine, program: &Program) -> Result<Loaded> {
@@ -87,7 +92,13 @@ impl Space {
 
 impl<'a> Point<'a> {
     fn new(builder: &'a Builder, inputs: &Inputs, draws: &[Draw], scores: &[Expression<'a>]) -> Self {
-        let independent = inputs.germs_of_scores(builder, scores);
+        let dependent = inputs.dependent();
+        let rearranged = |(input, score): (usize, &Expression<'a>)| match dependent.contains(&input) {
+            true => *score,
+            false => with_rare_values_last(inputs.marginal(input), *score),
+        };
+        let scores: Vec<Expression> = inputs.random().into_iter().zip(scores).map(rearranged).collect();
+        let independent = inputs.germs_of_scores(builder, &scores);
         let dependent = inputs.write_copulas(builder, Bits::Any, independent.clone());
         let columns = draws.iter().map(|draw| draw.write(builder, &dependent)).collect();
         Self { independent, dependent, columns }
@@ -102,4 +113,35 @@ impl<'a> Point<'a> {
         let germs = if function.physical.is_some() { &self.independent } else { &self.dependent };
         function.write(builder, &function.draws(), germs)
     }
+}
+
+/// In a discrete law's own order a rare value between two common ones is a thin slab of u, which no search would meet. So
+/// such a law, and any categorical one, takes its values by falling probability. This gives a score of the value that u picks.
+fn with_rare_values_last<'a>(law: &Marginal, score: Expression<'a>) -> Expression<'a> {
+    let Some(atoms @ [inner @ .., _]) = law.atoms().filter(|atoms| atoms.len() > 2) else { return score };
+    let before = |place: usize| place.checked_sub(1).map_or(Tails::from_below(0.0), |last| law.tails(atoms[last]));
+    let weights: Vec<f64> = (0..atoms.len()).map(|place| law.tails(atoms[place]).less(before(place))).collect();
+    if !law.is_categorical() && !has_dip(&weights) {
+        return score;
+    }
+    let mut order: Vec<usize> = (0..atoms.len()).collect();
+    order.sort_by(|a, b| weights[*b].total_cmp(&weights[*a]));
+    let (_, from) = sums::from_both_ends(&Vec::from_iter(order.iter().map(|place| weights[*place])));
+    let cuts = from[1..atoms.len()].iter().map(|above| normal::quantile(Tails::from_above(*above)).clamp(-FAR, FAR));
+
+    let steps: Vec<f64> =
+        [-FAR].into_iter().chain(inner.iter().map(|atom| law.score(*atom).clamp(-FAR, FAR))).chain([FAR]).collect();
+    let middles = order.iter().map(|place| steps[*place].midpoint(steps[place + 1]));
+    score.through(Operation::Search(cuts.collect())).through(Operation::Lookup(middles.collect()))
+}
+
+/// Whether a weight is far below one before it and one after it.
+fn has_dip(weights: &[f64]) -> bool {
+    let mut highest_after = vec![0.0f64; weights.len() + 1];
+    (0..weights.len()).rev().for_each(|place| highest_after[place] = highest_after[place + 1].max(weights[place]));
+    let mut highest_before = 0.0f64;
+    weights.iter().zip(highest_after).any(|(weight, after)| {
+        highest_before = highest_before.max(*weight);
+        *weight < DIP * highest_before.min(after)
+    })
 }

@@ -39,15 +39,15 @@ const MOST_WORK: f64 = 1e9;
 const COUNTED_REPLICATES: usize = 4;
 const COUNTED_LEVELS: usize = 6;
 const FEWEST_POINTS: usize = 50;
+pub(super) const FEWEST_RUNS: usize = 2 * COUNTED_LEVELS * FEWEST_POINTS;
 
 struct Replicate {
     probability: f64,
     /// The points of a level.
     size: usize,
     levels: usize,
-    /// The first level's points at which the event holds, and those at which it is undefined.
+    /// The first level's points at which the event holds.
     plain_hits: usize,
-    undefined: usize,
     /// The last level's points in the event.
     cloud: Array2<f64>,
 }
@@ -162,9 +162,8 @@ impl Replicates {
     }
 
     fn estimate(self) -> Estimate {
-        let undefined = self.all.iter().map(|own| own.undefined).sum::<usize>() as f64 / self.points().max(1) as f64;
         let cv = self.cv();
-        Estimate { undefined, ..Estimate::of_sample(Method::Subset, self.convergence, cv) }
+        Estimate::of_sample(Method::Subset, self.convergence, cv)
     }
 }
 
@@ -177,7 +176,6 @@ fn replicate(state: &LimitState, size: usize, noise: &mut Noise) -> Result<Optio
     }
     let scores = noise.normals(size)?;
     let values = state.evaluate(scores.view())?;
-    let undefined = values.column(0).iter().filter(|indicator| indicator.is_nan()).count();
     let mut level = Level { scores, margins: margins(state, values.view()) };
     let plain_hits = level.below(0.0).len();
 
@@ -201,7 +199,7 @@ fn replicate(state: &LimitState, size: usize, noise: &mut Noise) -> Result<Optio
     }
     let hits = level.below(0.0);
     let probability = share * hits.len() as f64 / size as f64;
-    Ok(Some(Replicate { probability, size, levels, plain_hits, undefined, cloud: level.scores.select(Axis(0), &hits) }))
+    Ok(Some(Replicate { probability, size, levels, plain_hits, cloud: level.scores.select(Axis(0), &hits) }))
 }
 
 fn margins(state: &LimitState, values: ArrayView2<f64>) -> Vec<f64> {

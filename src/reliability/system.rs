@@ -106,7 +106,7 @@ impl<'a> System<'a> {
             }
             Source::Surrogates(surrogates) if !places.is_empty() => {
                 let all = surrogates.with_scatter()?;
-                Subsystem::Surrogates(places.iter().map(|place| all[*place].clone()).collect())
+                Subsystem::Surrogates(places.iter().map(|place| all[*place].of_either_sign()).collect())
             }
             Source::Model(model, _) if !places.is_empty() => {
                 Subsystem::Model { model: *model, outputs: names.len(), chosen: places.to_vec() }

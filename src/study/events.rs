@@ -1,5 +1,7 @@
 //! A study's events.
 
+use ndarray::Array2;
+
 use super::definition::{Source, Study};
 use crate::engine::{Engine, Model};
 use crate::error::{Error, Result};
@@ -54,7 +56,8 @@ impl Study {
             }
             (None, None) => System::from(&self.inputs),
         };
-        if let Some(runs) = runs.filter(|_| is_costly || model.is_none()) {
+        let attempted = runs.filter(|_| is_costly).map(|runs| self.with_failed_points(runs)).transpose()?;
+        if let Some(runs) = attempted.as_ref().or(runs.filter(|_| model.is_none())) {
             system = system.known_runs(runs);
         }
         let system =
@@ -66,6 +69,17 @@ impl Study {
             warnings.extend(event.warnings.iter().chain(&of_boxes).map(|warning| format!("event `{name}`: {warning}")));
         }
         Ok(events)
+    }
+
+    /// The points of these runs, and those of the design that were dropped, which count too. They have no outputs.
+    fn with_failed_points(&self, runs: &Runs) -> Result<Runs> {
+        let mut x = runs.x.clone();
+        for point in
+            self.fitted_design()?.rows().into_iter().filter(|point| !runs.x.rows().into_iter().any(|own| own == point))
+        {
+            x.push_row(point).map_err(|error| Error::conflict(error.to_string()))?;
+        }
+        Ok(Runs { y: Array2::zeros((x.nrows(), 0)), x, warnings: Vec::new() })
     }
 
     fn at_event(&self, error: Error) -> Error {

@@ -33,6 +33,8 @@ pub(super) struct Additions<'a> {
 pub(super) struct AddedScatter<'a> {
     pub scatter: &'a Scatter,
     pub input: usize,
+    /// Whether the sum is kept from falling below zero.
+    pub is_positive: bool,
 }
 
 impl Additions<'_> {
@@ -84,13 +86,13 @@ impl Parts<'_> {
     /// The output, from the sum of all that varies in its own unit.
     fn write_output<'a>(&self, sum: Expression<'a>, arguments: &mut Arguments) -> Expression<'a> {
         let constant = self.expansion.constant();
-        let scatter = self.scatter.map(|AddedScatter { scatter, input }| {
+        let scatter = self.scatter.map(|AddedScatter { scatter, input, .. }| {
             scatter.write(arguments.input(sum.builder(), input), constant, sum * self.unit())
         });
         let with_scatter = |value: Expression<'a>| scatter.map_or(value, |scatter| value + scatter);
         let Some([least, greatest]) = self.additions.exponent_limits else {
             let output = with_scatter(sum.line(self.unit(), constant));
-            return if self.scatter.is_some_and(|added| added.scatter.is_positive) { output.max(0.0) } else { output };
+            return if self.scatter.is_some_and(|added| added.is_positive) { output.max(0.0) } else { output };
         };
         // The constant stays outside the exponential, whose argument then has few digits before the point. A clamp would hide
         // a NaN.

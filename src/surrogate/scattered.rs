@@ -24,7 +24,11 @@ impl Surrogates {
         let mut added = Vec::new();
         for (name, surrogate) in self.iter() {
             let scatter = surrogate.core().findings.scatter.as_ref();
-            added.push(scatter.map(|scatter| AddedScatter { scatter, input: inputs.dimension() }));
+            added.push(scatter.map(|scatter| AddedScatter {
+                scatter,
+                input: inputs.dimension(),
+                is_positive: scatter.is_positive,
+            }));
             if let Some(scatter) = scatter {
                 inputs = inputs.with_input(format!("the scatter of `{name}`"), scatter.law()?)?;
             }
@@ -38,6 +42,11 @@ impl Scattered<'_> {
     /// Whether this output has a scatter.
     pub fn has_scatter(&self) -> bool {
         self.scatter.is_some()
+    }
+
+    /// The same, but free to fall below zero though no run does, as a margin of safety rarely will.
+    pub(crate) fn of_either_sign(&self) -> Self {
+        Self { scatter: self.scatter.map(|added| AddedScatter { is_positive: false, ..added }), ..self.clone() }
     }
 }
 

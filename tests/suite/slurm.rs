@@ -35,7 +35,8 @@ fn arrays_shrink_to_a_sites_limit_on_jobs() {
 #[test]
 fn a_full_cluster_is_waited_for_and_a_forbidden_job_is_not() {
     let solver = Solver::new("launcher = 'slurm'");
-    let path = solver.with_slurm(&sbatch("[ $call -le 6 ] && refuse 'Unable to create job record, try again'", RUN, ""));
+    let path =
+        solver.with_slurm(&sbatch("[ $call -le 6 ] && refuse 'Unable to create job record, try again'", RUN, ""));
     let output = solver.askey().env("PATH", path).output().unwrap();
     assert_exact(&output);
     assert!(solver.calls() == 16 && String::from_utf8_lossy(&output.stderr).contains("waiting for room"));
@@ -60,11 +61,16 @@ fn after_a_time_out_a_job_is_submitted_again_only_if_it_was_lost() {
 fn a_job_in_an_unknown_state_is_alive_and_the_queue_is_seldom_asked() {
     let solver = Solver::new("launcher = 'slurm'");
     // The job is accepted without an answer, and its tasks start once the queue has been asked three times.
-    let late = r#"(until [ "$(cat "$here/looks" | wc -l)" -ge 3 ]; do sleep 1; done; sh array.sh) >/dev/null 2>&1 & true"#;
+    let late =
+        r#"(until [ "$(cat "$here/looks" | wc -l)" -ge 3 ]; do sleep 1; done; sh array.sh) >/dev/null 2>&1 & true"#;
     let path = solver.with_slurm(&sbatch("", late, "refuse 'Socket timed out on send/recv operation'"));
-    solver.write("squeue", "#!/bin/sh\nhere=$(dirname \"$0\"); date +%s >> \"$here/looks\"; echo \"EXPEDITING $(cat \"$here/name\")\"");
+    solver.write(
+        "squeue",
+        "#!/bin/sh\nhere=$(dirname \"$0\"); date +%s >> \"$here/looks\"; echo \"EXPEDITING $(cat \"$here/name\")\"",
+    );
     assert_exact(&solver.askey().env("PATH", path).output().unwrap());
-    let looks: Vec<u64> = std::fs::read_to_string(solver.path("looks")).unwrap().lines().map(|own| own.parse().unwrap()).collect();
+    let looks: Vec<u64> =
+        std::fs::read_to_string(solver.path("looks")).unwrap().lines().map(|own| own.parse().unwrap()).collect();
     assert!(looks.windows(2).all(|pair| pair[1] - pair[0] >= 14) && lines(&solver, "submissions") == 1, "{looks:?}");
 }
 

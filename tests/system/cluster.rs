@@ -135,16 +135,27 @@ pub fn slurm_learns_of_a_failure_and_a_requeued_task_starts_clean() {
     solver.write("fails", "");
     solver.write("limit", "0");
     let study = cluster.with(solver.askey()).spawn().unwrap();
-    wait_until(|| cluster.tasks("R").len() == 4 && std::fs::read_to_string(solver.path("hanging")).is_ok_and(|own| own.lines().count() > 20));
+    wait_until(|| {
+        cluster.tasks("R").len() == 4
+            && std::fs::read_to_string(solver.path("hanging")).is_ok_and(|own| own.lines().count() > 20)
+    });
     let task = cluster.tasks("R")[0].split(' ').next().unwrap().to_owned();
     assert!(cluster.with(Command::new("scontrol")).args(["requeue", &task]).status().unwrap().success());
     wait_until(|| cluster.tasks("PD").iter().any(|own| own.starts_with(&format!("{task} "))));
     std::fs::remove_file(solver.path("limit")).unwrap();
     // Slurm holds a requeued task back for two minutes.
-    wait_until(|| cluster.with(Command::new("scontrol")).args(["update", &format!("JobId={task}"), "StartTime=now"]).status().unwrap().success());
+    wait_until(|| {
+        cluster
+            .with(Command::new("scontrol"))
+            .args(["update", &format!("JobId={task}"), "StartTime=now"])
+            .status()
+            .unwrap()
+            .success()
+    });
 
     let result = assert_exact(&study.wait_with_output().unwrap());
-    let failing = std::fs::read_to_string(solver.path("calls")).unwrap().lines().filter(|a| a.starts_with("0.9")).count();
+    let failing =
+        std::fs::read_to_string(solver.path("calls")).unwrap().lines().filter(|a| a.starts_with("0.9")).count();
     assert!(failing > 0 && result["outputs"]["y"]["fit"]["runs"] == 16 - failing, "{result}");
     wait_until(|| cluster.tasks("R,CG").is_empty());
     assert_eq!(cluster.tasks("F").len(), failing);

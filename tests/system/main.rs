@@ -56,7 +56,11 @@ fn main() {
             cluster::active_learning_submits_its_runs_in_arrays,
         ),
         #[cfg(unix)]
-        trial("slurm_learns_of_a_failure_and_a_requeued_task_starts_clean", "slurmctld", cluster::slurm_learns_of_a_failure_and_a_requeued_task_starts_clean),
+        trial(
+            "slurm_learns_of_a_failure_and_a_requeued_task_starts_clean",
+            "slurmctld",
+            cluster::slurm_learns_of_a_failure_and_a_requeued_task_starts_clean,
+        ),
         #[cfg(unix)]
         trial("a_killed_study_picks_up_its_arrays", "slurmctld", cluster::a_killed_study_picks_up_its_arrays),
         #[cfg(unix)]

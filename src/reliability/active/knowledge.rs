@@ -1,13 +1,15 @@
 //! The fit of an event's surrogates to the runs so far.
 
-use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s};
+use ndarray::{Array1, ArrayView1, ArrayView2, Axis, s};
 use rayon::prelude::*;
 
 use super::super::event::{Condition, Event};
+use super::super::noise::Noise;
 use super::super::space::Space;
 use super::belief::Belief;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
+use crate::model::Outcomes;
 use crate::probability::Inputs;
 use crate::surrogate::{Kriging, KrigingOptions, SurrogateKernel, Trend};
 
@@ -33,19 +35,21 @@ pub(super) struct Knowledge {
 }
 
 impl Knowledge {
-    /// From the event's results at the runs `x`, of which an earlier fit has seen the first.
+    /// From the event's results at some runs, of which an earlier fit has seen the first.
     pub(super) fn fit(
         engine: &Engine,
         space: &Space,
         event: &Event,
-        x: ArrayView2<f64>,
-        results: Array2<f64>,
+        runs: &Outcomes,
         earlier: Option<Self>,
+        noise: &mut Noise,
     ) -> Result<Self> {
         let inputs = &space.inputs;
+        let x = runs.x.view();
+        let results = runs.y.clone();
         let condition = Condition::new(engine, space, event)?;
         let indicators = condition.at(x, results.view())?.slice_move(s![.., ..1]);
-        let is_of_indicator = has_ties(&condition, x, results.view())?;
+        let is_of_indicator = condition.has_ties(x, results.view())?;
         let y = if is_of_indicator { indicators.mapv(|own| if own == 1.0 { 1.0 } else { -1.0 }) } else { results };
 
         let earlier = earlier.filter(|own| own.is_of_indicator == is_of_indicator);
@@ -59,7 +63,7 @@ impl Knowledge {
         let (surrogates, kinds) = (0..y.ncols()).map(fit).collect::<Result<Vec<_>>>()?.into_iter().unzip();
         let event = if is_of_indicator { Event::positive(inputs)? } else { event.clone() };
         Ok(Self {
-            belief: Belief::new(engine, space, event, surrogates)?,
+            belief: Belief::new(engine, space, event, surrogates, noise)?,
             runs: x.nrows(),
             hits: indicators.iter().filter(|own| **own == 1.0).count(),
             is_flat: y.columns().into_iter().any(|own| own.iter().all(|value| *value == own[0])),
@@ -106,21 +110,4 @@ fn best_fit(
     let error =
         |fit: &Result<(Kriging, _)>| fit.as_ref().map_or(f64::INFINITY, |(own, _)| own.error().unwrap_or(f64::MAX));
     fits.into_iter().min_by(|a, b| error(a).total_cmp(&error(b))).unwrap_or(Err(Error::missing("a kind of Kriging")))
-}
-
-/// Whether the least change of a result carries a run across the event's edge, as for `damage > 0` or `status == 1`. No
-/// smooth surrogate of that result would then find the edge.
-fn has_ties(condition: &Condition, x: ArrayView2<f64>, y: ArrayView2<f64>) -> Result<bool> {
-    let indicators = condition.at(x, y)?.index_axis_move(Axis(1), 0);
-    let mut tied = vec![false; x.nrows()];
-    for result in 0..y.ncols() {
-        let size = y.column(result).fold(f64::MIN_POSITIVE, |largest, own| own.abs().max(largest));
-        for nudge in [-size, size] {
-            let mut moved = y.to_owned();
-            moved.column_mut(result).mapv_inplace(|own| own + 4.0 * f64::EPSILON * nudge);
-            let found = condition.at(x, moved.view())?;
-            (0..x.nrows()).for_each(|row| tied[row] |= found[(row, 0)] != indicators[row]);
-        }
-    }
-    Ok(tied.contains(&true))
 }

@@ -3,15 +3,15 @@
 //! With the score z of each point, the probability lies between P(z < −k) and P(z < k) (Dubourg and others, 2011). k is the
 //! interval's normal factor, times the factor by which the latest runs have strayed further than Kriging had foretold.
 
-use ndarray::{Array1, Array2, ArrayView2, Axis};
+use ndarray::{Array1, Array2, ArrayView2};
 
-use super::super::estimate::Estimate;
+use super::super::estimate::{Estimate, complement_of};
 use super::super::event::Event;
-use super::super::methods;
 use super::super::noise::Noise;
 use super::super::options::{Goal, Method};
 use super::super::result::Progress;
 use super::super::space::Space;
+use super::super::{methods, undefined};
 use super::belief::Belief;
 use super::choice::choose;
 use super::knowledge::Knowledge;
@@ -20,7 +20,7 @@ use super::probes;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::math::{Tails, normal};
-use crate::model::Campaign;
+use crate::model::Outcomes;
 use crate::statistics::probability_interval;
 use crate::text::{Number, rounded};
 
@@ -28,6 +28,8 @@ use crate::text::{Number, rounded};
 const POOL: usize = 1 << 13;
 const LAST_POOL: usize = 1 << 16;
 const FEWEST_RUNS: usize = 5;
+/// Kriging's cost grows as the cube of the runs, and each batch needs a new fit.
+pub(super) const MOST_RUNS: usize = 1500;
 /// So many of the latest runs show how far Kriging's own errors can be believed; and the most that they are multiplied by.
 const LATEST_RUNS: usize = 12;
 const MOST_INFLATION: f64 = 4.0;
@@ -60,7 +62,7 @@ pub(super) struct Learner<'a> {
     space: &'a Space,
     event: Event,
     /// Its results' columns among the campaign's.
-    columns: Vec<usize>,
+    pub columns: Vec<usize>,
     first_size: usize,
     goal: Goal,
     noise: Noise,
@@ -107,32 +109,31 @@ impl<'a> Learner<'a> {
     }
 
     /// Takes in the new runs, and asks for up to `count` more.
-    pub(super) fn review(&mut self, campaign: &Campaign, count: usize) -> Result<Wish> {
-        if campaign.runs.x.nrows() < FEWEST_RUNS {
+    pub(super) fn review(&mut self, runs: &Outcomes, count: usize) -> Result<Wish> {
+        if runs.x.nrows() < FEWEST_RUNS {
             return Ok(Wish::Anywhere);
         }
-        let knowledge = self.learn(campaign)?;
-        let pool = Pool::draw(self.engine, self.space, &knowledge.belief, campaign, POOL, &mut self.noise)?;
+        let knowledge = self.learn(runs)?;
+        let pool = Pool::draw(self.engine, self.space, &knowledge.belief, runs, POOL, &mut self.noise)?;
         let probability = pool.mass(|score| score < 0.0).min(1.0);
-        self.convergence.push(Progress {
-            samples: campaign.count() as u64,
-            probability,
-            interval: self.bounds(&pool, probability),
-        });
+        let progress =
+            Progress { samples: runs.count() as u64, probability, interval: self.bounds(&pool, probability) };
+        self.convergence.push(if knowledge.belief.is_of_complement { complement_of(&progress) } else { progress });
 
         let doubts = self.doubts(&pool);
         let is_precise = self.is_precise(&pool, probability, doubts.sum());
-        self.precise_since = is_precise.then(|| self.precise_since.unwrap_or(campaign.count()));
-        let is_confirmed = self.precise_since.is_some_and(|since| campaign.count() >= since + CONFIRMING_RUNS);
+        self.precise_since = is_precise.then(|| self.precise_since.unwrap_or(runs.count()));
+        let is_confirmed = self.precise_since.is_some_and(|since| runs.count() >= since + CONFIRMING_RUNS);
         let designs = if knowledge.is_flat { FLAT_DESIGNS } else { FRUITLESS_DESIGNS };
-        let has_looked = knowledge.has_both_sides() || campaign.count() >= designs * self.first_size;
-        let wants_probes = is_precise && has_looked && self.probes < self.first_size;
+        let has_looked = knowledge.has_both_sides() || runs.count() >= designs * self.first_size;
+        let is_due = is_precise || runs.count() >= FRUITLESS_DESIGNS * self.first_size;
+        let wants_probes = is_due && has_looked && self.probes < self.first_size;
         self.is_settled = is_confirmed && has_looked && !wants_probes;
 
         let wish = if self.is_settled {
             Wish::Nothing
         } else if wants_probes {
-            self.probe(&knowledge.belief, campaign, probability, count)?
+            self.probe(&knowledge.belief, runs, probability, count)?
         } else {
             self.wish(&knowledge, &pool, doubts, probability, count)?
         };
@@ -141,19 +142,18 @@ impl<'a> Learner<'a> {
     }
 
     /// Fits the surrogates to all runs, and notes how well the last fit has foretold the new ones.
-    fn learn(&mut self, campaign: &Campaign) -> Result<Knowledge> {
-        let results = campaign.runs.y.select(Axis(1), &self.columns);
+    fn learn(&mut self, runs: &Outcomes) -> Result<Knowledge> {
         let earlier = self.knowledge.take();
-        let knowledge = Knowledge::fit(self.engine, self.space, &self.event, campaign.runs.x.view(), results, earlier)?;
+        let knowledge = Knowledge::fit(self.engine, self.space, &self.event, runs, earlier, &mut self.noise)?;
         self.surprises.extend(&knowledge.surprises);
         Ok(knowledge)
     }
 
     /// Probes on the side of the event's edge that is the likely one.
-    fn probe(&mut self, belief: &Belief, campaign: &Campaign, probability: f64, count: usize) -> Result<Wish> {
+    fn probe(&mut self, belief: &Belief, runs: &Outcomes, probability: f64, count: usize) -> Result<Wish> {
         let beta = normal::quantile(Tails::from_above(probability));
-        let is_candidate = |points: ArrayView2<f64>| Ok(belief.judge(points)?.scores.mapv(|score| score * beta >= 0.0));
-        let points = probes::on_sphere(self.space, campaign, beta, count, &mut self.noise, is_candidate)?;
+        let is_candidate = |points: ArrayView2<f64>| Ok(belief.judge(points)?.scores.mapv(|score| score > 0.0));
+        let points = probes::on_sphere(self.space, runs, beta, count, &mut self.noise, is_candidate)?;
         self.probes += count;
         Ok(if points.nrows() > 0 { Wish::Points(points) } else { Wish::Anywhere })
     }
@@ -204,7 +204,8 @@ impl<'a> Learner<'a> {
         };
         let scores = &pool.judged.scores;
         let near_failures = weights_where(&|row| pool.failure_ratios[row] < 1.0 && scores[row] > 0.0);
-        let on_unseen_side = weights_where(&|row| (scores[row] < 0.0) == (knowledge.hits == 0));
+        let on_unseen_side =
+            weights_where(&|row| (scores[row] < 0.0) == ((knowledge.hits == 0) != knowledge.belief.is_of_complement));
         let seeks_failures = self.convergence.len().is_multiple_of(BATCHES_A_SEARCH);
 
         let matters = |weights: &Array1<f64>| weights.sum() > self.goal.precision * NEGLIGIBLE;
@@ -236,65 +237,92 @@ impl<'a> Learner<'a> {
     }
 
     /// The probability on the last surrogates, which the engine samples, with an interval that allows for them.
-    pub(super) fn conclude(mut self, campaign: &Campaign) -> Result<Estimate> {
-        let runs = campaign.count();
-        if campaign.runs.x.nrows() < FEWEST_RUNS {
-            let first = campaign.runs.warnings.first().map_or("the model is not finite there", String::as_str);
+    pub(super) fn conclude(mut self, runs: &Outcomes) -> Result<Estimate> {
+        let count = runs.count();
+        if runs.x.nrows() < FEWEST_RUNS {
+            let first = runs.first_failure.as_deref().unwrap_or("the model is not finite there");
             return Err(Error::conflict(format!(
-                "{} of {runs} runs have failed, too many to learn from: {first}",
-                campaign.failed.nrows()
+                "{} of {count} runs have failed, too many to learn from: {first}",
+                runs.failed.nrows()
             )));
         }
-        let knowledge = match self.knowledge.take_if(|own| own.runs == campaign.runs.x.nrows()) {
+        let knowledge = match self.knowledge.take_if(|own| own.runs == runs.x.nrows()) {
             Some(knowledge) => knowledge,
-            None => self.learn(campaign)?,
+            None => self.learn(runs)?,
         };
-        let state = knowledge.belief.limit_state(self.engine, self.space)?;
-        let mut estimate =
-            methods::auto(&state, Goal { precision: 0.5 * self.goal.precision, ..self.goal }, &mut self.noise)?;
-        let probability = estimate.probability;
-        let pool = Pool::draw(self.engine, self.space, &knowledge.belief, campaign, LAST_POOL, &mut self.noise)?;
-        estimate.allow_for(self.bounds(&pool, probability));
+        let belief = &knowledge.belief;
+        let state = belief.of_event(self.engine, self.space)?;
+        let finer = Goal { precision: 0.5 * self.goal.precision, ..self.goal };
+        let mut estimate = methods::auto(&belief.rare_side(&state), finer, &mut self.noise)?;
+        let pool = Pool::draw(self.engine, self.space, belief, runs, LAST_POOL, &mut self.noise)?;
+        estimate.allow_for(self.bounds(&pool, estimate.probability));
+        allow_for_failures(&mut estimate, &pool, runs);
+        if belief.is_of_complement {
+            estimate = estimate.complement();
+        }
+        undefined::allow_for(&mut estimate, &state, self.goal, &mut self.noise, methods::auto)?;
+        self.allow_for_few_runs(&mut estimate, &knowledge, runs)?;
 
+        self.convergence.retain(|own| own.samples < count as u64);
+        self.convergence.push(Progress {
+            samples: count as u64,
+            probability: estimate.probability,
+            interval: estimate.ends(),
+        });
+        Ok(Estimate { method: Method::Active, convergence: self.convergence, check: None, ..estimate })
+    }
+
+    /// Warns of what the runs have left open.
+    fn allow_for_few_runs(&self, estimate: &mut Estimate, knowledge: &Knowledge, runs: &Outcomes) -> Result<()> {
+        let count = runs.count();
+        let advice = if count < MOST_RUNS { "; with a larger `max_runs` the study goes on from there" } else { "" };
         if !knowledge.has_both_sides() {
             let [_, bound] = probability_interval(0, knowledge.runs as u64, self.goal.confidence);
             let side = if knowledge.hits == 0 { "none" } else { "all" };
             estimate.hold(if knowledge.hits == 0 { [0.0, bound] } else { [1.0 - bound, 1.0] });
             estimate.warnings.push(format!(
-                "it holds at {side} of the {runs} runs, so the estimate rests on the surrogate alone, and the interval is what the \
+                "it holds at {side} of the {count} runs, so the estimate rests on the surrogate alone, and the interval is what the \
                  runs themselves allow"
             ));
-        } else if !self.is_settled && self.precise_since.is_none() {
-            let [lower, upper] = estimate.ends().map(|end| rounded(end, 2));
+        } else if self.precise_since.is_none() {
+            let [lower, upper] = estimate.ends().map(|end| rounded(end, 3));
+            let precision = Number(self.goal.precision);
             estimate.warnings.push(format!(
-                "after {runs} runs the surrogate leaves it between {lower} and {upper}, which misses the precision of {}; with a \
-                 larger `max_runs` the study goes on from there",
-                Number(self.goal.precision)
+                "after {count} runs the surrogate leaves it between {lower} and {upper}, which misses the precision of {precision}. \
+                 A region that no run has met would come on top{advice}"
             ));
+        } else if 2 * self.probes < self.first_size {
+            estimate
+                .warnings
+                .push(format!("the {count} runs have ended before a search for another way to fail{advice}"));
         }
-        allow_for_failures(&mut estimate, &pool, campaign);
-
-        self.convergence.retain(|own| own.samples < runs as u64);
-        self.convergence.push(Progress { samples: runs as u64, probability, interval: estimate.ends() });
-        Ok(Estimate { method: Method::Active, convergence: self.convergence, check: None, ..estimate })
+        let inputs = &self.space.inputs;
+        let is_unseen = |(input, value): &(usize, f64)| !runs.x.column(*input).iter().any(|x| x == value);
+        if let Some((input, value)) = probes::lacking_values(self.space, runs.x.view())?.into_iter().find(is_unseen) {
+            let value = inputs.marginal(input).spell(value);
+            estimate
+                .warnings
+                .push(format!("no run has `{}` = {value}, so the surrogate is a guess there", inputs.name(input)));
+        }
+        Ok(())
     }
 }
 
 /// Nothing is known of the points that are nearer to a failed run than to any other, so the interval holds both sides.
-fn allow_for_failures(estimate: &mut Estimate, pool: &Pool, campaign: &Campaign) {
-    if campaign.failed.nrows() == 0 {
+fn allow_for_failures(estimate: &mut Estimate, pool: &Pool, runs: &Outcomes) {
+    if runs.failed.nrows() == 0 {
         return;
     }
     let [lower, upper] = estimate.ends();
     let inside = pool.mass_near_failures(|score| score < 0.0);
     let outside = pool.mass_near_failures(|score| score >= 0.0);
     estimate.hold([lower - inside, upper + outside]);
-    let first = campaign.runs.warnings.first().map(|first| format!(". The first: {first}")).unwrap_or_default();
+    let first = runs.first_failure.as_ref().map(|first| format!(". The first: {first}")).unwrap_or_default();
     estimate.warnings.push(format!(
         "{} of {} runs have failed. The points nearest to them have a probability of {}; the estimate takes the surrogate's word \
          there, and the upper bound counts them as in the event{first}",
-        campaign.failed.nrows(),
-        campaign.count(),
+        runs.failed.nrows(),
+        runs.count(),
         rounded(inside + outside, 2)
     ));
 }

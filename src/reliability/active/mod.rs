@@ -31,10 +31,8 @@ use crate::math::threefry::{Purpose, Stream};
 use crate::math::{Tails, normal};
 use crate::model::Campaign;
 use crate::probability::Design;
-use learner::{Learner, Wish};
+use learner::{Learner, MOST_RUNS, Wish};
 
-/// Kriging's cost grows as the cube of the runs, and each batch needs a new fit.
-const MOST_RUNS: u64 = 1500;
 /// A batch has at least one run for so many that are done.
 const RUNS_A_NEW_RUN: usize = 25;
 /// The first design's points lie at about this distance beyond a typical point's, in squares.
@@ -52,7 +50,7 @@ pub(super) fn estimate(
     let results: IndexSet<usize> = events.iter().flat_map(|event| event.results.iter().copied()).collect();
     let subsystem = system.subsystem(&Vec::from_iter(results.iter().copied()))?;
     let model = |points: ArrayView2<f64>| subsystem.attempt(points);
-    let budget = budget.min(MOST_RUNS) as usize;
+    let budget = budget.min(MOST_RUNS as u64) as usize;
     let mut campaign = Campaign::new(engine, &model, space.inputs.dimension(), results.len(), budget);
     let jobs = options.batch.unwrap_or(subsystem.jobs());
 
@@ -66,21 +64,26 @@ pub(super) fn estimate(
     let mut learners = events.iter().map(learner).collect::<Vec<Learner>>();
 
     let mut known = system.known.map(|runs| runs.x.clone()).filter(|points| points.nrows() > 0);
-    let mut has_tried_ends = false;
     campaign.pursue(|campaign| {
         if let Some(points) = known.take() {
             return space.inputs.check_finite(points.view()).map(|()| Some(points));
         } else if design.taken == 0 {
             return design.next(first_size.next_multiple_of(jobs).min(3 * budget / 4)).map(Some);
         }
-        let unmoved = probes::of_unmoved_inputs(space, campaign.runs.x.view())?;
-        if unmoved.nrows() > 0 && campaign.runs.x.nrows() > 1 && !std::mem::replace(&mut has_tried_ends, true) {
-            return Ok(Some(unmoved));
+        let lacking = probes::lacking_values(space, campaign.points())?;
+        if !lacking.is_empty() {
+            let mut points = design.next(lacking.len())?;
+            lacking.into_iter().enumerate().for_each(|(row, (input, value))| points[(row, input)] = value);
+            return Ok(Some(points));
         }
         let batch = (campaign.count() / RUNS_A_NEW_RUN).max(1).next_multiple_of(jobs);
         next_batch(&mut learners, &mut design, campaign, batch)
     })?;
-    let estimates = learners.into_iter().map(|learner| learner.conclude(&campaign)).collect::<Result<_>>()?;
+    let conclude = |learner: Learner| {
+        let runs = campaign.outcomes(&learner.columns);
+        learner.conclude(&runs)
+    };
+    let estimates = learners.into_iter().map(conclude).collect::<Result<_>>()?;
     Ok((estimates, campaign.count() as u64))
 }
 
@@ -97,9 +100,9 @@ fn next_batch(
     batch: usize,
 ) -> Result<Option<Array2<f64>>> {
     let open = learners.iter().filter(|learner| !learner.is_settled()).count();
-    let mut points = Array2::zeros((0, campaign.runs.x.ncols()));
+    let mut points = Array2::zeros((0, campaign.points().ncols()));
     for learner in learners.iter_mut().filter(|learner| !learner.is_settled()) {
-        let wanted = match learner.review(campaign, batch.div_ceil(open))? {
+        let wanted = match learner.review(&campaign.outcomes(&learner.columns), batch.div_ceil(open))? {
             Wish::Nothing => continue,
             Wish::Anywhere => design.next(batch.div_ceil(open))?,
             Wish::Points(wanted) => wanted,

@@ -3,20 +3,15 @@
 use ndarray::{Array1, Array2, Axis};
 
 use super::super::design_points::Search;
-use super::super::gaussian::Gaussian;
 use super::super::mixture::{Mixture, Weighted};
 use super::super::noise::Noise;
 use super::super::space::Space;
 use super::super::{importance, methods};
 use super::belief::{Belief, Judged};
-use super::probes::{FARTHEST, nearest_distances};
+use super::probes::{FARTHEST, distances_to_runs};
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::model::Campaign;
-
-/// The wide laws' points lie at about these distances beyond a typical point's, in squares. They have that share in all.
-const REACHES: [f64; 4] = [0.0, 2.0, 3.5, 5.5];
-const WIDE_SHARE: f64 = 0.5;
+use crate::model::Outcomes;
 
 pub(super) struct Pool {
     pub points: Array2<f64>,
@@ -34,26 +29,23 @@ impl Pool {
         engine: &Engine,
         space: &Space,
         belief: &Belief,
-        campaign: &Campaign,
+        runs: &Outcomes,
         size: usize,
         noise: &mut Noise,
     ) -> Result<Self> {
-        let wide = REACHES.map(|reach| {
-            let variance = 1.0 + reach * reach / space.dimension as f64;
-            (WIDE_SHARE / REACHES.len() as f64, Gaussian::sphere(Array1::zeros(space.dimension), variance))
-        });
-        let around = around_event(engine, space, belief, noise)?;
-        let around = around.iter().flat_map(Mixture::components).map(|(share, law)| ((1.0 - WIDE_SHARE) * share, law));
-        let drawn = Mixture::new(around.chain(wide)).drawer(engine)?.draw(noise.stream.seed(), 0..size as u64)?;
+        let laws: Vec<Mixture> =
+            around_event(engine, space, belief, noise)?.into_iter().chain([Mixture::wide(space.dimension)]).collect();
+        let drawer = Mixture::new(laws.iter().flat_map(Mixture::components)).drawer(engine)?;
+        let drawn = drawer.draw(noise.stream.seed(), 0..size as u64)?;
         let is_near = |row: &usize| drawn.scores.row(*row).iter().all(|score| score.abs() < FARTHEST);
         let Weighted { scores, weights } = drawn.select(&Vec::from_iter((0..size).filter(is_near)));
 
         let points = space.points(scores.view())?;
-        let failure_ratios = match campaign.failed.nrows() {
+        let failure_ratios = match runs.failed.nrows() {
             0 => Array1::from_elem(points.nrows(), f64::INFINITY),
             _ => {
-                let to = |runs: &Array2<f64>| nearest_distances(&space.inputs, points.view(), runs.view());
-                to(&campaign.failed) / to(&campaign.runs.x)
+                let to = |some: &Array2<f64>| distances_to_runs(&space.inputs, points.view(), some.view());
+                to(&runs.failed) / to(&runs.x)
             }
         };
         Ok(Self {
@@ -82,9 +74,9 @@ impl Pool {
     }
 }
 
-/// A mixture for the event on the surrogates' means, or for its complement if that is the rare one.
+/// A mixture for the rarer side of the event on the surrogates' means.
 fn around_event(engine: &Engine, space: &Space, belief: &Belief, noise: &mut Noise) -> Result<Option<Mixture>> {
-    let (state, _) = methods::pilot(&belief.limit_state(engine, space)?, noise)?;
+    let (state, _) = methods::pilot(&belief.rare_side(&belief.of_event(engine, space)?), noise)?;
     let mut search = Search::run(&state, noise)?;
     if !search.has_met_event() {
         return Ok(None);

@@ -4,14 +4,14 @@
 //! everywhere, and would never ask for the run that finds a second way to fail. So before an event is settled, some runs go
 //! to the sphere within which such a region would matter, as far as may be from all runs so far.
 
-use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, concatenate};
+use ndarray::{Array1, Array2, ArrayView2, Axis, concatenate};
 
-use super::super::limit_state::length;
+use super::super::limit_state::{length, nearest_distances};
 use super::super::noise::Noise;
 use super::super::space::Space;
 use crate::error::Result;
 use crate::math::normal::SCORE_LIMIT;
-use crate::model::Campaign;
+use crate::model::Outcomes;
 use crate::probability::Inputs;
 
 /// No run has a variable beyond this.
@@ -22,11 +22,14 @@ const LEAST_RADIUS: f64 = 2.5;
 const DIRECTIONS: usize = 256;
 /// A model often changes its regime with one input alone, so a point on an axis counts as this many times as far.
 const AXIS_PREFERENCE: f64 = 1.5;
+/// Each category gets this many runs at least; or fewer, where one input's would need more than that in all.
+const RUNS_A_CATEGORY: usize = 3;
+const RUNS_FOR_CATEGORIES: usize = 16;
 
 /// Points on that sphere, of which `is_candidate` has passed each.
 pub(super) fn on_sphere(
     space: &Space,
-    campaign: &Campaign,
+    runs: &Outcomes,
     beta: f64,
     count: usize,
     noise: &mut Noise,
@@ -41,30 +44,36 @@ pub(super) fn on_sphere(
     };
     let preferences: Array1<f64> = is_candidate(points.view())?.iter().enumerate().map(preference).collect();
 
-    let runs = concatenate![Axis(0), campaign.runs.x, campaign.failed];
-    let mut distances = nearest_distances(&space.inputs, points.view(), runs.view());
+    let all = concatenate![Axis(0), runs.x, runs.failed];
+    let mut distances = distances_to_runs(&space.inputs, points.view(), all.view());
     let mut chosen = Vec::new();
     while chosen.len() < count {
         let merits = &distances * &preferences;
         let best = (0..merits.len()).filter(|row| merits[*row] > 0.0).max_by(|a, b| merits[*a].total_cmp(&merits[*b]));
         let Some(best) = best else { break };
-        let to_best = nearest_distances(&space.inputs, points.view(), points.select(Axis(0), &[best]).view());
+        let to_best = distances_to_runs(&space.inputs, points.view(), points.select(Axis(0), &[best]).view());
         distances.zip_mut_with(&to_best, |own, other| *own = own.min(*other));
         chosen.push(best);
     }
     Ok(points.select(Axis(0), &chosen))
 }
 
-/// For each input that has had one value in all runs, as a rare category may, the points at its two ends.
-pub(super) fn of_unmoved_inputs(space: &Space, runs: ArrayView2<f64>) -> Result<Array2<f64>> {
+/// The values that these runs lack, each with its input: every category that they have too seldom, and the far end of any
+/// other input that has had one value. Kriging would know nothing of those, and be sure of it.
+pub(super) fn lacking_values(space: &Space, runs: ArrayView2<f64>) -> Result<Vec<(usize, f64)>> {
     let ends = space.points((axes(space.dimension) * FARTHEST).view())?;
-    let random = space.inputs.random();
-    let moves_its_input = |row: &usize| {
-        let input = random[row % space.dimension];
-        let values = runs.column(input);
-        values.iter().all(|x| *x == values[0] && *x != ends[(*row, input)])
-    };
-    Ok(ends.select(Axis(0), &Vec::from_iter((0..ends.nrows()).filter(moves_its_input))))
+    let mut lacking = Vec::new();
+    for input in space.inputs.random() {
+        let law = space.inputs.marginal(input);
+        let count = |value: f64| runs.column(input).iter().filter(|x| **x == value).count();
+        if let Some(categories) = law.atoms().filter(|_| law.is_categorical()) {
+            let wanted = (RUNS_FOR_CATEGORIES / categories.len()).clamp(1, RUNS_A_CATEGORY);
+            lacking.extend(categories.iter().flat_map(|value| (count(*value)..wanted).map(|_| (input, *value))));
+        } else if let Some(only) = runs.column(input).first().filter(|first| count(**first) == runs.nrows()) {
+            lacking.extend(ends.column(input).iter().find(|end| *end != only).map(|end| (input, *end)));
+        }
+    }
+    Ok(lacking)
 }
 
 /// The unit vectors, and then their opposites.
@@ -73,7 +82,7 @@ fn axes(dimension: usize) -> Array2<f64> {
 }
 
 /// Each point's distance to the nearest of some runs, in the inputs' normal scores.
-pub(super) fn nearest_distances(inputs: &Inputs, points: ArrayView2<f64>, runs: ArrayView2<f64>) -> Array1<f64> {
+pub(super) fn distances_to_runs(inputs: &Inputs, points: ArrayView2<f64>, runs: ArrayView2<f64>) -> Array1<f64> {
     let score = |input: usize, x: f64| match inputs.marginal(input) {
         law if law.is_constant() => 0.0,
         law if law.is_discrete() => x / law.spread(),
@@ -81,10 +90,5 @@ pub(super) fn nearest_distances(inputs: &Inputs, points: ArrayView2<f64>, runs: 
     };
     let scores =
         |all: ArrayView2<f64>| Array2::from_shape_fn(all.dim(), |(row, input)| score(input, all[(row, input)]));
-    let runs = scores(runs);
-    let square =
-        |a: ArrayView1<f64>, b: ArrayView1<f64>| -> f64 { a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum() };
-    let nearest =
-        |point: ArrayView1<f64>| runs.rows().into_iter().map(|run| square(point, run)).fold(f64::INFINITY, f64::min);
-    scores(points).map_axis(Axis(1), nearest).sqrt()
+    nearest_distances(scores(points).view(), scores(runs).view())
 }

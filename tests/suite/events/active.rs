@@ -92,3 +92,34 @@ fn a_design_grows_as_far_as_its_precision_asks_and_its_budget_allows() {
     assert!(cut.x.nrows() == 20 && cut.warnings[0].contains("misses 0.001"));
     assert!(cut.x.rows().into_iter().zip(fine.x.rows()).all(|(a, b)| a == b));
 }
+
+#[test]
+fn every_category_is_run() {
+    let laws =
+        inputs([Marginal::categorical(["a", "bad", "c"], Some(&[0.5, 0.002, 0.498])), Marginal::normal(0.0, 1.0)]);
+    for seed in 0..3 {
+        let found = find(&formula(&laws, "if(x1 == \"bad\", 2, 4.5) - x2"), by(Method::Active).seed(seed));
+        assert_finds(&found, 0.002 * tail(2.0) + 0.998 * tail(4.5));
+    }
+}
+
+#[test]
+fn the_rarer_side_is_learnt_and_what_the_inputs_decide_is_not_in_doubt() {
+    let model = formula(&inputs([Marginal::normal(0.0, 1.0), Marginal::integer(0, 1)]), "3 - x1");
+    let find = |condition: &str| Engine::cpu().probability(&model, condition, &by(Method::Active)).unwrap();
+    assert_finds(&find("g < 0 and x2 >= 1"), 0.5 * tail(3.0));
+    assert_finds(&find("g < 0 or x2 > 1"), tail(3.0));
+    let [lower, upper] = find("g > 0").interval.unwrap().map(|end| (1.0 - end) / tail(3.0));
+    assert!(lower < 1.08 && upper > 0.92, "{lower} to {upper}");
+    let undefined = find("g + 1e-9*sqrt(x1 + 2) < 0");
+    assert_warns(&undefined, "undefined");
+    assert_near(undefined.probability / tail(3.0), 1.0, 0.08);
+}
+
+#[test]
+fn a_result_that_fails_spoils_only_its_own_events() {
+    let model = Graph::new(&normals(2), [("g", "3 - x1"), ("h", "sqrt(2 - x1)")]).unwrap();
+    let found =
+        Engine::cpu().probabilities(&model, [("g", "g < 0"), ("h", "h > 2")], &by(Method::Auto).max_runs(60)).unwrap();
+    assert_finds(found.get("g").unwrap(), tail(3.0));
+}

@@ -98,3 +98,38 @@ fn threads_change_no_bit() {
         assert_eq!(with(1), with(3));
     }
 }
+
+#[test]
+fn a_rare_value_between_common_ones_is_not_missed() {
+    let weights = [0.5, 1e-5, 0.49999];
+    for (law, is_rare) in [
+        (Marginal::categorical(["a", "bad", "c"], Some(&weights)), "x1 == \"bad\""),
+        (Marginal::discrete(&[1.0, 2.0, 3.0], Some(&weights)), "x1 == 2"),
+    ] {
+        let model = formula(&inputs([law, Marginal::normal(0.0, 1.0)]), &format!("if({is_rare}, 1, 5.5) - x2"));
+        assert_finds(&find(&model, by(Method::Auto)), 1e-5 * tail(1.0) + tail(5.5));
+    }
+}
+
+#[test]
+fn a_nearly_certain_event_does_not_hold_where_it_is_undefined() {
+    for method in [Method::Auto, Method::Importance] {
+        let found = find(&formula(&normals(2), "x1 - 8 + 1e-9*sqrt(x2 + 3.1)"), by(method));
+        assert_warns(&found, "undefined");
+        assert_near((1.0 - found.probability) / tail(3.1), 1.0, 0.08);
+        assert!(holds(&found, 1.0 - 0.05 * tail(3.1)), "{found:?}");
+    }
+}
+
+#[test]
+fn counted_runs_that_fail_are_in_the_upper_bound_and_too_few_are_refused() {
+    let model = Closure::new(&normals(2), |x| if x[0] > 3.0 { f64::NAN } else { 4.0 - 0.6 * x[0] - 0.8 * x[1] });
+    let system = System::new(&model, ["g"]);
+    let found = find(system.clone(), by(Method::Importance).max_runs(400));
+    assert_warns(&found, "runs have failed");
+    assert!(holds(&found, 0.5 * tail(3.0)) && found.runs == 400, "{found:?}");
+    for method in [Method::Importance, Method::Subset] {
+        let error = Engine::cpu().probability(system.clone(), "g < 0", &by(method).max_runs(10)).unwrap_err();
+        assert!(error.to_string().contains("max_runs (10) must be at least"), "{error}");
+    }
+}

@@ -90,3 +90,18 @@ fn a_fault_names_its_line() {
         assert!(error.contains(&format!("line {line}:")) && error.contains(words), "{error}");
     }
 }
+
+#[test]
+fn a_margin_can_fall_below_all_its_runs_and_a_flag_is_counted() {
+    let mut random = Random(5);
+    let rows: Vec<[f64; 3]> = (0..200).map(|_| [(); 3].map(|()| random.normal())).collect();
+    let line = |[a, b, noise]: &[f64; 3]| format!("{a},{b},{},{}\n", 6.0 - a - b + 0.5 * noise, u8::from(*a > 1.5));
+    let table = format!("a,b,g,flag\n{}", rows.iter().map(line).collect::<String>());
+    let data = "[data]\nfile = 'runs.csv'\noutputs = ['g', 'flag']\n[analysis]\nsamples = 4096\nindices = []";
+    let result =
+        run_with_table(&format!("{INPUTS}{data}\n[events]\nlow = 'g < 0'\nset = 'flag == 1'"), &table).unwrap();
+    assert_near(result.events.get("low").unwrap().beta.unwrap(), 4.0, 0.3);
+    let set = result.events.get("set").unwrap();
+    assert_eq!(set.probability, rows.iter().filter(|row| row[0] > 1.5).count() as f64 / 200.0);
+    assert_warns(set, "share of the 200 runs");
+}

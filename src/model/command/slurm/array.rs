@@ -60,7 +60,8 @@ impl Array {
             for own in [&start, &folder.join(task.to_string())] {
                 std::fs::create_dir_all(own).map_err(|error| Error::writing(own, error))?;
             }
-            let limit = program.seconds().map_or_else(String::new, |seconds| format!("timeout --kill-after=5 {seconds} "));
+            let limit =
+                program.seconds().map_or_else(String::new, |seconds| format!("timeout --kill-after=5 {seconds} "));
             let words: Vec<String> = program.prepare(values, &start)?.iter().map(|word| quoted(word)).collect();
             write(&start.join(TASK), format!("exec {limit}{}\n", words.join(" ")))?;
         }
@@ -125,7 +126,11 @@ impl Array {
             let tasks = std::fs::read_dir(&self.folder).into_iter().flatten().flatten();
             tasks.into_iter().any(|task| task.path().join(STDOUT).exists())
         };
-        if !self.is_accepted && (queue.knows(&self.name()) || has_begun()) { self.accept(String::new()) } else { Ok(()) }
+        if !self.is_accepted && (queue.knows(&self.name()) || has_begun()) {
+            self.accept(String::new())
+        } else {
+            Ok(())
+        }
     }
 
     /// Removes its folder, and gives the runs that are not on record. A job that starts after this finds nothing to run.
@@ -135,7 +140,12 @@ impl Array {
     }
 
     /// Puts the tasks that have ended on record.
-    pub(super) fn harvest(&mut self, program: &Program, record: &mut Record, open: &mut HashSet<Vec<u64>>) -> Result<()> {
+    pub(super) fn harvest(
+        &mut self,
+        program: &Program,
+        record: &mut Record,
+        open: &mut HashSet<Vec<u64>>,
+    ) -> Result<()> {
         // A shared disk may show a status late, and a failed task may be about to be requeued. So one miss is not enough.
         let is_over = self.is_accepted && self.misses > 1;
         for (task, values) in std::mem::take(&mut self.tasks) {
@@ -151,8 +161,7 @@ impl Array {
                     Err(format!("it ended with exit status: {status}"))
                 }
                 _ if is_over => {
-                    let said =
-                        output::tail_of(&folder.join(LOG)).ok().and_then(|bytes| output::last_words(&bytes));
+                    let said = output::tail_of(&folder.join(LOG)).ok().and_then(|bytes| output::last_words(&bytes));
                     Err(format!(
                         "Slurm ended its task, which was cancelled, timed out or lost its node{}",
                         said.map_or_else(String::new, |words| format!(": `{words}`"))

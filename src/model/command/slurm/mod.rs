@@ -64,13 +64,18 @@ pub(super) fn run(program: &Program, options: &[String], record: &mut Record, pe
 
 impl<'a> Submission<'a> {
     fn new(program: &'a Program, options: &'a [String], pending: &[&[f64]], arrays: Vec<Array>) -> Self {
-        let taken: HashSet<Vec<u64>> = arrays.iter().flat_map(|array| &array.tasks).map(|(_, values)| bits(values)).collect();
+        let taken: HashSet<Vec<u64>> =
+            arrays.iter().flat_map(|array| &array.tasks).map(|(_, values)| bits(values)).collect();
         let largest = *program.array_limit.get_or_init(controller::array_limit);
         let now = Instant::now();
         Self {
             program,
             options,
-            backlog: pending.iter().filter(|values| !taken.contains(&bits(values))).map(|values| values.to_vec()).collect(),
+            backlog: pending
+                .iter()
+                .filter(|values| !taken.contains(&bits(values)))
+                .map(|values| values.to_vec())
+                .collect(),
             size: largest,
             largest,
             started: now,
