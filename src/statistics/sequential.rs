@@ -64,8 +64,11 @@ impl Summary {
 
     /// The same of a surrogate's part alone, which adds to the sample's in squares.
     pub(crate) fn surrogate_widths(&self, accuracy: Option<&Accuracy>, quantiles: &[f64]) -> Result<Vec<Width>> {
+        // A constant has no spread to measure by. If the runs vary, it misses all of theirs.
+        let misses_all =
+            self.is_constant() && accuracy.and_then(Accuracy::unexplained).is_some_and(|share| share > 0.0);
         let less = |(whole, sampled): (Width, Width)| Width {
-            share: (whole.share.powi(2) - sampled.share.powi(2)).max(0.0).sqrt(),
+            share: if misses_all { 1.0 } else { (whole.share.powi(2) - sampled.share.powi(2)).max(0.0).sqrt() },
             ..whole
         };
         Ok(self.widths(accuracy, quantiles)?.into_iter().zip(self.widths(None, quantiles)?).map(less).collect())
