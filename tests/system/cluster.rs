@@ -25,7 +25,7 @@ impl Cluster {
             .map(|port| port.local_addr().unwrap().port());
         let settings = format!(
             "ClusterName=test\nSlurmctldHost={host}(127.0.0.1)\nSlurmUser={user}\nSlurmdUser={user}\nSlurmctldPort={control}\nSlurmdPort={node}\n\
-             AuthType=auth/munge\nAuthInfo=socket={dir}/munge\nCommunicationParameters=NoCtldInAddrAny,NoInAddrAny\n\
+             AuthType=auth/munge\nAuthInfo=socket={dir}/munge,cred_expire=10\nCommunicationParameters=NoCtldInAddrAny,NoInAddrAny\n\
              StateSaveLocation={dir}/state\nSlurmdSpoolDir={dir}/spool\nSlurmctldPidFile={dir}/control.pid\nSlurmdPidFile={dir}/node.pid\n\
              ProctrackType=proctrack/linuxproc\nTaskPlugin=task/none\nMpiDefault=none\nSelectType=select/cons_tres\nSelectTypeParameters=CR_CPU\n\
              MaxArraySize=6\nSchedulerParameters=batch_sched_delay=0,sched_interval=1\nSlurmdParameters=config_overrides\n\
@@ -143,20 +143,11 @@ pub fn slurm_learns_of_a_failure_and_a_requeued_task_starts_clean() {
     assert!(cluster.with(Command::new("scontrol")).args(["requeue", &task]).status().unwrap().success());
     wait_until(|| cluster.tasks("PD").iter().any(|own| own.starts_with(&format!("{task} "))));
     std::fs::remove_file(solver.path("limit")).unwrap();
-    // Slurm holds a requeued task back for two minutes.
-    wait_until(|| {
-        cluster
-            .with(Command::new("scontrol"))
-            .args(["update", &format!("JobId={task}"), "StartTime=now"])
-            .status()
-            .unwrap()
-            .success()
-    });
 
     let result = assert_exact(&study.wait_with_output().unwrap());
     let failing =
         std::fs::read_to_string(solver.path("calls")).unwrap().lines().filter(|a| a.starts_with("0.9")).count();
-    assert!(failing > 0 && result["outputs"]["y"]["fit"]["runs"] == 16 - failing, "{result}");
+    assert!(failing > 0 && result["outputs"]["y"]["fit"]["runs"] == 16 - failing, "{}", result["warnings"]);
     wait_until(|| cluster.tasks("R,CG").is_empty());
     assert_eq!(cluster.tasks("F").len(), failing);
 }

@@ -1,4 +1,4 @@
-//! The runs that tell most about the doubtful points, as in stepwise uncertainty reduction (Bect and others, 2012).
+//! The runs that tell most about the doubtful points, in the spirit of stepwise uncertainty reduction (Bect and others, 2012).
 //!
 //! Some hundred points are drawn in proportion to their doubt. A run at point j would explain the share ρᵢⱼ² of point i's
 //! variance, where ρ is the posterior's correlation, and the run with the largest Σᵢ ρᵢⱼ² comes first. What it explains

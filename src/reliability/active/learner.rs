@@ -1,6 +1,6 @@
 //! One event during active learning: what is believed of it, what it wants run next, and when it is settled.
 //!
-//! With the score z of each point, the probability lies between P(z < −k) and P(z < k) (Dubourg and others, 2011). k is the
+//! With the score z of each point, the probability lies between P(z < −k) and P(z < k). k is the
 //! interval's normal factor, times the factor by which the latest runs have strayed further than Kriging had foretold.
 
 use ndarray::{Array1, Array2, ArrayView2};
