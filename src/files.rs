@@ -62,21 +62,31 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Option<String> {
 
 /// Replaces a file whole, or leaves it as it was.
 pub(crate) fn write(path: &Path, text: &str) -> Result<()> {
-    write_whole(path, text, true)
+    write_whole(path, |file| file.write_all(text.as_bytes()), true)
 }
 
 /// The same without waiting for the disk, for the many small files that are cheap to make again.
 pub(crate) fn replace(path: &Path, text: &str) -> Result<()> {
-    write_whole(path, text, false)
+    write_whole(path, |file| file.write_all(text.as_bytes()), false)
 }
 
-fn write_whole(path: &Path, text: &str, is_durable: bool) -> Result<()> {
+/// The same for the text of [`json`], which is never held whole.
+pub(crate) fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
+    let fill = |file: &mut dyn Write| {
+        let mut buffer = std::io::BufWriter::new(file);
+        serde_json::to_writer_pretty(&mut buffer, value)?;
+        buffer.write_all(b"\n").and_then(|()| buffer.flush())
+    };
+    write_whole(path, fill, true)
+}
+
+fn write_whole(path: &Path, fill: impl FnOnce(&mut dyn Write) -> std::io::Result<()>, is_durable: bool) -> Result<()> {
     let write = || {
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         // Made by `File::create_new`, so that it gets the user's usual permissions.
         let mut draft =
             tempfile::Builder::new().prefix(".askey-").make_in(folder, |path| std::fs::File::create_new(path))?;
-        draft.write_all(text.as_bytes())?;
+        fill(&mut draft)?;
         if is_durable {
             draft.as_file().sync_all()?;
         }

@@ -19,6 +19,15 @@ impl<T> Named<T> {
         self.0.get(name)
     }
 
+    /// Adds entries at the end.
+    pub(crate) fn extend(&mut self, entries: impl IntoIterator<Item = (impl Into<String>, T)>) {
+        self.0.extend(entries.into_iter().map(|(name, value)| (name.into(), value)));
+    }
+
+    pub(crate) fn reserve(&mut self, more: usize) {
+        self.0.reserve_exact(more);
+    }
+
     pub(crate) fn retain(&mut self, keeps: impl Fn(&str) -> bool) {
         self.0.retain(|name, _| keeps(name));
     }

@@ -1,5 +1,9 @@
 //! Finds columns by their names, their numbers and patterns.
 
+use std::collections::{HashMap, HashSet};
+
+use indexmap::IndexSet;
+
 use super::Table;
 use crate::error::{Error, Result};
 use crate::text::{list, matches};
@@ -7,17 +11,26 @@ use crate::text::{list, matches};
 impl Table {
     /// The places of distinct columns.
     pub(super) fn places<S: AsRef<str>>(&self, names: &[S]) -> Result<Vec<usize>> {
-        let mut places: Vec<usize> = Vec::with_capacity(names.len());
+        let exact = self.by_exact_name();
+        let mut places = IndexSet::with_capacity(names.len());
         for name in names.iter().map(S::as_ref) {
-            let place = self.place(name)?;
-            if let Some(earlier) = places.iter().position(|other| *other == place) {
+            let place = exact(name).map_or_else(|| self.place(name), Ok)?;
+            if let (earlier, false) = places.insert_full(place) {
                 let earlier = names[earlier].as_ref();
                 let reason = format!("`{earlier}` and `{name}` both match the column `{}`", self.name(place));
                 return Err(self.locate(Error::conflict(reason)));
             }
-            places.push(place);
         }
-        Ok(places)
+        Ok(places.into_iter().collect())
+    }
+
+    /// Finds the one column with a very name without a search, since a series may have 10⁵ to look up.
+    fn by_exact_name(&self) -> impl Fn(&str) -> Option<usize> {
+        let mut places: HashMap<&str, Option<usize>> = HashMap::new();
+        for (place, name) in self.names().enumerate() {
+            places.entry(name).and_modify(|own| *own = None).or_insert(Some(place));
+        }
+        move |name| places.get(name).copied().flatten()
     }
 
     /// The column with this very name; else with it but for case and spaces; else but for a unit in brackets; else with
@@ -65,9 +78,13 @@ impl Table {
 
     /// The places of the columns that these names and patterns stand for, each once.
     pub(super) fn expand<S: AsRef<str>>(&self, patterns: &[S]) -> Result<Vec<usize>> {
-        let mut places = indexmap::IndexSet::new();
+        let exact = self.by_exact_name();
+        let mut places = IndexSet::new();
         for pattern in patterns.iter().map(S::as_ref) {
-            places.extend(self.matching(pattern).unwrap_or_else(|| Ok(vec![self.place(pattern)?]))?);
+            places.extend(
+                self.matching(pattern)
+                    .unwrap_or_else(|| Ok(vec![exact(pattern).map_or_else(|| self.place(pattern), Ok)?]))?,
+            );
         }
         Ok(places.into_iter().collect())
     }
@@ -110,7 +127,8 @@ pub(crate) fn expand_patterns<'a>(
             all.push(entry.clone());
             continue;
         };
-        names.retain(|name| !listed.iter().chain(&all).any(|other| other == name));
+        let known: HashSet<&str> = listed.iter().chain(&all).map(String::as_str).collect();
+        names.retain(|name| !known.contains(name));
         all.extend(names.into_iter().map(String::from));
     }
     Ok(all)

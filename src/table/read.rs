@@ -16,7 +16,7 @@ use crate::{files, text};
 /// A thread takes about this many bytes at a time.
 const BLOCK: usize = 1 << 18;
 
-const MOST_COLUMNS: usize = 100_000;
+const MOST_COLUMNS: usize = 150_000;
 
 /// A file of which some or all has been read.
 struct Reading<'a> {

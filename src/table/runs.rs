@@ -230,6 +230,7 @@ impl Table {
     fn yield_names_to(&mut self, places: &[usize]) {
         let names: std::collections::HashSet<String> =
             places.iter().map(|place| self.name(*place).to_owned()).collect();
+        let places: std::collections::HashSet<usize> = places.iter().copied().collect();
         for (place, heading) in self.headings.iter_mut().enumerate() {
             if names.contains(&heading.name) && !places.contains(&place) {
                 heading.name = format!("column {}", place + 1);

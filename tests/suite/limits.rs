@@ -95,9 +95,9 @@ fn a_formula_and_a_study() {
 fn a_table_a_stored_file_and_a_workbook() {
     let row = |count: usize, cell: &dyn Fn(usize) -> String| (0..count).map(cell).collect::<Vec<_>>().join(",") + "\n";
     let wide = |count| row(count, &|k| format!("c{k}")) + &row(count, &|_| "1".into()) + &row(count, &|_| "2".into());
-    let folder = folder_with(&[("within.csv", &wide(100_000)), ("past.csv", &wide(100_001))]);
-    assert_works(folder.path(), "density within.csv --column c99999");
-    assert_refused(folder.path(), "density past.csv --column 1", "at most 100000");
+    let folder = folder_with(&[("within.csv", &wide(150_000)), ("past.csv", &wide(150_001))]);
+    assert_works(folder.path(), "density within.csv --column c149999");
+    assert_refused(folder.path(), "density past.csv --column 1", "at most 150000");
     for (name, bytes) in [("huge.csv", 1 << 32), ("huge.json", 1 << 30)] {
         std::fs::File::create(folder.path().join(name)).unwrap().set_len(bytes + 1).unwrap();
     }

@@ -3,8 +3,8 @@
 use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
 
-/// Only this many bytes at the end of an output are read.
-pub(super) const TAIL: usize = 1 << 20;
+/// Only this many bytes at the end of an output are read. They hold a series of 10⁵ numbers.
+pub(super) const TAIL: usize = 1 << 22;
 
 /// A run's outputs, or why it failed.
 pub(super) type Outcome = Result<Vec<f64>, String>;

@@ -86,18 +86,17 @@ impl Graph {
     /// The same steps with these results as the outputs.
     pub fn with_outputs<S: AsRef<str>>(self, outputs: impl IntoIterator<Item = S>) -> Result<Self> {
         let results = || (0..self.names.len()).filter(|place| self.sources[*place].is_some());
-        let mut places = Vec::new();
+        let mut places = IndexSet::new();
         for name in outputs {
             let name = name.as_ref();
             let place = self.names.get_index_of(name).filter(|place| self.sources[*place].is_some());
             let place =
                 place.ok_or_else(|| Error::unknown("output", name, results().map(|place| &self.names[place])))?;
-            if places.contains(&place) {
+            if !places.insert(place) {
                 return Err(Error::Duplicate { kind: "output", name: name.to_owned() });
             }
-            places.push(place);
         }
-        self.with_places(places)
+        self.with_places(places.into_iter().collect())
     }
 
     /// The same steps for inputs that have these conditional laws. A point then holds their draws, and the steps get
