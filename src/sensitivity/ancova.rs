@@ -155,28 +155,35 @@ impl Ancova {
         let covariances = covariances(&parts, &wanted)?;
         let variance = Some(covariances[0]).filter(|variance| *variance > 0.0).ok_or(NO_VARIANCE)?;
         let (of_sets, of_pairs) = covariances[1..].split_at(4 * sets.len());
+        let names: Vec<String> = sets.into_iter().map(|(name, _)| name).collect();
+        let shares = of_pairs.iter().map(|covariance| covariance / variance);
+        Ok(Self {
+            missed: pce.error().unwrap_or(0.0).min(1.0),
+            second: super::sobol::named_pairs(inputs, 0.0, pairs.into_iter().zip(shares)),
+            ..Self::of_sets(&names, of_sets, variance, samples)
+        })
+    }
+
+    /// Without pairs. Each set has four covariances: Cov(M, Y), Var M, Cov(M, I) and Cov(I, Y).
+    pub(super) fn of_sets(names: &[String], covariances: &[f64], variance: f64, samples: Option<u64>) -> Self {
         let named = |pick: fn(&[f64]) -> f64| {
-            sets.iter().zip(of_sets.chunks(4)).map(|((name, _), four)| (name, pick(four) / variance)).collect()
+            names.iter().zip(covariances.chunks(4)).map(|(name, four)| (name, pick(four) / variance)).collect()
         };
         let few = samples.filter(|samples| *samples < FEW_SAMPLES);
-        Ok(Ancova {
+        Self {
             warnings: Vec::from_iter(
                 few.map(|few| format!("ANCOVA from {few} samples is too rough to rank the inputs; raise `samples`")),
             ),
             intervals: None,
             samples,
-            missed: pce.error().unwrap_or(0.0).min(1.0),
+            missed: 0.0,
             index: named(|four| four[0]),
             uncorrelated: named(|four| four[1]),
             interactive: named(|four| four[2]),
             correlated: named(|four| four[0] - four[1] - four[2]),
             total: named(|four| four[0] + four[3]),
-            second: super::sobol::named_pairs(
-                inputs,
-                0.0,
-                pairs.into_iter().zip(of_pairs.iter().map(|covariance| covariance / variance)),
-            ),
-        })
+            second: Named::default(),
+        }
     }
 }
 

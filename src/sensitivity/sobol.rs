@@ -122,6 +122,19 @@ impl Sobol {
         })
     }
 
+    /// Without pairs.
+    pub(super) fn of_shares(first: Named<f64>, total: Named<f64>) -> Self {
+        let within = |shares: Named<f64>| shares.iter().map(|(name, share)| (name, share.clamp(0.0, 1.0))).collect();
+        Self {
+            first: within(first),
+            total: within(total),
+            second: Named::default(),
+            intervals: None,
+            has_all_pairs: false,
+            warnings: Vec::new(),
+        }
+    }
+
     /// The indices of an output without variance.
     pub(crate) fn undefined(inputs: &Inputs, groups: &Groups) -> Result<Self> {
         let undefined = SubsetIndices { first: f64::NAN, total: f64::NAN, interaction: f64::NAN };

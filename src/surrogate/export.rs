@@ -8,6 +8,8 @@ use crate::error::{Error, Result, lookup};
 use crate::program::{Builder, C, Expression, Program, Python, Rust, Syntax};
 use crate::text::Number;
 
+const MOST_PRODUCTS: usize = 200_000;
+
 /// The language of an [`Export`], and the function that it defines.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -65,6 +67,15 @@ impl Surrogates {
             own.warnings().iter().map(|warning| format!("output `{name}`: {warning}")).collect()
         };
         let mut warnings: Vec<String> = self.iter().flat_map(of_output).collect();
+        for (name, series) in self.series() {
+            if series.outputs().len() * series.modes() > MOST_PRODUCTS {
+                let reason = format!(
+                    "its points times its modes pass {MOST_PRODUCTS}, which no compiler would take; use `askey eval`"
+                );
+                return Err(Error::TooLarge { what: format!("the source of the series `{name}`"), reason });
+            }
+            warnings.extend(series.warnings().iter().map(|warning| format!("series `{name}`: {warning}")));
+        }
         let syntax: &dyn Syntax = match language {
             Language::C => &C,
             Language::Python => &Python,
@@ -75,8 +86,19 @@ impl Surrogates {
     }
 
     fn code(&self, syntax: &dyn Syntax) -> Result<String> {
-        let (names, all): (Vec<&str>, Vec<&AnySurrogate>) = self.iter().unzip();
-        let program = self.at_values(&Sealed::function(&all)?)?;
+        let names: Vec<&str> = self.names().collect();
+        let builder = Builder::default();
+        let point: Vec<Expression> = (0..self.inputs().dimension()).map(|input| builder.given(input)).collect();
+        let singles: Vec<&AnySurrogate> = self.iter().map(|(_, own)| own).collect();
+        let mut outputs = Vec::new();
+        if !singles.is_empty() {
+            outputs = builder.call(&self.at_values(&Sealed::function(&singles)?)?, &point);
+        }
+        for (_, series) in self.series() {
+            let scores = self.at_values(&Sealed::function(&Vec::from_iter(&series.expansions))?)?;
+            outputs.extend(series.write(&builder.call(&scores, &point)));
+        }
+        let program = builder.finish(outputs);
         let reason =
             "an input's law is too rough for polynomials, or a formula in it has a function that the language lacks";
         let inputs: Vec<&str> = self.inputs().names().collect();
@@ -93,21 +115,47 @@ impl Surrogates {
     #[cfg(feature = "gpu")]
     fn shader(&self, warnings: &mut Vec<String>) -> Result<String> {
         let mut source = String::new();
-        let mut values = Vec::new();
         let mut checks = Vec::new();
-        for (place, (output, surrogate)) in self.iter().enumerate() {
-            let name = format!("askey_output{place}");
-            let function = Sealed::function(&[surrogate])?;
+        // Writes a function of the inputs, and gives its call.
+        let mut write = |name: String, subject: String, function: Function| -> Result<String> {
             let values_of = |draws: ndarray::Array2<f64>| self.laws().values(draws.view());
             let own =
                 crate::engine::ShaderFunction::of_program(&self.at_values(&function)?, &function, values_of, &name)?;
-            warnings.extend(own.warning().map(|warning| format!("output `{output}`: {warning}")));
+            warnings.extend(own.warning().map(|warning| format!("{subject}: {warning}")));
             source += own.source();
-            values.push(format!("{name}(inputs)"));
             checks.push(format!("{name}_is_sound()"));
+            Ok(format!("{name}(inputs)"))
+        };
+        let mut values = Vec::new();
+        for (place, (output, surrogate)) in self.iter().enumerate() {
+            values.push(write(
+                format!("askey_output{place}"),
+                format!("output `{output}`"),
+                Sealed::function(&[surrogate])?,
+            )?);
+        }
+        let mut scores = String::new();
+        for (place, (name, series)) in self.series().enumerate() {
+            for (mode, expansion) in series.expansions.iter().enumerate() {
+                let call = write(
+                    format!("askey_series{place}_mode{mode}"),
+                    format!("series `{name}`"),
+                    Sealed::function(&[expansion])?,
+                )?;
+                scores += &format!("    let score{place}_{mode} = {call};\n");
+            }
+            for (point, mean) in series.means().into_iter().enumerate() {
+                let terms = series
+                    .shape(point)
+                    .into_iter()
+                    .enumerate()
+                    .map(|(mode, factor)| Ok(format!(" + {} * score{place}_{mode}", single(*factor)?)));
+                values.push(single(mean)? + &terms.collect::<Result<String>>()?);
+            }
         }
         let inputs = self.inputs().dimension();
-        source += &format!("fn askey_evaluate(inputs: array<f32, {inputs}>) -> array<f32, {}> {{\n", values.len());
+        source +=
+            &format!("fn askey_evaluate(inputs: array<f32, {inputs}>) -> array<f32, {}> {{\n{scores}", values.len());
         source += &format!("    return array({});\n}}\n\n", values.join(", "));
         Ok(source + &format!("fn askey_is_sound() -> bool {{\n    return {};\n}}\n", checks.join(" & ")))
     }
@@ -131,10 +179,15 @@ impl Surrogates {
             };
             lines.push(format!("input {place}: {}, {range}", syntax.quoted(name)));
         }
-        lines.extend(
-            self.iter().enumerate().map(|(place, (name, _))| format!("output {place}: {}", syntax.quoted(name))),
-        );
+        lines.extend(self.names().enumerate().map(|(place, name)| format!("output {place}: {}", syntax.quoted(name))));
         lines.extend(warnings.iter().map(|warning| format!("warning: {}", syntax.quoted(warning))));
         lines.iter().map(|line| format!("{} {line}", syntax.comment()).trim_end().to_owned() + "\n").collect()
     }
+}
+
+/// A number in WGSL.
+#[cfg(feature = "gpu")]
+fn single(number: f64) -> Result<String> {
+    let narrow = Some(number as f32).filter(|own| own.is_finite());
+    narrow.map(|own| format!("({own:e}f)")).ok_or(Error::Overflow { what: "a series in single precision".to_owned() })
 }

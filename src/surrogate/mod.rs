@@ -30,6 +30,7 @@ mod scatter;
 mod scattered;
 mod selection;
 mod serial;
+mod series;
 mod shared;
 mod stored;
 mod svr;
@@ -48,6 +49,7 @@ pub use ridge::{Ridge, RidgeOptions};
 pub use scattered::Scattered;
 pub(crate) use selection::Checks;
 pub use selection::Selection;
+pub use series::{Series, SeriesSample};
 pub use stored::Surrogates;
 pub use svr::{Svr, SvrOptions};
 

@@ -29,7 +29,7 @@ const DECADES: f64 = 100.0;
 
 /// Scatter below this share of the variance moves the standard deviation by less than half a percent. It is not added
 /// back, and the intervals allow for it.
-const LEAST_SCATTER: f64 = 0.01;
+pub(super) const LEAST_SCATTER: f64 = 0.01;
 
 /// How a study fits an output: it chooses a surrogate, and finds its [`Accuracy`](crate::statistics::Accuracy).
 ///

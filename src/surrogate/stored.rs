@@ -3,11 +3,13 @@
 use std::path::Path;
 
 use indexmap::IndexMap;
-use ndarray::{Array2, ArrayView1, ArrayView2, CowArray, Ix2};
+use ndarray::{Array2, ArrayView1, ArrayView2, Axis, CowArray, Ix2};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+use std::collections::HashSet;
 
 use super::any::StoredKind;
 use super::findings::Findings;
+use super::series::{Series, StoredPoints};
 use super::{AnySurrogate, Fit, Pce};
 use crate::basis::{Basis, MultiIndex, Polynomials, StoredPolynomials};
 use crate::engine::Engine;
@@ -18,7 +20,8 @@ use crate::named::Named;
 use crate::probability::{Inputs, Marginal, StoredCopula, StoredInput, StoredInputs};
 
 const FORMAT: &str = "askey-surrogate";
-const VERSION: u64 = 2;
+/// Version 3 has series.
+const VERSION: u64 = 3;
 
 /// The laws and copulas of version 1. A file that needs nothing more is written in that version, which more releases
 /// read.
@@ -61,28 +64,50 @@ const IN_VERSION_1: [&str; 21] = [
 /// ```
 #[derive(Debug, Clone, PartialEq)]
 pub struct Surrogates {
-    /// At least one.
+    inputs: Inputs,
+    /// There is at least one of these, or one series.
     outputs: IndexMap<String, AnySurrogate>,
+    series: IndexMap<String, Series>,
     laws: ConditionalLaws,
 }
 
 impl Surrogates {
     /// There must be at least one, and no name twice.
     pub fn new<S: Into<String>>(named: impl IntoIterator<Item = (S, impl Into<AnySurrogate>)>) -> Result<Self> {
-        let mut outputs: IndexMap<String, AnySurrogate> = IndexMap::new();
-        for (name, surrogate) in named {
-            let name: String = name.into();
-            let surrogate: AnySurrogate = surrogate.into();
-            if outputs.first().is_some_and(|(_, first)| first.inputs() != surrogate.inputs()) {
-                return Err(Error::conflict("its inputs differ from the first output's").about("output", &name));
-            }
-            if outputs.insert(name.clone(), surrogate).is_some() {
-                return Err(Error::Duplicate { kind: "output", name });
+        Self::with_series(named, Vec::<(String, Series)>::new())
+    }
+
+    /// The same with some series, each under a name. Then there need be no single output.
+    pub fn with_series(
+        named: impl IntoIterator<Item = (impl Into<String>, impl Into<AnySurrogate>)>,
+        series: impl IntoIterator<Item = (impl Into<String>, Series)>,
+    ) -> Result<Self> {
+        let outputs: Vec<(String, AnySurrogate)> =
+            named.into_iter().map(|(name, own)| (name.into(), own.into())).collect();
+        let series: Vec<(String, Series)> = series.into_iter().map(|(name, own)| (name.into(), own)).collect();
+        let singles = outputs.iter().map(|(name, own)| (name.as_str(), own.inputs()));
+        let all = singles.chain(series.iter().flat_map(|(_, own)| own.outputs().map(|name| (name, own.inputs()))));
+        let (_, inputs) = all.clone().next().ok_or_else(|| Error::missing("an output"))?;
+        let mut names = HashSet::new();
+        for (name, own) in all {
+            if !std::ptr::eq(own, inputs) && own != inputs {
+                return Err(Error::conflict("its inputs differ from the first output's").about("output", name));
+            } else if !names.insert(name) {
+                return Err(Error::Duplicate { kind: "output", name: name.to_owned() });
             }
         }
-        let (_, first) = outputs.first().ok_or_else(|| Error::missing("an output"))?;
-        first.inputs().check_storable()?;
-        Ok(Self { outputs, laws: ConditionalLaws::default() })
+        let mut names = HashSet::new();
+        if let Some((name, _)) = series.iter().find(|(name, _)| !names.insert(name)) {
+            return Err(Error::Duplicate { kind: "series", name: name.clone() });
+        }
+        inputs.check_storable()?;
+        let inputs = inputs.clone();
+        Ok(Self {
+            inputs,
+            outputs: outputs.into_iter().collect(),
+            series: series.into_iter().collect(),
+            laws: ConditionalLaws::default(),
+        })
     }
 
     /// For surrogates that were fitted in the draws of these laws. [`evaluate`](Self::evaluate) then takes the inputs'
@@ -104,16 +129,31 @@ impl Surrogates {
 
     /// The inputs.
     pub fn inputs(&self) -> &Inputs {
-        self.outputs[0].inputs()
+        &self.inputs
     }
 
-    /// Each output's name and surrogate, in order.
+    /// Each series and its name, in order.
+    pub fn series(&self) -> impl ExactSizeIterator<Item = (&str, &Series)> + Clone {
+        self.series.iter().map(|(name, series)| (name.as_str(), series))
+    }
+
+    /// The names of the columns that [`evaluate`](Self::evaluate) gives: the single outputs, and then those of each series.
+    pub fn names(&self) -> impl Iterator<Item = &str> + Clone {
+        self.outputs.keys().map(String::as_str).chain(self.series.values().flat_map(Series::outputs))
+    }
+
+    /// Each single output's name and surrogate, in order.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (&str, &AnySurrogate)> + Clone {
         self.outputs.iter().map(|(name, surrogate)| (name.as_str(), surrogate))
     }
 
     /// The surrogate of the output with this name.
     pub fn get(&self, output: &str) -> Result<&AnySurrogate> {
+        if let Some((name, _)) = self.series().find(|(_, own)| own.outputs().any(|own| own == output)) {
+            return Err(Error::conflict(format!(
+                "`{output}` has no surrogate of its own, since it is a point of the series `{name}`"
+            )));
+        }
         self.outputs.get(output).ok_or_else(|| Error::unknown("output", output, self.outputs.keys()))
     }
 
@@ -121,7 +161,7 @@ impl Surrogates {
     pub(crate) fn taken_up(&self) -> Self {
         Self {
             outputs: self.iter().map(|(name, own)| (name.to_owned(), own.clone().set_aside(false))).collect(),
-            laws: self.laws.clone(),
+            ..self.clone()
         }
     }
 
@@ -132,7 +172,20 @@ impl Surrogates {
 
     /// Every output at these points: one row a point, one column an output.
     pub fn evaluate(&self, engine: &Engine, points: ArrayView2<f64>) -> Result<Array2<f64>> {
-        engine.evaluate_many(&self.outputs.values().collect::<Vec<_>>(), self.draws(points)?.view())
+        let mut values = self.evaluate_singles(engine, points)?;
+        for series in self.series.values() {
+            let own = series.evaluate(engine, self.draws(points)?.view())?;
+            values.append(Axis(1), own.view()).map_err(|error| Error::conflict(error.to_string()))?;
+        }
+        Ok(if values.is_standard_layout() { values } else { values.as_standard_layout().into_owned() })
+    }
+
+    /// The same without the series.
+    pub(crate) fn evaluate_singles(&self, engine: &Engine, points: ArrayView2<f64>) -> Result<Array2<f64>> {
+        match self.outputs.is_empty() {
+            true => Ok(Array2::zeros((points.nrows(), 0))),
+            false => engine.evaluate_many(&self.outputs.values().collect::<Vec<_>>(), self.draws(points)?.view()),
+        }
     }
 
     /// For each input, the number of these points that lie outside its support, where a prediction is a guess.
@@ -147,7 +200,7 @@ impl Surrogates {
 
     /// Writes the file whole, or leaves it as it was.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        files::write(path.as_ref(), &self.to_json())
+        files::write_json(path.as_ref(), self)
     }
 
     /// Reads and checks a file that [`save`](Self::save) wrote.
@@ -171,8 +224,13 @@ impl Surrogates {
         };
         let conditional: Vec<ConditionalLaw> = self.laws.iter().map(|own| own.law.clone()).collect();
         let has_more = has_shift || !conditional.is_empty() || self.outputs.values().any(is_new);
-        let version = if !has_more && families.all(|family| IN_VERSION_1.contains(&family)) { 1 } else { VERSION };
-        Stored { format: FORMAT.to_owned(), version, inputs, copulas, conditional, outputs }
+        let version = match self.series.is_empty() {
+            true if !has_more && families.all(|family| IN_VERSION_1.contains(&family)) => 1,
+            true => 2,
+            false => VERSION,
+        };
+        let series = self.series().map(StoredSeries::new).collect();
+        Stored { format: FORMAT.to_owned(), version, inputs, copulas, conditional, outputs, series }
     }
 
     /// Reads and checks the text of a saved file.
@@ -183,7 +241,8 @@ impl Surrogates {
     fn from_stored(stored: Stored) -> Result<Self> {
         let inputs = StoredInputs { inputs: stored.inputs, copulas: stored.copulas }.read()?;
         let outputs = stored.outputs.into_iter().map(|output| output.read(&inputs)).collect::<Result<Vec<_>>>()?;
-        Ok(Self { laws: ConditionalLaws::new(&inputs, stored.conditional)?, ..Self::new(outputs)? })
+        let series = stored.series.into_iter().map(|series| series.read(&inputs)).collect::<Result<Vec<_>>>()?;
+        Ok(Self { laws: ConditionalLaws::new(&inputs, stored.conditional)?, ..Self::with_series(outputs, series)? })
     }
 }
 
@@ -212,6 +271,41 @@ struct Stored {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     conditional: Vec<ConditionalLaw>,
     outputs: Vec<StoredOutput>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    series: Vec<StoredSeries>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StoredSeries {
+    name: String,
+    modes: Vec<StoredOutput>,
+    points: StoredPoints,
+}
+
+impl StoredSeries {
+    fn new((name, series): (&str, &Series)) -> Self {
+        let mode = |(rank, own): (usize, &Pce)| StoredOutput::new((&format!("mode {}", rank + 1), &own.clone().into()));
+        Self {
+            name: name.to_owned(),
+            modes: series.expansions.iter().enumerate().map(mode).collect(),
+            points: series.to_stored(),
+        }
+    }
+
+    fn read(self, inputs: &Inputs) -> Result<(String, Series)> {
+        let expansion = |mode: StoredOutput| match mode.read(inputs)? {
+            (_, AnySurrogate::Pce(pce)) => Ok(pce),
+            (name, _) => Err(Error::conflict(format!("{name} is no expansion"))),
+        };
+        let series = self
+            .modes
+            .into_iter()
+            .map(expansion)
+            .collect::<Result<_>>()
+            .and_then(|all| Series::from_stored(all, self.points));
+        series.map_err(|error| error.about("series", &self.name)).map(|series| (self.name, series))
+    }
 }
 
 /// The polynomials are stored too, so that a later release that builds them otherwise still gives the same values.
