@@ -45,7 +45,7 @@ impl Study {
         for method in self.methods(self.has_components()) {
             steps.push((format!("for {}", method.name()), self.evaluations(method)?));
         }
-        steps.retain(|(_, count)| *count > 0.0 && !self.has_only_events());
+        steps.retain(|(_, count)| *count > 0.0 && !self.outputs.is_empty());
         // Without a surrogate, every evaluation is a run of the model.
         let mut evaluations = Vec::new();
         if self.has_surrogate() {
@@ -55,7 +55,7 @@ impl Study {
         }
         Ok(Cost {
             inputs: self.inputs.random().len(),
-            outputs: self.outputs.clone(),
+            outputs: self.all_outputs().into_iter().map(String::from).collect(),
             events: self.events.conditions.iter().map(|(name, _)| name.clone()).collect(),
             programs: self
                 .graph()

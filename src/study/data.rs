@@ -50,7 +50,7 @@ impl Study {
     /// A table with the study's inputs and outputs. `key` is where the study names it.
     fn read_table(&self, files: &[PathBuf], key: &str, options: TableOptions) -> Result<TableRuns> {
         let table = Table::read_joined(files).map_err(|error| self.places.at(&[key], error))?;
-        options.outputs(&self.outputs).inputs(table.names_of(&self.inputs)).runs(&table)
+        options.outputs(self.all_outputs()).inputs(table.names_of(&self.inputs)).runs(&table)
     }
 
     /// How the laws were inferred, if they all come from the table.
@@ -177,5 +177,5 @@ impl Study {
 
 /// Each surrogate's mean and standard deviation on these points.
 fn moments_on(engine: &Engine, surrogates: &Surrogates, points: &Array2<f64>) -> Result<Vec<Option<Observed>>> {
-    Ok(surrogates.evaluate(engine, points.view())?.columns().into_iter().map(Observed::of).collect())
+    Ok(surrogates.evaluate_singles(engine, points.view())?.columns().into_iter().map(Observed::of).collect())
 }

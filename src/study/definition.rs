@@ -41,8 +41,9 @@ pub struct Study {
     pub(super) inference: Inference,
     pub(super) source: Source,
     pub(super) design: DesignOptions,
-    /// Empty if the study is about its events alone.
+    /// Those that are in no series; none if the study is about its events alone.
     pub(super) outputs: Vec<String>,
+    pub(super) series: Vec<SeriesColumns>,
     pub(super) fitting: Fitting,
     /// Whether the model is a formula and the study asks for no design or surrogate, so that the formula is sampled.
     pub(super) prefers_formula: bool,
@@ -53,6 +54,13 @@ pub struct Study {
     pub(super) sampling: Sampling,
     pub(super) analysis: Analysis,
     pub(super) events: Events,
+}
+
+/// One entry of `analysis.series`.
+#[derive(Debug, Clone)]
+pub(super) struct SeriesColumns {
+    pub name: String,
+    pub outputs: Vec<String>,
 }
 
 /// The sections `[events]` and `[reliability]`.

@@ -27,7 +27,16 @@ const COUNTED_POINTS: u64 = 1 << 22;
 impl Study {
     /// The budget of an output with these indices.
     pub(super) fn budget<'a>(&self, subject: &Subject<'a>, indices: &Indices) -> ErrorBudget<'a> {
-        let budget = subject.summary.error_budget().surrogate(subject.sampled_accuracy());
+        self.budget_of(subject.summary, subject.sampled_accuracy(), indices)
+    }
+
+    pub(super) fn budget_of<'a>(
+        &self,
+        summary: &'a Summary,
+        accuracy: Option<&'a Accuracy>,
+        indices: &Indices,
+    ) -> ErrorBudget<'a> {
+        let budget = summary.error_budget().surrogate(accuracy);
         let budget = if self.inference.has_copula() {
             budget.with_inferred_copula(!self.inputs.names().any(|name| self.inference.is_inferred(name)))
         } else {

@@ -1,6 +1,6 @@
 //! A study's events.
 
-use ndarray::Array2;
+use ndarray::{Array2, Axis};
 
 use super::definition::{Source, Study};
 use crate::engine::{Engine, Model};
@@ -8,12 +8,12 @@ use crate::error::{Error, Result};
 use crate::model::Runs;
 use crate::named::Named;
 use crate::reliability::{Probability, ReliabilityOptions, System};
-use crate::surrogate::Surrogates;
+use crate::surrogate::{AnySurrogate, Surrogates};
 
 impl Study {
     /// Whether it analyses no output.
     pub(super) fn has_only_events(&self) -> bool {
-        self.outputs.is_empty() && !self.events.conditions.is_empty()
+        self.outputs.is_empty() && self.series.is_empty() && !self.events.conditions.is_empty()
     }
 
     fn conditions(&self) -> impl Iterator<Item = (&str, &str)> {
@@ -46,6 +46,8 @@ impl Study {
         }
         let model = matches!(self.source, Source::Model { .. }).then(|| self.model(engine)).transpose()?;
         let is_costly = model.as_ref().is_some_and(Model::is_costly);
+        let (surrogates, named_runs) = self.with_named_points(surrogates, runs.filter(|_| model.is_none()))?;
+        let surrogates = surrogates.as_ref();
         let mut options = self.reliability();
         let mut system = match (&model, surrogates) {
             (Some(model), None) => System::from(model),
@@ -57,7 +59,7 @@ impl Study {
             (None, None) => System::from(&self.inputs),
         };
         let attempted = runs.filter(|_| is_costly).map(|runs| self.with_failed_points(runs)).transpose()?;
-        if let Some(runs) = attempted.as_ref().or(runs.filter(|_| model.is_none())) {
+        if let Some(runs) = attempted.as_ref().or(named_runs.as_ref()) {
             system = system.known_runs(runs);
         }
         let system =
@@ -69,6 +71,27 @@ impl Study {
             warnings.extend(event.warnings.iter().chain(&of_boxes).map(|warning| format!("event `{name}`: {warning}")));
         }
         Ok(events)
+    }
+
+    /// The single outputs, and as further ones the points of a series that an event may name; and those columns of the runs.
+    fn with_named_points(
+        &self,
+        surrogates: Option<&Surrogates>,
+        runs: Option<&Runs>,
+    ) -> Result<(Option<Surrogates>, Option<Runs>)> {
+        let Some(all) = surrogates else { return Ok((None, None)) };
+        let mut named: Vec<(&str, AnySurrogate)> = all.iter().map(|(name, own)| (name, own.clone())).collect();
+        let mut columns = Vec::from_iter(0..named.len());
+        let points = all.series().flat_map(|(_, series)| series.outputs().map(move |name| (name, series)));
+        for (column, (name, series)) in (named.len()..).zip(points) {
+            if named.is_empty() || self.conditions().any(|(_, text)| text.contains(name)) {
+                named.push((name, series.expansion(name)?.into()));
+                columns.push(column);
+            }
+        }
+        let runs =
+            runs.map(|runs| Runs { x: runs.x.clone(), y: runs.y.select(Axis(1), &columns), warnings: Vec::new() });
+        Ok((Some(Surrogates::new(named)?.with_laws(all.laws())?), runs))
     }
 
     /// The points of these runs, and those of the design that were dropped, which count too. They have no outputs.

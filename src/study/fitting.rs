@@ -168,14 +168,18 @@ impl Study {
         if let Some(apart) = apart {
             self.validate_fits(&mut fitted, apart, warnings)?;
         }
-        Ok((Surrogates::new(self.outputs.iter().zip(fitted))?.with_laws(&self.laws)?, augmented))
+        Ok((
+            Surrogates::with_series(self.outputs.iter().zip(fitted), self.fit_series(engine, runs, apart)?)?
+                .with_laws(&self.laws)?,
+            augmented,
+        ))
     }
 
     /// Every output's expansion where they are fitted faster together, and else none.
     fn shared_fits(&self, runs: &Runs) -> Result<Vec<Pce>> {
         match self.selection().filter(|selection| selection.starts_plain()).map(Selection::options) {
-            Some(AnyOptions::Pce(options)) if options.shares_work() => {
-                options.fit_many(&self.inputs, runs.x.view(), runs.y.view())
+            Some(AnyOptions::Pce(options)) if options.shares_work() && !self.outputs.is_empty() => {
+                options.fit_many(&self.inputs, runs.x.view(), runs.y.slice(ndarray::s![.., ..self.outputs.len()]))
             }
             _ => Ok(Vec::new()),
         }

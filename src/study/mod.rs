@@ -16,6 +16,7 @@ mod read;
 mod result;
 mod run;
 mod runs;
+mod series;
 mod shard;
 mod starter;
 mod subject;
@@ -26,7 +27,7 @@ pub use cost::Cost;
 pub use definition::Study;
 pub use index_table::Indices;
 pub use inputs::{CopulaReport, InputReport};
-pub use result::{MomentIntervals, OutputReport, Sampled, StudyResult};
+pub use result::{MomentIntervals, OutputReport, Sampled, SeriesReport, StudyResult};
 pub use shard::Shard;
 pub use starter::TableStudy;
 
@@ -86,7 +87,16 @@ impl Study {
         }
         let are_set_aside = self.prefers_formula && surrogates.are_set_aside();
         let own = |name| Ok((name, surrogates.get(name).cloned()?.set_aside(are_set_aside)));
-        Surrogates::new(self.outputs.iter().map(String::as_str).map(own).collect::<Result<Vec<_>>>()?)?
+        let singles = self.outputs.iter().map(String::as_str).map(own).collect::<Result<Vec<_>>>()?;
+        let of_series = |wanted: &definition::SeriesColumns| {
+            let found =
+                surrogates.series().find(|(_, own)| own.outputs().eq(wanted.outputs.iter().map(String::as_str)));
+            let missing = || {
+                Error::missing(format!("the series `{}`, with the same outputs, in the saved surrogate", wanted.name))
+            };
+            found.map(|(_, own)| (wanted.name.clone(), own.clone())).ok_or_else(missing)
+        };
+        Surrogates::with_series(singles, self.series.iter().map(of_series).collect::<Result<Vec<_>>>()?)?
             .with_laws(&self.laws)
     }
 

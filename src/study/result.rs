@@ -36,7 +36,7 @@ pub struct StudyResult {
     pub title: Option<String>,
     /// The seed of the design and the sample.
     pub seed: u64,
-    /// The size of the Monte Carlo sample; 0 if no output is analysed.
+    /// The size of the Monte Carlo sample; 0 if no single output is analysed.
     pub samples: u64,
     /// The level of every interval.
     pub confidence: f64,
@@ -52,8 +52,11 @@ pub struct StudyResult {
     pub copulas: Vec<CopulaReport>,
     /// The model's levels and dependent results; none for a table.
     pub model: Option<Structure>,
-    /// Each output's results.
+    /// Each output's results, with the points of any series last.
     pub outputs: Named<OutputReport>,
+    /// Each series as a whole.
+    #[serde(skip_serializing_if = "Named::is_empty")]
+    pub series: Named<SeriesReport>,
     /// Each event's probability.
     #[serde(skip_serializing_if = "Named::is_empty")]
     pub events: Named<Probability>,
@@ -135,6 +138,23 @@ impl OutputReport {
     }
 }
 
+/// A curve or a field as a whole. Each of its points is among the outputs.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct SeriesReport {
+    /// Its points' names.
+    pub outputs: Vec<String>,
+    /// The number in each name, if those rise or fall throughout; else each point's place from 1.
+    pub axis: Vec<f64>,
+    /// The modes that were fitted.
+    pub modes: usize,
+    /// The share of its variance that they miss in cross-validation; none for a constant.
+    pub unexplained: Option<f64>,
+    /// Sobol's indices, or under a copula ANCOVA's, with each point weighted by its variance.
+    #[serde(flatten)]
+    pub indices: Indices,
+}
+
 /// What an output's distribution was sampled from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -185,6 +205,7 @@ impl StudyResult {
             model: study.graph().map(Graph::structure),
             record: study.runs_programs().then(|| study.record.clone()),
             outputs,
+            series: Named::default(),
             events: Named::default(),
             surrogates,
             evidence: Evidence {

@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use super::definition::{Source, Study};
-use super::result::StudyResult;
+use super::result::{OutputReport, StudyResult};
 use super::subject::{Subject, exact_expansion};
 use crate::engine::{Engine, Model};
 use crate::error::{Error, Result};
 use crate::model::{Graph, Runs};
+use crate::named::Named;
 use crate::statistics::{SamplePart, Sampling, Summary};
 use crate::surrogate::{AugmentedPce, Scattered, Surrogates};
 use crate::table::{Observed, TableRuns};
@@ -52,7 +53,7 @@ impl Study {
     }
 
     fn finish(&self, engine: &Engine, prepared: Prepared) -> Result<StudyResult> {
-        if self.has_only_events() {
+        if self.outputs.is_empty() {
             return self.conclude(engine, prepared, &[]);
         }
         let pass = |own: &Sampling| engine.join_at(&[self.sample(engine, &prepared, own, [1, 1])?], own.confidence);
@@ -103,7 +104,7 @@ impl Study {
     ) -> Result<SamplePart> {
         let Some(surrogates) = prepared.surrogates.as_ref().filter(|all| !all.are_set_aside()) else {
             return engine
-                .propagate_model_part(&self.model(engine)?, sampling, number, parts)
+                .propagate_model_part(&self.model(engine)?.with_outputs(&self.outputs)?, sampling, number, parts)
                 .map_err(|error| self.places.at_step(error));
         };
         let scattered = surrogates.with_scatter()?;
@@ -156,12 +157,22 @@ impl Study {
             warnings.extend(own.into_iter().map(|warning| format!("output `{name}`: {warning}")));
         }
         drop(scattered);
+        let mut outputs: Named<OutputReport> = outputs.into_iter().collect();
+        outputs.reserve(self.series.iter().map(|own| own.outputs.len()).sum());
+        let mut series = Vec::new();
+        for (place, (name, fitted)) in surrogates.iter().flat_map(Surrogates::series).enumerate() {
+            let about = |error: Error| self.places.at(&["analysis.series"], error.about("series", name));
+            let whole = self
+                .analyse_series(engine, place, fitted, runs.as_ref(), &mut outputs, &mut warnings)
+                .map_err(about)?;
+            series.push((name.to_owned(), whole));
+        }
         let events = self.find_events(engine, surrogates.as_ref(), runs.as_ref(), &mut warnings)?;
         // A check that fails is left out or becomes a warning, which must not hide that it was cancelled.
         engine.cancellation().check()?;
-        let mut result =
-            StudyResult::new(self, engine.backend(), outputs.into_iter().collect(), surrogates, runs, warnings);
+        let mut result = StudyResult::new(self, engine.backend(), outputs, surrogates, runs, warnings);
         result.samples = summaries.first().map_or(0, Summary::samples);
+        result.series = series.into_iter().collect();
         result.events = events;
         result.data = table.map(|table| table.report().clone());
         Ok(result)

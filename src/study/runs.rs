@@ -64,7 +64,7 @@ impl Study {
 
     fn runs_in(&self, runs: &TableRuns, are_apart: bool) -> Result<Runs> {
         let table = runs.table();
-        let y = table.columns(&self.outputs)?;
+        let y = table.columns(&self.all_outputs())?;
         let x = self.laws.draws(runs.x(&self.inputs)?.view()).map_err(|error| table.locate(error))?;
         // An inferred law knows its bounds only roughly, and a run kept apart may well pass them.
         let is_boxed =

@@ -68,9 +68,9 @@ impl Study {
     /// ```
     pub fn run_shard(&self, engine: &Engine, number: u64, parts: u64) -> Result<Shard> {
         SamplePart::check(number, parts).and(self.check_precise())?;
-        if self.has_only_events() {
-            let reason = "only the sample of the outputs can be split, and this study has events alone";
-            return Err(self.places.at(&["events"], Error::conflict(reason)));
+        if self.outputs.is_empty() {
+            let reason = "only the sample of single outputs can be split, and this study has none";
+            return Err(self.places.at(&["analysis.series", "events"], Error::conflict(reason)));
         }
         let engine = engine.with_new_report();
         let (study, prepared) = engine.install(|| self.prepare(&engine))?;
@@ -202,7 +202,7 @@ impl Study {
     fn checked_runs(&self, runs: Runs) -> Result<Runs> {
         self.inputs
             .check_columns(runs.x.view())
-            .and(shape("outputs", self.outputs.len(), runs.y.ncols()))
+            .and(shape("outputs", self.all_outputs().len(), runs.y.ncols()))
             .and(shape("runs", runs.x.nrows(), runs.y.nrows()))
             .map(|()| runs)
     }

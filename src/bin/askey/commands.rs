@@ -68,9 +68,7 @@ pub fn eval(options: Eval) -> Result<(), Failure> {
     if options.std && kriged.is_empty() {
         return Err(Failure::Usage("`--std` needs a surrogate of the type `kriging` or `pc-kriging`".to_owned()));
     }
-    let names = || {
-        surrogates.iter().map(|(name, _)| name.to_owned()).chain(kriged.iter().map(|(name, _)| format!("{name}_std")))
-    };
+    let names = || surrogates.names().map(String::from).chain(kriged.iter().map(|(name, _)| format!("{name}_std")));
     let mut writer = None;
     let mut outside = vec![0; surrogates.inputs().dimension()];
     Table::read_in_parts(&options.points, |table| -> Result<(), Failure> {
@@ -98,6 +96,9 @@ pub fn eval(options: Eval) -> Result<(), Failure> {
     })?;
     for (name, surrogate) in surrogates.iter() {
         surrogate.warnings().iter().for_each(|warning| tell("warning", &format!("output `{name}`: {warning}")));
+    }
+    for (name, series) in surrogates.series() {
+        series.warnings().iter().for_each(|warning| tell("warning", &format!("series `{name}`: {warning}")));
     }
     for (name, count) in surrogates.inputs().names().zip(outside).filter(|(_, count)| *count > 0) {
         tell(

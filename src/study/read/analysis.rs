@@ -15,6 +15,7 @@ use crate::surrogate::PceOptions;
 /// A message lists these keys first. The indices' own keys follow, unless they stand here.
 const FIRST_KEYS: &[&str] = &[
     "outputs",
+    "series",
     "samples",
     "points",
     "precision",

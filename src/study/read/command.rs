@@ -30,7 +30,8 @@ pub(super) fn read(section: Section, folder: &Path) -> Result<Command> {
     }
     let outputs = section.require("outputs")?;
     let names = outputs.check(
-        outputs.names().and_then(|names| if names.is_empty() { Err(Error::missing("an output")) } else { Ok(names) }),
+        super::series::names_with_ranges(outputs)
+            .and_then(|names| if names.is_empty() { Err(Error::missing("an output")) } else { Ok(names) }),
     )?;
     let mut command = Command::new(run.names()?, names).folder(folder);
     let options = section.read("slurm_options", Node::names)?;

@@ -1,5 +1,6 @@
 //! The section `[data]`, and the inputs that are inferred from it.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::node::{Node, Section};
@@ -30,10 +31,12 @@ pub(super) fn read(root: &Section, chosen: Option<Node>) -> Result<(Data, Vec<St
         all = listed.check(table.expanded(&all))?;
         outputs = node.check(table.expanded(&outputs))?;
     }
-    for (place, name) in outputs.iter().enumerate() {
-        if !all.contains(name) {
+    let known: HashSet<&String> = all.iter().collect();
+    let mut chosen = HashSet::new();
+    for name in &outputs {
+        if !known.contains(name) {
             return Err(node.locate(Error::unknown("output", name, &all)));
-        } else if outputs[..place].contains(name) {
+        } else if !chosen.insert(name) {
             return Err(node.locate(Error::Duplicate { kind: "name", name: name.clone() }));
         }
     }
@@ -45,7 +48,7 @@ pub(super) fn read(root: &Section, chosen: Option<Node>) -> Result<(Data, Vec<St
         .ignore(section.read("ignore", Node::names)?.unwrap_or_default())
         .failed(section.read("failed", |node| node.list(failure_code))?.unwrap_or_default())
         .drop_missing(section.read("missing", drops_missing)?.unwrap_or(false));
-    let other_outputs = all.into_iter().filter(|name| !outputs.contains(name)).collect();
+    let other_outputs = all.iter().filter(|name| !chosen.contains(name)).cloned().collect();
     Ok((Data { files, options, other_outputs, runs: None, laws: None }, outputs))
 }
 

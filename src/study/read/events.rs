@@ -8,9 +8,14 @@ use crate::reliability::{self, Method, ReliabilityOptions};
 use crate::study::definition::Events;
 
 /// `outputs` are those of a table, if the study has no `graph`.
-pub(super) fn read(root: &Section, inputs: &Inputs, graph: Option<&Graph>, outputs: &[String]) -> Result<Events> {
+pub(super) fn read<'a>(
+    root: &Section,
+    inputs: &Inputs,
+    graph: Option<&Graph>,
+    outputs: impl Iterator<Item = &'a String>,
+) -> Result<Events> {
     let results: Vec<String> =
-        graph.map_or_else(|| outputs.to_vec(), |graph| graph.results().map(String::from).collect());
+        graph.map_or_else(|| outputs.cloned().collect(), |graph| graph.results().map(String::from).collect());
     let mut conditions = Vec::new();
     for node in root.read("events", Node::section)?.map(|section| section.entries).unwrap_or_default() {
         let text = node.text()?;
@@ -43,11 +48,11 @@ pub(super) fn read(root: &Section, inputs: &Inputs, graph: Option<&Graph>, outpu
 }
 
 /// Whether the study is about its events alone. Where runs are counted, the outputs are analysed only on request.
-pub(super) fn stand_alone(root: &Section, analysis: &Section, events: &Events, graph: Option<&Graph>) -> Result<bool> {
-    let Some(graph) = graph.filter(|_| !events.conditions.is_empty()) else { return Ok(false) };
+pub(super) fn stand_alone(root: &Section, analysis: &Section, events: &Events, graph: Option<&Graph>) -> bool {
+    let Some(graph) = graph.filter(|_| !events.conditions.is_empty()) else { return false };
     let has_section = ["design", "surrogate", "validation"].iter().any(|key| root.get(key).is_some());
     let is_requested = has_section || analysis.entries.iter().any(|node| node.key != "confidence");
-    Ok(wants_no_output(root, analysis)? || (!is_requested && events.options.counts_runs(&graph.into())))
+    !is_requested && events.options.counts_runs(&graph.into())
 }
 
 /// Whether it has events, and `outputs = []`.

@@ -7,6 +7,7 @@ mod data;
 mod events;
 mod inputs;
 mod node;
+mod series;
 mod source;
 mod surrogate;
 
@@ -70,7 +71,7 @@ pub(super) fn study(path: &Path, text: &str, stored: Option<&Inputs>) -> Result<
         inputs = inputs.with_copula(&names, copula.clone())?;
     }
     let conditional = inputs::conditional_laws(&root, &inputs, conditional)?;
-    let (source, mut outputs) = match data {
+    let (mut source, mut outputs) = match data {
         Some((data, outputs)) => {
             data::check_outputs(&root, &inputs, &outputs).map(|()| (Source::Data(Box::new(data)), outputs))?
         }
@@ -84,9 +85,20 @@ pub(super) fn study(path: &Path, text: &str, stored: Option<&Inputs>) -> Result<
     let imprecise = Some(all).filter(|all| all.intervals().len() > 0);
     let (fitting, expansion) = surrogate::read(&root, &inputs, imprecise, is_additive)?;
     let design = source::read_design(&root, &inputs)?;
+    let series = series::read(&root, &analysis, &mut outputs)?;
+    if events::wants_no_output(&root, &analysis)? {
+        outputs.clear();
+    }
+    if let Some(node) = analysis.get("series").filter(|_| !series.is_empty()) {
+        if !matches!(fitting, Fitting::Runs(_)) {
+            return Err(node.locate(Error::conflict("a series cannot have inputs with intervals")));
+        } else if let Source::Model { graph } = &mut source {
+            **graph = graph.clone().with_outputs(outputs.iter().chain(series.iter().flat_map(|own| &own.outputs)))?;
+        }
+    }
     let graph = if let Source::Model { graph } = &source { Some(graph.as_ref()) } else { None };
-    let events = events::read(&root, &inputs, graph, &outputs)?;
-    if events::stand_alone(&root, &analysis, &events, graph)? {
+    let events = events::read(&root, &inputs, graph, outputs.iter().chain(series.iter().flat_map(|own| &own.outputs)))?;
+    if events::stand_alone(&root, &analysis, &events, graph) {
         outputs.clear();
     }
     let context = analysis::Context {
@@ -117,6 +129,7 @@ pub(super) fn study(path: &Path, text: &str, stored: Option<&Inputs>) -> Result<
         inputs,
         source,
         outputs,
+        series,
         events,
     })
 }

@@ -22,7 +22,7 @@ pub(super) fn read_model(
     let mut steps = Vec::new();
     for node in root.read("command", |node| node.list(Ok))?.unwrap_or_default() {
         steps.push(Step::from(super::command::read(node.section()?, places.path.parent().unwrap_or(Path::new("")))?));
-        let names = node.section()?.require("outputs")?.names()?;
+        let names = super::series::names_with_ranges(node.section()?.require("outputs")?)?;
         let run = node.section()?.require("run")?;
         places.lines.extend(names.into_iter().map(|name| (format!("model.{name}"), run.place())));
     }
@@ -46,7 +46,7 @@ pub(super) fn read_model(
 pub(super) fn step_names(root: &Section) -> Result<Vec<String>> {
     let mut names = Vec::new();
     for command in root.read("command", |node| node.list(Node::section))?.unwrap_or_default() {
-        names.extend(command.require("outputs")?.names()?);
+        names.extend(super::series::names_with_ranges(command.require("outputs")?)?);
     }
     let formulas = root.read("model", Node::section)?.map(|section| section.entries).unwrap_or_default();
     Ok(names.into_iter().chain(formulas.iter().map(|node| node.key.to_owned())).collect())
