@@ -69,7 +69,7 @@ impl Precision {
     }
 
     /// `error` is the surrogate's mean square error over the variance.
-    fn new(error: f64, std: f64) -> Self {
+    pub(super) fn new(error: f64, std: f64) -> Self {
         Self { share: (0.1 * error.sqrt()).clamp(FINEST, 0.1), std }
     }
 

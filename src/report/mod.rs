@@ -11,6 +11,7 @@ mod figures;
 mod indices;
 mod page;
 mod save;
+mod series;
 mod sheet;
 mod summary;
 

@@ -22,7 +22,7 @@ impl StudyResult {
     pub fn save(&self, folder: impl AsRef<Path>) -> Result<()> {
         let folder = Self::prepare_folder(&folder).map(|()| folder.as_ref())?;
         self.surrogates().iter().try_for_each(|surrogates| surrogates.save(folder.join("surrogate.json")))?;
-        files::write(&folder.join("results.json"), &self.to_json())?;
+        files::write_json(&folder.join("results.json"), self)?;
         files::write(&folder.join("indices.csv"), &self.indices_csv())?;
         let plots = self.plots();
         files::write(&folder.join("report.html"), &self.page(&plots))?;
@@ -33,9 +33,10 @@ impl StudyResult {
     /// the ends of any interval. No name runs as a formula in a spreadsheet.
     pub fn indices_csv(&self) -> String {
         let mut text = record(["output", "index", "input", "value", "low", "high"].map(String::from).into_iter());
-        for (output, kind) in
-            self.outputs.iter().flat_map(|(name, output)| kinds(output).into_iter().map(move |kind| (name, kind)))
-        {
+        let of_series = self.series.iter().filter_map(|(name, own)| Some((name, super::series::kind(own)?)));
+        let of_outputs =
+            self.outputs.iter().flat_map(|(name, output)| kinds(output).into_iter().map(move |kind| (name, kind)));
+        for (output, kind) in of_series.chain(of_outputs) {
             let mut add = |index: String, input: &str, value: f64, interval: Option<[f64; 2]>| {
                 let [low, high] = interval.unwrap_or([f64::NAN; 2]);
                 let numbers = [value, low, high]
@@ -67,7 +68,7 @@ fn save_plots(folder: &Path, plots: &[Plot]) -> Result<()> {
         let name = path.file_stem().unwrap_or_default().to_string_lossy();
         let has_our_name = name.chars().all(|c| c.is_ascii_lowercase() || c.is_ascii_digit() || c == '-')
             && (name.starts_with(|c: char| c.is_ascii_digit())
-                || ["event-", "input-", "pair-", "model"].iter().any(|kind| name.starts_with(kind)));
+                || ["event-", "series-", "input-", "pair-", "model"].iter().any(|kind| name.starts_with(kind)));
         has_our_name
             && path.extension().is_some_and(|ending| ending == "svg")
             && std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()

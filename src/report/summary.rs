@@ -5,14 +5,14 @@ use std::fmt;
 use super::columns::{printable, write_columns};
 use super::data;
 use super::digits::{Precision, percent, probability, within};
-use super::events;
 use super::indices::{self, IMPRECISE};
 use super::sheet::{self, Sheet};
+use super::{events, series};
 use crate::probability::Inputs;
 use crate::reliability::Probability;
 use crate::sensitivity::Description;
 use crate::statistics::{Candidate, Density, SampleReport};
-use crate::study::{OutputReport, StudyResult};
+use crate::study::{OutputReport, SeriesReport, StudyResult};
 use crate::text::{clipped, rounded, several};
 
 /// The steps in which a density is listed.
@@ -34,7 +34,7 @@ impl fmt::Display for StudyResult {
             writeln!(f, "{}", printable(&clipped(title, 4 * NAME)))?;
         }
         let backend = &self.backend;
-        let work = if self.samples > 0 { format!("{} samples", self.samples) } else { "events".to_owned() };
+        let work = if self.samples > 0 { format!("{} samples", self.samples) } else { "computed".to_owned() };
         let seed = self.seed;
         writeln!(f, "{work} on the {} ({}), seed {seed}", backend.kind, printable(&backend.name))?;
         if let Some(record) = &self.record {
@@ -76,9 +76,23 @@ impl fmt::Display for StudyResult {
             "conditional laws",
             Vec::from_iter((!conditional.is_empty()).then(|| vec![several(&conditional), meaning.to_owned()])),
         )?;
-        self.outputs.iter().try_for_each(|(name, output)| write_output(f, name, output))?;
+        self.single_outputs().try_for_each(|(name, output)| write_output(f, name, output))?;
+        self.series.iter().try_for_each(|(name, series)| write_series(f, name, series, &self.points_of(series)))?;
         self.events.iter().try_for_each(|(name, event)| write_event(f, name, event, &self.evidence.inputs))
     }
+}
+
+fn write_series(
+    f: &mut fmt::Formatter<'_>,
+    name: &str,
+    report: &SeriesReport,
+    points: &[&OutputReport],
+) -> fmt::Result {
+    let rows = [vec![series::sentences(name, report)]].into_iter().chain(lines(series::excerpt(report, points)));
+    let remark = points.iter().take(1).flat_map(|first| sheet::remarks(first)).take(1).map(|remark| vec![remark]);
+    section(f, &format!("series {}", clipped(name, NAME)), rows.chain(remark).collect())?;
+    let Some(kind) = series::kind(report) else { return Ok(()) };
+    writeln!(f).and_then(|()| write_columns(f, &ranked_bars(&kind, series::precision(report))))
 }
 
 fn write_event(f: &mut fmt::Formatter<'_>, name: &str, event: &Probability, inputs: &Inputs) -> fmt::Result {

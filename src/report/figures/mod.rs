@@ -10,6 +10,7 @@ mod graph;
 mod indices;
 mod inputs;
 mod plot;
+mod series;
 
 use rayon::prelude::*;
 
@@ -24,9 +25,9 @@ use plot::slug;
 pub(super) const PLOTTED_OUTPUTS: usize = 40;
 
 impl StudyResult {
-    /// The report's plots, for the first 40 outputs and events, and for the inputs.
+    /// The report's plots, for the first 40 outputs, events and series, and for the inputs.
     pub fn plots(&self) -> Vec<Plot> {
-        let outputs: Vec<_> = self.outputs.iter().take(PLOTTED_OUTPUTS).collect();
+        let outputs: Vec<_> = self.single_outputs().take(PLOTTED_OUTPUTS).collect();
         let probes = effects::Probes::new(self, &self.evidence.inputs, outputs.len());
         let of_output = |(place, (name, output)): (usize, &(&str, &crate::study::OutputReport))| {
             let all = [
@@ -42,11 +43,14 @@ impl StudyResult {
         };
         let (own, shared) =
             rayon::join(|| outputs.par_iter().enumerate().map(of_output).collect::<Vec<_>>(), || inputs::plots(self));
+        let series = self.series.iter().take(PLOTTED_OUTPUTS).enumerate();
+        let of_series = series.flat_map(|(place, (name, own))| series::plots(place, name, own, &self.points_of(own)));
         let events = self.events.iter().take(PLOTTED_OUTPUTS).enumerate();
         let of_events = events.flat_map(|(place, (name, event))| events::plots(place, name, event));
         own.into_iter()
             .flatten()
             .chain(of_events)
+            .chain(of_series)
             .chain(shared)
             .chain(self.model.as_ref().and_then(graph::plot))
             .collect()

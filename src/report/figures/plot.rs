@@ -25,6 +25,8 @@ pub struct Plot {
 pub(in crate::report) enum Part {
     /// By its place among the events.
     Event(usize),
+    /// By its place among the series.
+    Series(usize),
     Index(&'static str),
     Fit,
     Distribution,

@@ -4,6 +4,7 @@ mod answer;
 mod event;
 mod output;
 mod parts;
+mod series;
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
@@ -35,10 +36,9 @@ impl StudyResult {
 
     pub(super) fn page(&self, plots: &[Plot]) -> String {
         let title = printable(&clipped(self.title.as_deref().unwrap_or("Uncertainty study"), 200));
-        let count = self.outputs.iter().len().min(super::figures::PLOTTED_OUTPUTS);
+        let count = self.single_outputs().len().min(super::figures::PLOTTED_OUTPUTS);
         let cells: usize = self
-            .outputs
-            .iter()
+            .single_outputs()
             .take(count)
             .flat_map(|(_, output)| super::indices::kinds(output))
             .map(|kind| kind.columns.len())
@@ -60,12 +60,16 @@ impl StudyResult {
                     (self.answer())
                     (self.columns())
                     (parts::warnings(&self.warnings, WARNINGS))
-                    nav { p { @for (place, (own, _)) in self.outputs.iter().enumerate().take(count).filter(|_| count <= FEW_OUTPUTS) { a href={ "#output-" (place) } { (name(own)) } " · " } @for (place, (own, _)) in self.events.iter().enumerate().take(FEW_OUTPUTS) { a href={ "#event-" (place) } { (name(own)) } " · " }
+                    nav { p { @for (place, (own, _)) in self.single_outputs().enumerate().take(count).filter(|_| count <= FEW_OUTPUTS) { a href={ "#output-" (place) } { (name(own)) } " · " } @for (place, (own, _)) in self.events.iter().enumerate().take(FEW_OUTPUTS) { a href={ "#event-" (place) } { (name(own)) } " · " }
+                        @for (place, (own, _)) in self.series.iter().enumerate().take(FEW_OUTPUTS) { a href={ "#series-" (place) } { (name(own)) } " · " }
                         a href="#inputs" { "Inputs" } " · " a href="#repeat" { "To repeat this study" } } }
                     @for (place, (own, found)) in self.events.iter().enumerate().take(super::figures::PLOTTED_OUTPUTS) {
                         (event::section(place, own, found, &self.evidence.inputs, &shared.0))
                     }
-                    @for (place, (own, report)) in self.outputs.iter().enumerate().take(count) {
+                    @for (place, (own, found)) in self.series.iter().enumerate().take(super::figures::PLOTTED_OUTPUTS) {
+                        (series::section(place, own, found, &self.points_of(found), &shared.0))
+                    }
+                    @for (place, (own, report)) in self.single_outputs().enumerate().take(count) {
                         (output::section(place, own, report, &self.warnings, within(plots, Some(place), ROOM[0] / count), rows))
                     }
                     (self.inputs_section(&shared.0))
@@ -81,13 +85,14 @@ impl StudyResult {
             @for (own, event) in self.events.iter().take(INPUTS) {
                 p.answer { (prose(&super::events::sentences(own, event, self.confidence))) }
             }
-            @if self.outputs.iter().len() <= FEW_OUTPUTS {
-                @for (own, output) in self.outputs.iter() { p.answer { (prose(&answer::sentences(own, output).join(" "))) } }
+            @for (own, series) in self.series.iter().take(INPUTS) { p.answer { (prose(&super::series::sentences(own, series))) } }
+            @if self.single_outputs().len() <= FEW_OUTPUTS {
+                @for (own, output) in self.single_outputs() { p.answer { (prose(&answer::sentences(own, output).join(" "))) } }
             } @else {
-                p.answer { "The study has " (self.outputs.iter().len()) " outputs. The error is the share of the variance that the surrogate misses on runs that it had not seen." }
+                p.answer { "The study has " (self.single_outputs().len()) " outputs. The error is the share of the variance that the surrogate misses on runs that it had not seen." }
                 div.table { table {
                     thead { tr { @for heading in ["output", "error", "mean", "std", "driven most by"] { th { (heading) } } } }
-                    @for (place, (own, output)) in self.outputs.iter().enumerate().take(INPUTS) { tr {
+                    @for (place, (own, output)) in self.single_outputs().enumerate().take(INPUTS) { tr {
                         th { @if place < super::figures::PLOTTED_OUTPUTS { a href={ "#output-" (place) } { (name(own)) } } @else { (name(own)) } }
                         td { (output.fit.as_ref().and_then(|fit| fit.worst_error()).map_or_else(|| "none".to_owned(), |(error, _)| rounded(error, 2))) }
                         @for cell in super::sheet::distribution(output)[1..=2].iter().map(|row| &row[1]) { td { (cell.text) @if !cell.aside.is_empty() { " (" (cell.aside) ")" } } }
