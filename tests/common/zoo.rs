@@ -80,6 +80,7 @@ pub fn exportable() -> Vec<(Surrogates, Array2<f64>)> {
     let all = [
         EVERY_TYPE.clone(),
         Surrogates::new([("y", decorrelated(gaussian()))]).unwrap(),
+        Surrogates::load("tests/fixtures/surrogate-3.json").unwrap(),
         conditional(
             law("uniform")
                 .parameter("lower", "-outer^-2")

@@ -41,6 +41,7 @@ mod projection;
 mod promises;
 mod reference;
 mod sampling;
+mod series;
 #[cfg(all(unix, feature = "cli"))]
 mod slurm;
 mod sources;

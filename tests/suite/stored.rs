@@ -22,8 +22,8 @@ fn a_saved_file_loads_to_the_same_bits() {
 
 #[test]
 fn a_later_version_and_a_foreign_file_are_refused() {
-    let later = surrogates().to_json().replace("\"version\": 1", "\"version\": 3, \"new\": true");
-    assert!(matches!(Surrogates::from_json(&later), Err(Error::LaterVersion { found: 3, supported: 2, .. })));
+    let later = surrogates().to_json().replace("\"version\": 1", "\"version\": 99, \"new\": true");
+    assert!(matches!(Surrogates::from_json(&later), Err(Error::LaterVersion { found: 99, supported: 3, .. })));
     let foreign = Surrogates::from_json(r#"{"format": "askey-result", "version": 1}"#).unwrap_err();
     assert!(foreign.to_string().contains("askey-result"));
 }

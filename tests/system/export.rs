@@ -69,7 +69,7 @@ fn check(language: Language, ending: &str, main: &str, commands: &[&str]) {
         let printed = commands.iter().map(|command| run(folder.path(), command)).collect::<Vec<_>>().concat();
         let numbers = |line: &str| line.split_whitespace().map(|x| x.parse().unwrap()).collect::<Vec<f64>>();
         let mut lines = printed.lines().map(numbers);
-        for name in surrogates.inputs().names().chain(surrogates.iter().map(|(name, _)| name)) {
+        for name in surrogates.inputs().names().chain(surrogates.names()) {
             assert_eq!(lines.next().unwrap(), name.bytes().map(f64::from).collect::<Vec<_>>());
         }
         let expected = surrogates.evaluate(&Engine::cpu(), points.view()).unwrap();

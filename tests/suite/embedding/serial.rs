@@ -62,7 +62,7 @@ fn what_a_constructor_would_refuse_is_refused() {
     let stored = to_value(identity(Marginal::normal(0.0, 1.0))).unwrap();
     let mut later = stored.clone();
     later["version"] = json!(99);
-    let (conditional, _) = zoo::exportable().remove(2);
+    let (conditional, _) = zoo::exportable().remove(3);
     for (error, cause) in [
         (from_value::<Marginal>(negative).unwrap_err(), "std (-1)"),
         (from_value::<Inputs>(json!({ "inputs": [], "copulas": [] })).unwrap_err(), "input"),

@@ -191,7 +191,8 @@ fn the_public_api_is_the_listed_one() {
         let has =
             |rest: &str| found.iter().any(|line| line.strip_prefix(name).is_some_and(|own| own.starts_with(rest)));
         assert!([":", "<", "("].into_iter().any(has), "`{name}` was not found");
-        assert!(!has(": struct") || has(": Debug") || has("<F>: Debug"), "`{name}` lacks Debug");
+        let is_debug = [": Debug", "<F>: Debug", "<'_>: Debug"].into_iter().any(has);
+        assert!(!has(": struct") || is_debug, "`{name}` lacks Debug");
     }
     found.extend(paths.iter().map(|path| format!("use {path}")));
     super::assert_listed("api.txt", &found);

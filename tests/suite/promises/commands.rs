@@ -55,6 +55,7 @@ fn the_results_fields_are_the_listed_ones() {
     for text in [
         format!("{study}indices = {indices}\n[[copula]]\ntype = 'gaussian'\ninputs = ['n_a', 'n_b']\nspearman = 0.3"),
         format!("{study}[events]\nn_e = 'n_y > 12'"),
+        format!("{study}outputs = ['n_c', 'n_y']\nseries = {{ n_s = 'n_*' }}"),
         format!("{study}bootstrap = 20\n[surrogate]\nsolver = 'ols'\ndegree = 3"),
         format!("{study}[surrogate]\ntype = 'kriging'"),
         format!("{study}[surrogate]\ntype = 'svr'"),

@@ -121,3 +121,14 @@ fn a_seed_gives_the_released_designs() {
         assert_eq!(points, released, "{method}");
     }
 }
+
+/// With a and b uniform on [0, 1], the output `sum` is a + b, and the series `T` has the points a + k b², for k from 0 to 3.
+#[test]
+fn a_surrogate_of_version_3_keeps_its_series() {
+    let text = std::fs::read_to_string("tests/fixtures/surrogate-3.json").unwrap();
+    let surrogates = Surrogates::from_json(&text).unwrap();
+    assert!(surrogates.names().eq(["sum", "T_0", "T_1", "T_2", "T_3"]));
+    let values = surrogates.evaluate(&Engine::cpu(), array![[0.25, 0.5]].view()).unwrap();
+    values.iter().zip([0.75, 0.25, 0.5, 0.75, 1.0]).for_each(|(value, expected)| assert_near(*value, expected, 1e-9));
+    assert!(is_within(&serde_json::from_str(&text).unwrap(), &serde_json::from_str(&surrogates.to_json()).unwrap()));
+}
