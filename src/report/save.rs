@@ -54,6 +54,10 @@ impl StudyResult {
                 .iter()
                 .flat_map(|pairs| pairs.iter())
                 .for_each(|(pair, value)| add(format!("{}.second", kind.key), pair, *value, None));
+            for (pair, [least, greatest]) in kind.pair_ranges.iter().flat_map(|ranges| ranges.iter()) {
+                add(format!("{}.second.least", kind.key), pair, *least, None);
+                add(format!("{}.second.greatest", kind.key), pair, *greatest, None);
+            }
         }
         String::from_utf8_lossy(&text).into_owned()
     }

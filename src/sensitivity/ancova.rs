@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::description::{Column, Description};
 use super::estimate::of_shares;
 use super::index::{Problem, SensitivityIndex, Target};
+use super::sobol::{named_pairs, pair_of};
 use super::{Groups, NO_VARIANCE};
 use crate::basis::MultiIndex;
 use crate::engine::{Engine, Model};
@@ -144,13 +145,10 @@ impl Ancova {
             wanted.extend([[own, 0], [own, own], [own, own + 1], [own + 1, 0]]);
         }
         // Each pair that has a component adds that component's covariance with Y.
-        let pair_of = |term: &MultiIndex| {
-            <[(usize, usize); 2]>::try_from(term.factors().collect::<Vec<_>>()).ok().map(|[a, b]| (a.0, b.0))
-        };
         let pairs: BTreeSet<(usize, usize)> = terms.iter().filter_map(pair_of).collect();
         for pair in &pairs {
             wanted.push([parts.len() as u32, 0]);
-            parts.push(sum_of(&|term| term.interaction() == 2 && pair_of(term) == Some(*pair)));
+            parts.push(sum_of(&|term| pair_of(term) == Some(*pair)));
         }
         let covariances = covariances(&parts, &wanted)?;
         let variance = Some(covariances[0]).filter(|variance| *variance > 0.0).ok_or(NO_VARIANCE)?;
@@ -159,7 +157,7 @@ impl Ancova {
         let shares = of_pairs.iter().map(|covariance| covariance / variance);
         Ok(Self {
             missed: pce.error().unwrap_or(0.0).min(1.0),
-            second: super::sobol::named_pairs(inputs, 0.0, pairs.into_iter().zip(shares)),
+            second: named_pairs(inputs, 0.0, pairs.into_iter().zip(shares)),
             ..Self::of_sets(&names, of_sets, variance, samples)
         })
     }

@@ -66,6 +66,8 @@ pub(crate) struct Description<'a> {
     pub is_normalised: bool,
     /// The field `second`: a value for each pair `a,b`.
     pub pairs: Option<&'a Named<f64>>,
+    /// The same field, if it holds ranges.
+    pub pair_ranges: Option<&'a Named<[f64; 2]>>,
     pub scatter: Option<Scatter>,
     /// Results that are not by input.
     pub remark: Option<String>,
@@ -84,6 +86,7 @@ impl<'a> Description<'a> {
             bars: &[0],
             is_normalised: true,
             pairs: None,
+            pair_ranges: None,
             scatter: None,
             remark: None,
         }

@@ -164,6 +164,12 @@ fn defined(index: f64) -> Result<f64> {
     if index.is_nan() { Err(NO_VARIANCE) } else { Ok(index) }
 }
 
+/// The inputs of a term that holds just two.
+pub(super) fn pair_of(term: &MultiIndex) -> Option<(usize, usize)> {
+    let mut inputs = term.factors().map(|(input, _)| input);
+    inputs.next().zip(inputs.next()).filter(|_| term.interaction() == 2)
+}
+
 /// The sums of these values under the keys `a,b`. The other pairs get `absent`, unless there are too many to list.
 pub(super) fn named_pairs(
     inputs: &Inputs,

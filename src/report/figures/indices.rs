@@ -4,16 +4,15 @@ use super::axis::Axis;
 use super::chart::{ACCENT, COLOURS, Chart, GREY, INK};
 use super::plot::{Part, Plot, plot};
 use crate::named::Named;
-use crate::report::indices::{IMPRECISE, kinds};
+use crate::report::indices::{IMPRECISE, NOTABLE_PAIR, kinds, notable_pairs};
 use crate::sensitivity::{Description, Scatter};
 use crate::study::OutputReport;
 
 /// A plot ranks this many inputs.
 const RANKED: usize = 12;
 
-/// A heat map has this many inputs, and is drawn if a pair reaches that share.
+/// A heat map has this many inputs.
 const MAPPED: usize = 9;
-const NOTABLE_PAIR: f64 = 0.001;
 
 pub(super) fn plots(output: &OutputReport) -> Vec<Plot> {
     let of_kind = |kind: &Description| {
@@ -32,6 +31,7 @@ pub(super) fn plots(output: &OutputReport) -> Vec<Plot> {
         };
         plots.extend(kind.scatter.as_ref().map(|own| scatter(kind, own, &names)));
         plots.extend(kind.pairs.and_then(|pairs| heat_map(kind, pairs, &names)));
+        plots.extend(kind.pair_ranges.and_then(|ranges| pair_ranges(kind, ranges)));
         plots
     };
     kinds(output).iter().flat_map(of_kind).collect()
@@ -129,6 +129,18 @@ fn ranges(kind: &Description, names: &[&str], rest: &str) -> Plot {
         chart.dots(points().flatten(), COLOURS[k], 7.0);
     }
     plot(Part::Index(kind.key), "imprecise", kind.title, format!("{}{rest}", kind.meaning), chart)
+}
+
+fn pair_ranges(kind: &Description, ranges: &Named<[f64; 2]>) -> Option<Plot> {
+    let (names, ranges): (Vec<&str>, Vec<[f64; 2]>) = notable_pairs(ranges).into_iter().take(RANKED).unzip();
+    let mut chart = Chart::of_rows(Axis::linear(kind.axis, [0.0, ranges.first()?[1]]), &names, 20.0, &[]);
+    for (slot, range) in ranges.iter().enumerate() {
+        let ends = range.map(|end| [end, slot as f64]);
+        chart.line(ends, COLOURS[0], 7.0);
+        chart.dots(ends, COLOURS[0], 7.0);
+    }
+    let caption = "The range of the share that two inputs have only together.";
+    Some(plot(Part::Index(kind.key), "imprecise-pairs", "Bounds of the interactions", caption, chart))
 }
 
 fn named_points(labels: [&str; 2], names: &[&str], point: impl Fn(&str) -> [f64; 2]) -> Chart {

@@ -7,12 +7,15 @@
 mod distribution;
 mod search;
 
+use std::collections::BTreeSet;
+
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 pub use distribution::{Bounded, OutputBox};
 
 use super::Groups;
+use super::sobol::pair_of;
 use crate::basis::MultiIndex;
 use crate::error::{Error, Result, shape};
 use crate::math::sums;
@@ -39,6 +42,9 @@ pub struct Imprecise {
     pub first: Named<[f64; 2]>,
     /// Of each total index.
     pub total: Named<[f64; 2]>,
+    /// Of each pair's interaction alone, under the key `a,b` in the inputs' order. A pair that is absent has none.
+    #[serde(default)]
+    pub second: Named<[f64; 2]>,
     /// The intervals, named `input.parameter`.
     pub intervals: Named<[f64; 2]>,
     /// Where each bound is reached.
@@ -64,6 +70,8 @@ pub struct Reached {
     pub std: [Vec<f64>; 2],
     pub first: Named<[Vec<f64>; 2]>,
     pub total: Named<[Vec<f64>; 2]>,
+    #[serde(default)]
+    pub second: Named<[Vec<f64>; 2]>,
 }
 
 /// The scatter of the indices when the parameters are random.
@@ -99,7 +107,7 @@ struct Set {
 type Ranges = Vec<[Extreme; 2]>;
 
 impl AugmentedPce {
-    /// The bounds for each input and group.
+    /// The bounds for each input, group and pair.
     pub fn bounds(&self, groups: &Groups) -> Result<Imprecise> {
         let search = Search::new(self)?;
         let sets = self.sets(groups)?;
@@ -110,12 +118,14 @@ impl AugmentedPce {
             .map(|set| Ok((search.range(&set.first)?, search.range(&set.total)?)))
             .collect::<Result<_>>()?;
 
+        let (pairs, of_pairs): (Vec<String>, Vec<Quantity>) = self.pairs().into_iter().unzip();
+        let second: Ranges = of_pairs.par_iter().map(|share| search.range(share)).collect::<Result<_>>()?;
+
         let values = |range: &[Extreme; 2]| range.each_ref().map(|extreme| extreme.value);
         let places = |range: &[Extreme; 2]| range.each_ref().map(|extreme| extreme.parameters.clone());
+        let shares = |range: &[Extreme; 2]| values(range).map(|index| index.clamp(0.0, 1.0));
         let names = || sets.iter().map(|set| &set.name);
-        let named_values = |ranges: &Ranges| -> Named<[f64; 2]> {
-            names().zip(ranges.iter().map(|range| values(range).map(|index| index.clamp(0.0, 1.0)))).collect()
-        };
+        let named_values = |ranges: &Ranges| -> Named<[f64; 2]> { names().zip(ranges.iter().map(shares)).collect() };
         let named_places = |ranges: &Ranges| names().zip(ranges.iter().map(places)).collect();
         let total_bounds = named_values(&total);
         let uniform: Vec<Vec<f64>> = search.screened[..SCREENED].iter().map(|own| own.coefficients.clone()).collect();
@@ -127,12 +137,14 @@ impl AugmentedPce {
             outranks: outranks(&search, &sets[..self.inputs().centre().dimension()], &total_bounds)?,
             first: named_values(&first),
             total: total_bounds,
+            second: pairs.iter().zip(second.iter().map(shares)).collect(),
             intervals: self.inputs().intervals().collect(),
             reached: Reached {
                 mean: places(&mean),
                 std: places(&std),
                 first: named_places(&first),
                 total: named_places(&total),
+                second: pairs.iter().zip(second.iter().map(places)).collect(),
             },
             spread: spreads(&sets, &uniform),
             distribution: None,
@@ -157,15 +169,27 @@ impl AugmentedPce {
         Ok(spreads(&self.sets(groups)?, &sample))
     }
 
-    fn sets(&self, groups: &Groups) -> Result<Vec<Set>> {
-        let share_of = |counts: &dyn Fn(&MultiIndex) -> bool| Quantity {
-            weights: self.random_terms().iter().map(|term| f64::from(counts(term))).collect(),
-            ..Quantity::default()
+    /// The share of the variance in the terms that count.
+    fn share_of(&self, counts: impl Fn(&MultiIndex) -> bool) -> Quantity {
+        let weights = self.random_terms().iter().map(|term| f64::from(counts(term))).collect();
+        Quantity { weights, ..Quantity::default() }
+    }
+
+    /// The name and the second-order index of each pair that has a term of its own.
+    fn pairs(&self) -> Vec<(String, Quantity)> {
+        let inputs = self.inputs().centre();
+        let pairs: BTreeSet<(usize, usize)> = self.random_terms().iter().filter_map(pair_of).collect();
+        let named = |(a, b): (usize, usize)| {
+            (format!("{},{}", inputs.name(a), inputs.name(b)), self.share_of(|term| pair_of(term) == Some((a, b))))
         };
+        pairs.into_iter().map(named).collect()
+    }
+
+    fn sets(&self, groups: &Groups) -> Result<Vec<Set>> {
         let set = |(name, members): (String, Vec<usize>)| {
             let held = |term: &MultiIndex| term.factors().filter(|(input, _)| members.contains(input)).count();
-            let first = share_of(&|term| held(term) == term.interaction());
-            let total = share_of(&|term| held(term) > 0);
+            let first = self.share_of(|term| held(term) == term.interaction());
+            let total = self.share_of(|term| held(term) > 0);
             Set { name, first, total }
         };
         Ok(groups.with_inputs(self.inputs().centre())?.into_iter().map(set).collect())
