@@ -23,6 +23,10 @@ use crate::surrogate::Pce;
 /// A share has a 95% interval about 4 / √N wide, which passes 0.1 below this many samples.
 const FEW_SAMPLES: u64 = 1600;
 
+/// What the indices of a set are made of: Cov(M, Y), Var M, Cov(M, I), Cov(I, Y) and Var I. Here Y is part 0, the set's own
+/// components M are part 1, and the other components I that hold a member are part 2.
+pub(super) const COVARIANCES: [[usize; 2]; 5] = [[1, 0], [1, 1], [1, 2], [2, 0], [2, 2]];
+
 /// Shares of the output's variance, for each input or group.
 ///
 /// The expansion is a sum of components, one for each set of inputs that a term holds. M is the sum of those that hold
@@ -38,8 +42,14 @@ pub struct Ancova {
     pub interactive: Named<f64>,
     /// Cov(M, the components that hold none).
     pub correlated: Named<f64>,
-    /// Cov(all components that hold a member, Y).
+    /// Cov(T, Y), where T is the sum of all components that hold a member: the sum of the next two.
     pub total: Named<f64>,
+    /// Var T.
+    #[serde(default)]
+    pub total_uncorrelated: Named<f64>,
+    /// Cov(T, the components that hold no member).
+    #[serde(default)]
+    pub total_correlated: Named<f64>,
     /// Cov(a pair's own component, Y), under the key `a,b` in the inputs' order.
     pub second: Named<f64>,
     /// In a study, intervals for the true model.
@@ -102,8 +112,9 @@ impl Engine {
 impl Ancova {
     /// The same without these inputs and their pairs. A formula's names hold no comma.
     pub(super) fn without(mut self, inputs: &[&str]) -> Self {
-        let Self { index, uncorrelated, interactive, correlated, total, second, .. } = &mut self;
-        for values in [index, uncorrelated, interactive, correlated, total, second] {
+        let first = [&mut self.index, &mut self.uncorrelated, &mut self.interactive, &mut self.correlated];
+        let others = [&mut self.total, &mut self.total_uncorrelated, &mut self.total_correlated, &mut self.second];
+        for values in first.into_iter().chain(others) {
             values.retain(|key| !key.split(',').any(|name| inputs.contains(&name)));
         }
         self
@@ -141,8 +152,7 @@ impl Ancova {
                 sum_of(&|term| held(term) == term.interaction()),
                 sum_of(&|term| (1..term.interaction()).contains(&held(term))),
             ]);
-            // Cov(M, Y), Var M, Cov(M, I) and Cov(I, Y).
-            wanted.extend([[own, 0], [own, own], [own, own + 1], [own + 1, 0]]);
+            wanted.extend(COVARIANCES.map(|pair| pair.map(|part| [0, own, own + 1][part])));
         }
         // Each pair that has a component adds that component's covariance with Y.
         let pairs: BTreeSet<(usize, usize)> = terms.iter().filter_map(pair_of).collect();
@@ -152,7 +162,7 @@ impl Ancova {
         }
         let covariances = covariances(&parts, &wanted)?;
         let variance = Some(covariances[0]).filter(|variance| *variance > 0.0).ok_or(NO_VARIANCE)?;
-        let (of_sets, of_pairs) = covariances[1..].split_at(4 * sets.len());
+        let (of_sets, of_pairs) = covariances[1..].split_at(COVARIANCES.len() * sets.len());
         let names: Vec<String> = sets.into_iter().map(|(name, _)| name).collect();
         let shares = of_pairs.iter().map(|covariance| covariance / variance);
         Ok(Self {
@@ -162,10 +172,10 @@ impl Ancova {
         })
     }
 
-    /// Without pairs. Each set has four covariances: Cov(M, Y), Var M, Cov(M, I) and Cov(I, Y).
+    /// Without pairs. Each set has its [`COVARIANCES`].
     pub(super) fn of_sets(names: &[String], covariances: &[f64], variance: f64, samples: Option<u64>) -> Self {
-        let named = |pick: fn(&[f64]) -> f64| {
-            names.iter().zip(covariances.chunks(4)).map(|(name, four)| (name, pick(four) / variance)).collect()
+        let named = |pick: fn([f64; 5]) -> f64| {
+            names.iter().zip(covariances.as_chunks().0).map(|(name, own)| (name, pick(*own) / variance)).collect()
         };
         let few = samples.filter(|samples| *samples < FEW_SAMPLES);
         Self {
@@ -175,11 +185,13 @@ impl Ancova {
             intervals: None,
             samples,
             missed: 0.0,
-            index: named(|four| four[0]),
-            uncorrelated: named(|four| four[1]),
-            interactive: named(|four| four[2]),
-            correlated: named(|four| four[0] - four[1] - four[2]),
-            total: named(|four| four[0] + four[3]),
+            index: named(|[m_y, ..]| m_y),
+            uncorrelated: named(|[_, m_m, ..]| m_m),
+            interactive: named(|[_, _, m_i, ..]| m_i),
+            correlated: named(|[m_y, m_m, m_i, ..]| m_y - m_m - m_i),
+            total: named(|[m_y, _, _, i_y, _]| m_y + i_y),
+            total_uncorrelated: named(|[_, m_m, m_i, _, i_i]| m_m + 2.0 * m_i + i_i),
+            total_correlated: named(|[m_y, m_m, m_i, i_y, i_i]| m_y + i_y - (m_m + 2.0 * m_i + i_i)),
             second: Named::default(),
         }
     }
@@ -229,6 +241,7 @@ impl SensitivityIndex for Ancova {
             Column::new("interactive", "interactive", &self.interactive),
             Column::new("correlated", "correlated", &self.correlated),
             Column::new("total", "total", &self.total).with_intervals(intervals.map(|all| &all.total)),
+            Column::new("of it correlated", "total_correlated", &self.total_correlated),
         ];
         let meaning =
             "The index is the sum of three parts. A negative part means that the dependence lowers the variance.";

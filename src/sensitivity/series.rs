@@ -6,7 +6,7 @@
 use ndarray::{Array2, ArrayView1, Axis};
 
 use super::NO_VARIANCE;
-use super::ancova::Ancova;
+use super::ancova::{Ancova, COVARIANCES};
 use super::groups::Groups;
 use super::sobol::Sobol;
 use crate::basis::MultiIndex;
@@ -25,7 +25,7 @@ pub struct SeriesIndices<'a> {
     series: &'a Series,
     /// Each input and group.
     sets: Vec<String>,
-    /// Var Y, and then the four covariances of each set that [`Ancova`] is made of, each for all pairs of modes.
+    /// Var Y, and then the covariances of each set that [`Ancova`] is made of, each for all pairs of modes.
     covariances: Vec<Array2<f64>>,
     /// Each mode is taken in this unit.
     units: Vec<f64>,
@@ -64,7 +64,7 @@ impl Engine {
             let held = |term: &MultiIndex| term.factors().filter(|(input, _)| members.contains(input)).count();
             let own = part(&|term| held(term) == term.interaction());
             let interactions = part(&|term| (1..term.interaction()).contains(&held(term)));
-            covariances.extend(between(&[&whole, &own, &interactions], &[[1, 0], [1, 1], [1, 2], [2, 0]])?);
+            covariances.extend(between(&[&whole, &own, &interactions], &COVARIANCES)?);
         }
         Ok(SeriesIndices {
             series,
