@@ -84,8 +84,8 @@ impl<'a> Conditional<'a> {
     }
 
     /// See [`Sampler::in_scrambles`].
-    pub(crate) fn in_scrambles(self, length: u64) -> Result<Self> {
-        Ok(Self { sampler: self.sampler.in_scrambles(length)?, ..self })
+    pub(crate) fn in_scrambles(self, points: usize, length: u64) -> Result<Self> {
+        Ok(Self { sampler: self.sampler.in_scrambles(points, length)?, ..self })
     }
 
     /// See [`Sampler::ordered`].
@@ -201,7 +201,7 @@ impl<'a> Conditional<'a> {
         };
         let (sample, parameters) = if fits_a_program {
             (self.sample(Layout::Mixtures(mixtures))?, Vec::new())
-        } else if self.is_on_device() {
+        } else if self.is_on_device() && mixtures.iter().all(|mixture| mixture.donor != Mixture::THIRD) {
             (Sample { copies: points, ..self.sample(Layout::Crossed)? }, Layout::crossing(self.inputs(), &mixtures))
         } else {
             return Ok(None);

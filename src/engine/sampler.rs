@@ -23,11 +23,13 @@ pub(crate) enum Layout {
     Mixtures(Vec<Mixture>),
 }
 
-/// Point A or B, with some inputs taken from the other. They must split no copula.
+/// Point A or B, with some inputs taken from another. They must split no copula.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Mixture {
     /// 0 for A, and 1 for B.
     pub base: usize,
+    /// The same, or [`Mixture::THIRD`].
+    pub donor: usize,
     pub crossed: Vec<usize>,
 }
 
@@ -46,9 +48,9 @@ impl Layout {
         parameters
     }
 
-    /// The parameters of the `Crossed` jobs that give A, B and these mixtures, one after another.
+    /// The parameters of the `Crossed` jobs that give A, B and these mixtures of the two, one after another.
     pub(super) fn crossing(inputs: &Inputs, mixtures: &[Mixture]) -> Vec<f64> {
-        let plain = [0, 1].map(|base| Mixture { base, crossed: Vec::new() });
+        let plain = [0, 1].map(|base| Mixture { base, donor: base, crossed: Vec::new() });
         let is_of_first = |mixture: &Mixture, input: usize| (mixture.base == 0) != mixture.crossed.contains(&input);
         let of_mixture = |mixture| (0..inputs.dimension()).map(move |input| f64::from(is_of_first(mixture, input)));
         plain.iter().chain(mixtures).flat_map(of_mixture).collect()
@@ -71,6 +73,8 @@ pub(crate) struct Sampler {
     /// The words of a single point, and of a pair.
     single: Sequence,
     scrambles: Option<Arc<Scrambles>>,
+    /// The points that each of their points holds.
+    scrambled_points: usize,
     /// Whether a job says in which order the copulas take their members.
     is_in_any_order: bool,
 }
@@ -89,6 +93,7 @@ impl Sampler {
             seed,
             single: Sequence::Random(Counter::Own),
             scrambles: None,
+            scrambled_points: 2,
             is_in_any_order: false,
         }
     }
@@ -99,11 +104,11 @@ impl Sampler {
         Ok(Self { single: Sequence::Net(net.into()), ..self })
     }
 
-    /// With pairs that are the two halves of Sobol' points, in independent scrambles of this many.
-    pub(crate) fn in_scrambles(self, length: u64) -> Result<Self> {
-        let dimensions = 2 * self.inputs.random().len().max(1);
+    /// With two or three `points` that are the parts of one Sobol' point, in independent scrambles of this `length`.
+    pub(crate) fn in_scrambles(self, points: usize, length: u64) -> Result<Self> {
+        let dimensions = points * self.inputs.random().len().max(1);
         let scrambles = Scrambles::new(dimensions, length, Key::new(self.seed, Purpose::Orders))?;
-        Ok(Self { scrambles: Some(scrambles.into()), ..self })
+        Ok(Self { scrambles: Some(scrambles.into()), scrambled_points: points, ..self })
     }
 
     /// With these inputs first in their copulas, in this order, so that the others follow their conditional law.
@@ -157,6 +162,7 @@ impl Sampler {
         let mut points: Vec<Point> = all.into_iter().map(point).collect();
         if let Layout::Mixtures(mixtures) = layout {
             let mixed: Vec<Point> = mixtures.iter().map(|mixture| mixture.of(&points)).collect();
+            points.truncate(2);
             points.extend(mixed);
         }
         points
@@ -171,31 +177,39 @@ impl Sampler {
                 vec![germs]
             }
             Layout::Paired | Layout::Crossed => {
-                let [first, second] = self.write_pair(builder);
+                let [first, second] = [0, 1].map(|point| self.write_one_of_several(builder, point));
                 let kept = first.iter().zip(second).map(|(first, second)| first.or(builder.parameter(0.0), second));
                 let second = kept.collect();
                 if *layout == Layout::Paired { vec![first, second] } else { vec![second] }
             }
-            Layout::Mixtures(_) => self.write_pair(builder).into(),
+            Layout::Mixtures(mixtures) => {
+                let last = mixtures.iter().map(|mixture| mixture.donor).fold(1, usize::max);
+                (0..=last).map(|point| self.write_one_of_several(builder, point)).collect()
+            }
         }
     }
 
-    fn write_pair<'a>(&self, builder: &'a Builder) -> [Vec<Germ<'a>>; 2] {
-        let sequences = match &self.scrambles {
-            Some(scrambles) => [0, 1].map(|half| Sequence::Sobol { scrambles: scrambles.clone(), half }),
-            None => [Counter::FirstOfPair, Counter::SecondOfPair].map(Sequence::Random),
+    /// Point A, B or the third.
+    fn write_one_of_several<'a>(&self, builder: &'a Builder, point: usize) -> Vec<Germ<'a>> {
+        let sequence = match (&self.scrambles, point) {
+            (Some(all), _) => Sequence::Sobol { scrambles: all.clone(), point, points: self.scrambled_points },
+            (None, 0) => Sequence::Random(Counter::FirstOfPair),
+            (None, 1) => Sequence::Random(Counter::SecondOfPair),
+            (None, _) => Sequence::Third,
         };
-        sequences.map(|sequence| self.inputs.write_germs(builder, &sequence))
+        self.inputs.write_germs(builder, &sequence)
     }
 }
 
 impl Mixture {
-    fn of<'a>(&self, pair: &[Point<'a>]) -> Point<'a> {
-        let mut point = pair[self.base].clone();
-        let other = &pair[1 - self.base];
+    /// A third independent point, which only ever gives inputs to others.
+    pub(crate) const THIRD: usize = 2;
+
+    fn of<'a>(&self, points: &[Point<'a>]) -> Point<'a> {
+        let mut point = points[self.base].clone();
         for &input in &self.crossed {
-            point.independent[input] = other.independent[input];
-            point.dependent[input] = other.dependent[input];
+            point.independent[input] = points[self.donor].independent[input];
+            point.dependent[input] = points[self.donor].dependent[input];
         }
         point
     }

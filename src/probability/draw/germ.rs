@@ -1,6 +1,7 @@
 //! The standard variables behind the inputs, before and after the copulas.
 
 use std::f64::consts::FRAC_1_SQRT_2;
+use std::ops::Range;
 use std::sync::Arc;
 
 use crate::math::net::Net;
@@ -23,12 +24,15 @@ pub(crate) struct Germ<'a> {
 #[derive(Debug, Clone)]
 pub(crate) enum Sequence {
     Random(Counter),
+    /// The random words that follow those of a pair's first point.
+    Third,
     /// Sobol' points in the inputs' dimension.
     Net(Arc<Net>),
-    /// Half 0 or 1 of Sobol' points in twice the inputs' dimension.
+    /// One of the points that a Sobol' point in some multiple of the inputs' dimension holds.
     Sobol {
         scrambles: Arc<Scrambles>,
-        half: usize,
+        point: usize,
+        points: usize,
     },
 }
 
@@ -64,15 +68,18 @@ impl Inputs {
     /// a study changes no point.
     pub(crate) fn write_germs<'a>(&self, builder: &'a Builder, sequence: &Sequence) -> Vec<Germ<'a>> {
         let random = self.random();
+        let groups = random.len().div_ceil(4) as u32;
+        let of_groups = |groups: Range<u32>, counter: Counter| {
+            groups.flat_map(|group| builder.write_all(Operation::Words { group, counter }, &[])).collect()
+        };
         let words: Vec<Expression> = match sequence {
-            Sequence::Random(counter) => (0..random.len().div_ceil(4) as u32)
-                .flat_map(|group| builder.write_all(Operation::Words { group, counter: *counter }, &[]))
-                .collect(),
+            Sequence::Random(counter) => of_groups(0..groups, *counter),
+            Sequence::Third => of_groups(groups..2 * groups, Counter::FirstOfPair),
             Sequence::Net(net) => (0..random.len())
                 .map(|dimension| builder.write(Operation::NetWord { net: net.clone(), dimension }, &[]))
                 .collect(),
-            Sequence::Sobol { scrambles, half } => (0..random.len())
-                .map(|word| Operation::SobolWord { scrambles: scrambles.clone(), dimension: 2 * word + half })
+            Sequence::Sobol { scrambles, point, points } => (0..random.len())
+                .map(|word| Operation::SobolWord { scrambles: scrambles.clone(), dimension: points * word + point })
                 .map(|operation| builder.write(operation, &[]))
                 .collect(),
         };

@@ -1,6 +1,7 @@
 //! The sums that the runs of base points leave, and the indices and intervals that follow from them.
 //!
-//! The estimators are those of Saltelli and others (2010), Jansen (1999), Janon and others (2014) and Martinez (2011).
+//! The estimators are those of Saltelli and others (2010), Jansen (1999), Janon and others (2014), Martinez (2011)
+//! and Owen (2013).
 
 use std::str::FromStr;
 
@@ -14,7 +15,7 @@ use crate::sensitivity::estimate::Estimate;
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum SobolEstimator {
-    /// E[B (C − A)] / V, and Jansen's total index. It is the most precise for small indices.
+    /// E[B (C − A)] / V, and Jansen's total index. Of those from two points it is the most precise for small indices.
     #[default]
     Saltelli,
     /// 1 − ½ E(B − C)² / V, and ½ E(A − C)² / V.
@@ -23,6 +24,9 @@ pub enum SobolEstimator {
     Janon,
     /// The correlation of the pair.
     Martinez,
+    /// E[(B − E) (C − A)] / V, where E is B with the input drawn anew, and Jansen's total index. Both factors shrink with the
+    /// input's effect, so a small index keeps its relative precision. It takes one more run for each input.
+    Owen,
 }
 
 impl FromStr for SobolEstimator {
@@ -37,6 +41,7 @@ impl FromStr for SobolEstimator {
                 ("jansen", Self::Jansen),
                 ("janon", Self::Janon),
                 ("martinez", Self::Martinez),
+                ("owen", Self::Owen),
             ],
         )
     }
@@ -45,29 +50,36 @@ impl FromStr for SobolEstimator {
 /// The number of base points; each column's sum; each column's sum of squares; each product's sum.
 pub(super) type Sums = Vec<f64>;
 
-/// The runs of one base point: A, B, each set's C, and each paired set's D.
+/// The runs of one base point: A, B, each set's C, each paired set's D, and for Owen's estimator each set's E.
 #[derive(Debug, Clone)]
 pub(super) struct Columns {
+    estimator: SobolEstimator,
     sets: usize,
     pub paired: Vec<usize>,
-    /// Pairs of columns: A and B; B and each C; A and each C; for each pair of sets, the first's D and the second's C.
+    /// Pairs of columns: A and B; B and each C; A and each C; for each pair of sets, the first's D and the second's C; and
+    /// each E with its C, and with A.
     products: Vec<[usize; 2]>,
+    /// The place of the first product with an E.
+    first_of_third: usize,
 }
 
 impl Columns {
-    pub(super) fn new(sets: usize, paired: Vec<usize>) -> Self {
+    pub(super) fn new(estimator: SobolEstimator, sets: usize, paired: Vec<usize>) -> Self {
         let with_each = |column: usize| (0..sets).map(move |set| [column, 2 + set]);
         let second =
             (0..paired.len()).flat_map(|place| paired[place + 1..].iter().map(move |set| [2 + sets + place, 2 + set]));
-        Self {
-            products: [[0, 1]].into_iter().chain(with_each(1)).chain(with_each(0)).chain(second).collect(),
-            sets,
-            paired,
+        let mut products: Vec<[usize; 2]> =
+            [[0, 1]].into_iter().chain(with_each(1)).chain(with_each(0)).chain(second).collect();
+        let first_of_third = products.len();
+        if estimator == SobolEstimator::Owen {
+            let first_e = 2 + sets + paired.len();
+            products.extend((0..sets).flat_map(|set| [[first_e + set, 2 + set], [first_e + set, 0]]));
         }
+        Self { estimator, sets, paired, products, first_of_third }
     }
 
     pub(super) fn count(&self) -> usize {
-        2 + self.sets + self.paired.len()
+        2 + self.sets + self.paired.len() + (self.products.len() - self.first_of_third) / 2
     }
 
     fn zeros(&self) -> Sums {
@@ -86,7 +98,8 @@ impl Columns {
     }
 
     /// The first-order indices, the total ones and the pairs'.
-    fn indices(&self, estimator: SobolEstimator, sums: &[f64]) -> Vec<f64> {
+    fn indices(&self, sums: &[f64]) -> Vec<f64> {
+        let estimator = self.estimator;
         let columns = self.count();
         let at = |place: usize| sums[place] / sums[0];
         let mean = |column| at(1 + column);
@@ -100,7 +113,7 @@ impl Columns {
             let pooled_mean = 0.5 * (mean(a) + mean(b));
             let pooled_square = 0.5 * (square(a) + square(b));
             match estimator {
-                SobolEstimator::Saltelli => (centred(k) - centred(0)) / variance,
+                SobolEstimator::Saltelli | SobolEstimator::Owen => (centred(k) - centred(0)) / variance,
                 SobolEstimator::Jansen => 1.0 - (pooled_square - product(k)) / variance,
                 SobolEstimator::Janon => (product(k) - pooled_mean.powi(2)) / (pooled_square - pooled_mean.powi(2)),
                 SobolEstimator::Martinez => {
@@ -109,18 +122,28 @@ impl Columns {
                 }
             }
         };
-        let for_total = if estimator == SobolEstimator::Saltelli { SobolEstimator::Jansen } else { estimator };
-        let first = |set: usize| closed(1 + set, estimator);
+        let for_total = match estimator {
+            SobolEstimator::Saltelli | SobolEstimator::Owen => SobolEstimator::Jansen,
+            other => other,
+        };
+        let from_pair = |set: usize| closed(1 + set, estimator);
+        let first = |set: usize| match self.first_of_third + 2 * set {
+            // B C − B A − (E C − E A).
+            k if estimator == SobolEstimator::Owen => {
+                (product(1 + set) - product(0) - (product(k) - product(k + 1))) / variance
+            }
+            _ => from_pair(set),
+        };
         let total = |set: usize| 1.0 - closed(1 + self.sets + set, for_total);
         let second = |k: usize| {
             closed(k, estimator)
-                - first(self.paired[self.products[k][0] - 2 - self.sets])
-                - first(self.products[k][1] - 2)
+                - from_pair(self.paired[self.products[k][0] - 2 - self.sets])
+                - from_pair(self.products[k][1] - 2)
         };
         (0..self.sets)
             .map(first)
             .chain((0..self.sets).map(total))
-            .chain((1 + 2 * self.sets..self.products.len()).map(second))
+            .chain((1 + 2 * self.sets..self.first_of_third).map(second))
             .collect()
     }
 
@@ -128,7 +151,6 @@ impl Columns {
     /// the delta method with its derivatives taken numerically.
     pub(super) fn estimates(
         &self,
-        estimator: SobolEstimator,
         batches: &[Sums],
         bootstrap: Option<usize>,
         seed: u64,
@@ -142,10 +164,10 @@ impl Columns {
         let mut stream = Stream::new(seed, Purpose::Bootstrap);
         let mut resample = || (0..count).fold(self.zeros(), |sums, _| plus(sums, 1.0, &batches[stream.below(count)]));
         let replicas: Vec<Vec<f64>> = match bootstrap {
-            Some(resamples) => (0..resamples).map(|_| self.indices(estimator, &resample())).collect(),
-            None => batches.iter().map(|batch| self.indices(estimator, &plus(whole.clone(), -1.0, batch))).collect(),
+            Some(resamples) => (0..resamples).map(|_| self.indices(&resample())).collect(),
+            None => batches.iter().map(|batch| self.indices(&plus(whole.clone(), -1.0, batch))).collect(),
         };
-        let indices = self.indices(estimator, &whole);
+        let indices = self.indices(&whole);
         if !replicas.iter().flatten().chain(&indices).all(|index| index.is_finite()) {
             return Err(crate::sensitivity::BARELY_VARIES);
         }

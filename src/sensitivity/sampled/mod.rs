@@ -1,6 +1,7 @@
 //! Sobol' indices by pick-freeze, from the runs at A, B and their mixtures (Saltelli and others, 2010).
 //!
 //! A base point is a pair A, B. For each set of inputs, C is A with the set taken from B, and D is B with it taken from A.
+//! Owen's estimator also has E, which is B with the set taken from a third point.
 
 mod estimator;
 
@@ -94,7 +95,7 @@ impl SobolOptions {
         let singles = blocks.sets.iter().filter(|set| are_single(set)).map(|(_, members)| members[0]).collect();
         blocks.sets.retain(|(_, members)| members.iter().any(|input| !inputs.marginal(*input).is_constant()));
         let paired = (0..blocks.sets.len()).filter(|set| self.second_order && are_single(&blocks.sets[*set])).collect();
-        let columns = Columns::new(blocks.sets.len(), paired);
+        let columns = Columns::new(self.estimator, blocks.sets.len(), paired);
         let batches = if self.scrambled { SCRAMBLES } else { BATCHES.min(sampling.samples) };
         let base = if self.scrambled { sampling.samples.next_multiple_of(batches) } else { sampling.samples };
         Ok(SobolDesign {
@@ -159,8 +160,12 @@ impl SobolDesign {
     pub fn points(&self) -> Result<Array2<f64>> {
         self.inputs.check_design_size(usize::try_from(self.runs()).unwrap_or(usize::MAX))?;
         let sampler = Sampler::new(&self.inputs, self.seed);
-        let sampler = if self.options.scrambled { sampler.in_scrambles(self.base / self.batches)? } else { sampler };
-        self.runs_at(&Engine::reference().points(&sampler, &PAIRS, self.base as f64)?, 0..self.base)
+        let sampler = if self.options.scrambled {
+            sampler.in_scrambles(self.independent_points(), self.base / self.batches)?
+        } else {
+            sampler
+        };
+        self.runs_at(&Engine::reference().points(&sampler, &self.independent_layout(), self.base as f64)?, 0..self.base)
     }
 
     /// The indices from one output for each of the [`points`](Self::points), in their order.
@@ -184,27 +189,41 @@ impl SobolDesign {
         self.base * batch / self.batches..self.base * (batch + 1) / self.batches
     }
 
-    /// Each set's C, and then each paired set's D.
-    fn mixtures(&self) -> Vec<Mixture> {
-        let mixture = |base: usize, set: usize| Mixture { base, crossed: self.blocks.sets[set].1.clone() };
-        let paired = self.columns.paired.iter().map(|set| mixture(1, *set));
-        (0..self.blocks.sets.len()).map(|set| mixture(0, set)).chain(paired).collect()
+    /// A and B, and any third point.
+    fn independent_points(&self) -> usize {
+        2 + usize::from(self.options.estimator == SobolEstimator::Owen)
     }
 
-    /// The runs of some base points, from their pairs.
-    fn runs_at(&self, pairs: &Points, bases: Range<u64>) -> Result<Array2<f64>> {
-        let pairs = pairs.get(bases, &[])?;
+    /// The layout that gives just those.
+    fn independent_layout(&self) -> Layout {
+        let third = Mixture { base: 0, donor: Mixture::THIRD, crossed: (0..self.inputs.dimension()).collect() };
+        Layout::Mixtures(vec![third; self.independent_points() - 2])
+    }
+
+    /// Each set's C, each paired set's D, and then any E.
+    fn mixtures(&self) -> Vec<Mixture> {
+        let mixture = |base, donor, set: usize| Mixture { base, donor, crossed: self.blocks.sets[set].1.clone() };
+        let sets = 0..self.blocks.sets.len();
+        let paired = self.columns.paired.iter().map(|set| mixture(1, 0, *set));
+        let of_third =
+            sets.clone().filter(|_| self.independent_points() > 2).map(|set| mixture(1, Mixture::THIRD, set));
+        sets.map(|set| mixture(0, 1, set)).chain(paired).chain(of_third).collect()
+    }
+
+    /// The runs of some base points, from their independent points.
+    fn runs_at(&self, independent: &Points, bases: Range<u64>) -> Result<Array2<f64>> {
+        let drawn = independent.get(bases, &[])?;
         let mixtures = self.mixtures();
         let width = self.inputs.dimension();
-        let mut points = Array2::zeros((pairs.nrows() / 2 * self.columns.count(), width));
+        let mut points = Array2::zeros((drawn.nrows() / self.independent_points() * self.columns.count(), width));
+        let all_drawn = drawn.as_slice().unwrap_or_default().chunks_exact(self.independent_points() * width);
         let all_runs = points.as_slice_mut().unwrap_or_default().chunks_exact_mut(self.columns.count() * width);
-        for (pair, runs) in pairs.as_slice().unwrap_or_default().chunks_exact(2 * width).zip(all_runs) {
-            let halves = [&pair[..width], &pair[width..]];
+        for (drawn, runs) in all_drawn.zip(all_runs) {
             let (plain, mixed) = runs.split_at_mut(2 * width);
-            plain.copy_from_slice(pair);
-            for (run, Mixture { base, crossed }) in mixed.chunks_exact_mut(width).zip(&mixtures) {
-                run.copy_from_slice(halves[*base]);
-                crossed.iter().for_each(|input| run[*input] = halves[1 - base][*input]);
+            plain.copy_from_slice(&drawn[..2 * width]);
+            for (run, Mixture { base, donor, crossed }) in mixed.chunks_exact_mut(width).zip(&mixtures) {
+                run.copy_from_slice(&drawn[base * width..][..width]);
+                crossed.iter().for_each(|input| run[*input] = drawn[donor * width + input]);
             }
         }
         Ok(points)
@@ -233,7 +252,7 @@ impl SobolDesign {
 
     /// The co-moments of each batch, for a model that is not one program with its points.
     fn call_at_points(&self, sampler: &Conditional, empty: &CoMoments) -> Result<Vec<CoMoments>> {
-        let pairs = sampler.points(&PAIRS)?;
+        let pairs = sampler.points(&self.independent_layout())?;
         let step = (HELD_VALUES / (self.columns.count() * self.inputs.dimension())).max(16);
         let of_batch = |batch: u64| {
             let mut moments = empty.clone();
@@ -248,13 +267,7 @@ impl SobolDesign {
     }
 
     fn indices(&self, batches: &[Sums]) -> Result<Sobol> {
-        let found = self.columns.estimates(
-            self.options.estimator,
-            batches,
-            self.options.bootstrap,
-            self.seed,
-            self.confidence,
-        )?;
+        let found = self.columns.estimates(batches, self.options.bootstrap, self.seed, self.confidence)?;
         let (first, rest) = found.split_at(self.blocks.sets.len());
         let (total, pairs) = rest.split_at(self.blocks.sets.len());
         let first = self.of_sets(first);
@@ -323,7 +336,11 @@ impl Engine {
     pub fn sobol(&self, model: &impl Model, options: &SobolOptions, sampling: &Sampling) -> Result<Sobol> {
         let design = options.design(model.inputs(), sampling)?;
         let sampler = Conditional::new(self, model, sampling.seed, design.runs() as f64)?;
-        let sampler = if options.scrambled { sampler.in_scrambles(design.base / design.batches)? } else { sampler };
+        let sampler = if options.scrambled {
+            sampler.in_scrambles(design.independent_points(), design.base / design.batches)?
+        } else {
+            sampler
+        };
         sampler.announced("Sobol' indices", || match model.is_costly() {
             true => design.analyse(ndarray::aview1(&sampler.values_at(design.points()?.view())?)),
             false => design.indices(&design.stream(&sampler)?),

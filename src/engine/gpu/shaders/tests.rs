@@ -41,7 +41,7 @@ fn all_sources() -> Vec<String> {
         programs.push(function.at_given_points());
         let in_net = Sampler::new(&inputs, 0).in_net(1 << 40).unwrap();
         programs.push(in_net.of_function(&Layout::PLAIN, &function, &function.draws()));
-        let scrambled = Sampler::new(&inputs, 0).in_scrambles(5000).unwrap();
+        let scrambled = Sampler::new(&inputs, 0).in_scrambles(2, 5000).unwrap();
         programs.push(scrambled.of_function(&Layout::Mixtures(Vec::new()), &function, &function.draws()));
         programs.push(Sampler::new(&inputs, 0).of_function(&Layout::Paired, &function, &function.draws()));
     }
