@@ -53,6 +53,11 @@ impl Arguments {
         builder.given(self.0.len() - 1)
     }
 
+    /// Each of them, as another program of the same arguments reads it.
+    pub(crate) fn write<'a>(&self, builder: &'a Builder) -> Vec<Expression<'a>> {
+        (0..self.0.len()).map(|place| builder.given(place)).collect()
+    }
+
     pub(crate) fn variable<'a>(&mut self, builder: &'a Builder, input: usize, variable: &Variable) -> Expression<'a> {
         let known = self.0.iter().position(|own| own.input == input && own.variable.as_ref() == Some(variable));
         let place = known.unwrap_or(self.0.len());

@@ -3,21 +3,18 @@
 //! CHTᵢ = √∫ (Qᵢ(p) − Q(p))² dp / |E Y|, where Q is the output's quantile function, and Qᵢ that with input i fixed. The
 //! integral is the mean square difference of two sorted samples.
 
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::NO_VARIANCE;
 use super::description::{Column, Description};
+use super::fixed::{self, MOST_VALUES};
 use super::index::{Problem, SensitivityIndex, Target};
-use crate::engine::{Conditional, Engine, Layout, Model, Sample, Segment};
+use crate::engine::{Conditional, Engine, Model};
 use crate::error::{Error, Result};
 use crate::math::sums;
 use crate::named::Named;
-use crate::probability::{Inputs, Marginal};
+use crate::probability::Inputs;
 use crate::statistics::Sampling;
-
-/// A quantile function comes from at most this many values.
-const MOST_VALUES: u64 = 1 << 20;
 
 /// A mean within this many standard errors of zero may be zero.
 const ZERO: f64 = 4.0;
@@ -50,11 +47,10 @@ impl Engine {
         let size = sampling.samples.min(MOST_VALUES);
         let sampler = Conditional::new(self, model, sampling.seed, size as f64 * inputs.dimension() as f64)?;
         sampler.announced("Chun, Han and Tak's indices", || {
-            let base = quantiles(&sampler.sample(Layout::PLAIN)?, &[], size)?;
+            let base = fixed::sorted(&sampler, size)?;
             let mean = nonzero_mean(&base)?;
             let index = |input: usize| {
-                let sample = sampler.ordered(&[input])?.sample(Layout::Fixed(vec![input]))?;
-                let fixed = quantiles(&sample, &Layout::fixing([central_probability(inputs.marginal(input))]), size)?;
+                let fixed = fixed::sorted_given(&sampler, input, size)?;
                 let moves = fixed.iter().zip(&base).map(|(fixed, base)| (fixed - base) / mean);
                 Ok((inputs.name(input), sums::norm(moves) / (size as f64).sqrt()))
             };
@@ -76,23 +72,6 @@ fn nonzero_mean(values: &[f64]) -> Result<f64> {
     } else {
         Ok(mean)
     }
-}
-
-/// The probability at which an input is fixed: that of its mean, or the middle of the nearest value's step.
-fn central_probability(marginal: &Marginal) -> f64 {
-    let centre = marginal.nearest(marginal.mean());
-    if centre.is_finite() {
-        marginal.cdf(centre) - marginal.atoms().map_or(0.0, |_| 0.5 * marginal.pdf(centre))
-    } else {
-        0.5
-    }
-}
-
-/// The sorted outputs at the first points.
-fn quantiles(sample: &Sample, parameters: &[f64], size: u64) -> Result<Vec<f64>> {
-    let mut values = sample.values(&[Segment { indices: 0..size, parameters: parameters.to_vec() }])?;
-    values.par_sort_unstable_by(f64::total_cmp);
-    Ok(values)
 }
 
 impl SensitivityIndex for ChunHanTak {

@@ -117,6 +117,7 @@ index_table! {
         #[index("regression", place = 7)]      pub regression: Option<Regression>,
         #[index("morris", place = 6)]          pub morris: Option<Morris>,
         #[index("taylor", place = 8)]          pub taylor: Option<Taylor>,
+        #[index("iman-hora", place = 12)]      pub iman_hora: Option<ImanHora>,
     }
 }
 
