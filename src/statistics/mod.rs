@@ -25,8 +25,8 @@ pub use correlation::{Association, Correlation, pseudo_observations};
 pub(crate) use correlation::{kendall_tau, pearson, scaled_ranks};
 pub use density::{Bandwidth, Density, DensityPoint, Kde};
 pub use inference::{
-    Candidate, CopulaFit, CopulaFitOptions, CopulaKind, CopulaMethod, Distribution, InputsFit, LawErrors, MarginalFit,
-    ResampledLaws,
+    Candidate, CopulaFit, CopulaFitOptions, CopulaKind, CopulaMethod, CopulaTest, Distribution, InputsFit, LawErrors,
+    MarginalFit, ResampledLaws,
 };
 pub(crate) use inference::{DEPENDENCE_LEVEL, FEWEST_ROWS, KOLMOGOROV_10};
 pub use part::SamplePart;

@@ -261,6 +261,11 @@ impl Copula {
         self.0.correlate(scores);
     }
 
+    /// The distribution function at these scores, if it has a closed form.
+    pub(crate) fn closed_cdf(&self, scores: &[f64]) -> Option<f64> {
+        self.0.cdf(scores)
+    }
+
     pub(crate) fn ln_pdf(&self, scores: &[f64]) -> f64 {
         self.0.ln_pdf(scores)
     }

@@ -8,6 +8,7 @@ use std::str::FromStr;
 use ndarray::{Array2, ArrayView2};
 use rayon::prelude::*;
 
+use super::copula_test::CopulaTest;
 use super::ranked::{RankedSample, STRONGEST};
 use super::{Candidate, FEWEST_ROWS, Resamples, copula_test};
 use crate::error::{Error, Result, lookup};
@@ -80,6 +81,7 @@ impl FromStr for CopulaMethod {
 pub struct CopulaFitOptions {
     family: Option<CopulaKind>,
     method: CopulaMethod,
+    test: CopulaTest,
 }
 
 /// A copula that was inferred from a sample.
@@ -118,6 +120,11 @@ impl CopulaFitOptions {
         Self { method, ..self }
     }
 
+    /// The test that gives each candidate its p-value.
+    pub fn test(self, test: CopulaTest) -> Self {
+        Self { test, ..self }
+    }
+
     /// Fits to a sample of ten rows or more, of any marginals; only its ranks count.
     pub fn fit(&self, data: ArrayView2<f64>) -> Result<CopulaFit> {
         check_columns(data, FEWEST_ROWS)?;
@@ -149,7 +156,7 @@ impl CopulaFitOptions {
                 .unwrap_or(Error::Overflow { what: "the copula's likelihood".to_owned() }));
         };
         let tested = |(place, fit): (usize, &&Fitted)| {
-            fit.candidate.tested(copula_test::test(fit.family, untied.view(), Resamples::for_place(place)))
+            fit.candidate.tested(self.test.of(fit.family, untied.view(), Resamples::for_place(place)))
         };
         let candidates: Vec<Candidate> = fitted.par_iter().with_max_len(1).enumerate().map(tested).collect();
         Ok(CopulaFit {

@@ -15,6 +15,7 @@ mod resampled;
 use serde::{Deserialize, Serialize};
 
 pub use copula::{CopulaFit, CopulaFitOptions, CopulaKind, CopulaMethod};
+pub use copula_test::CopulaTest;
 pub(crate) use joint::DEPENDENCE_LEVEL;
 pub use joint::InputsFit;
 pub(crate) use marginal::KOLMOGOROV_10;
@@ -62,7 +63,7 @@ pub struct Candidate {
     pub log_likelihood: f64,
     /// The Bayesian information criterion; the least is best.
     pub bic: f64,
-    /// Kolmogorov and Smirnov's distance for a law; Cramér and von Mises' for a copula.
+    /// Kolmogorov and Smirnov's distance for a law; for a copula that of its [`CopulaTest`].
     pub statistic: f64,
     /// The chance of so large a distance if the family is right. It allows for the fitted parameters. It is rough
     /// for all but the best family.

@@ -10,7 +10,7 @@ use crate::study::inputs::Inference;
 use crate::table::Table;
 use crate::text::list;
 
-const FITTED_KEYS: [&str; 3] = ["file", "family", "method"];
+const FITTED_KEYS: [&str; 4] = ["file", "family", "method", "test"];
 
 const STRENGTHS: [&str; 5] = ["spearman", "kendall", "correlation", "theta", "pearson"];
 
@@ -141,6 +141,7 @@ fn fitted(
         .read("family", Node::choice)?
         .into_iter()
         .fold(CopulaFit::options(), |options, family| options.family(family));
-    let fit = options.method(section.read("method", Node::choice)?.unwrap_or_default()).fit(rows.view())?;
+    let options = options.method(section.read("method", Node::choice)?.unwrap_or_default());
+    let fit = options.test(section.read("test", Node::choice)?.unwrap_or_default()).fit(rows.view())?;
     Ok(inference.note_copula(&names, fit, rows.view()))
 }
