@@ -9,6 +9,7 @@ pub(crate) mod lanes;
 pub(crate) mod legendre;
 pub(crate) mod logs;
 pub(crate) mod minimise;
+pub(crate) mod mixture;
 pub(crate) mod net;
 pub(crate) mod normal;
 pub(crate) mod roots;
