@@ -2,7 +2,7 @@
 
 use super::archimedean::{clayton, frank, gumbel};
 use super::kind::Kind;
-use super::{Copula, Parameters, bernstein, empirical, gaussian, independent, student};
+use super::{Copula, Parameters, bernstein, empirical, gaussian, independent, mixture, student};
 use crate::error::{Error, Result};
 
 /// Every family that a study or a stored surrogate can name.
@@ -15,6 +15,7 @@ pub(crate) const KINDS: &[Kind] = &[
     independent::KIND,
     bernstein::KIND,
     empirical::KIND,
+    mixture::KIND,
 ];
 
 impl Copula {

@@ -18,6 +18,7 @@ mod independent;
 mod kind;
 mod kinds;
 mod logit;
+mod mixture;
 mod program;
 mod strength;
 mod student;

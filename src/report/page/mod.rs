@@ -192,7 +192,7 @@ fn law(input: &InputReport) -> String {
         |(key, value)| match value {
             Parameter::Number(number) => Some(format!("{key} {}", rounded(*number, 4))),
             Parameter::List(list) if list.len() <= 4 => Some(format!("{key} {list:?}")),
-            Parameter::Texts(texts) => Some(several(texts)),
+            Parameter::Texts(texts) if key != "prior" => Some(several(texts)),
             _ => None,
         },
     );

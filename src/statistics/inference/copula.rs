@@ -5,14 +5,15 @@
 
 use std::str::FromStr;
 
-use ndarray::{Array2, ArrayView2};
+use ndarray::{Array1, Array2, ArrayView2};
 use rayon::prelude::*;
 
 use super::copula_test::CopulaTest;
 use super::ranked::{RankedSample, STRONGEST};
 use super::{Candidate, FEWEST_ROWS, Resamples, copula_test};
 use crate::error::{Error, Result, lookup};
-use crate::math::minimise;
+use crate::math::mixture::NormalMixture;
+use crate::math::{Tails, minimise, normal};
 use crate::probability::{Copula, CopulaFamily, MAX_BINS};
 use crate::statistics::correlation::{check_columns, pearson};
 
@@ -22,6 +23,8 @@ const MOST_DOF: f64 = 100.0;
 
 /// A search sees at most this many rows.
 const SEARCHED: usize = 20_000;
+
+const MOST_COMPONENTS: usize = 16;
 
 /// A family of copulas that can be fitted.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -36,6 +39,23 @@ pub enum CopulaKind {
     Frank,
     /// The empirical Bernstein copula, which assumes no family and smooths the tails. It is fitted only on request.
     Bernstein,
+    /// The copula of a mixture of up to 16 normal laws, which follows any smooth dependence. It too is fitted only on request.
+    Mixture,
+}
+
+impl CopulaKind {
+    /// The fit of a kind that assumes no family, and has no test.
+    fn flexible_fit(self, data: ArrayView2<f64>) -> Option<Result<Copula>> {
+        match self {
+            Self::Bernstein => Some(bernstein(data)),
+            Self::Mixture => Some(mixture(data)),
+            _ => None,
+        }
+    }
+
+    fn is_flexible(self) -> bool {
+        matches!(self, Self::Bernstein | Self::Mixture)
+    }
 }
 
 const KINDS: &[(&str, CopulaKind)] = &[
@@ -46,6 +66,7 @@ const KINDS: &[(&str, CopulaKind)] = &[
     ("gumbel", CopulaKind::Gumbel),
     ("frank", CopulaKind::Frank),
     ("bernstein", CopulaKind::Bernstein),
+    ("mixture", CopulaKind::Mixture),
 ];
 
 impl FromStr for CopulaKind {
@@ -96,7 +117,7 @@ pub struct CopulaFitOptions {
 pub struct CopulaFit {
     /// The copula.
     pub copula: Copula,
-    /// The families that were tried, the best first; none for a Bernstein copula.
+    /// The families that were tried, the best first; none for a Bernstein copula and a mixture.
     pub candidates: Vec<Candidate>,
     /// Why the copula is doubtful, if it is.
     pub warnings: Vec<String>,
@@ -129,15 +150,15 @@ impl CopulaFitOptions {
     pub fn fit(&self, data: ArrayView2<f64>) -> Result<CopulaFit> {
         check_columns(data, FEWEST_ROWS)?;
         Copula::independent(data.ncols())?;
-        if self.family == Some(CopulaKind::Bernstein) {
-            return Ok(CopulaFit { copula: bernstein(data)?, candidates: Vec::new(), warnings: Vec::new() });
+        if let Some(copula) = self.family.and_then(|family| family.flexible_fit(data)) {
+            return Ok(CopulaFit { copula: copula?, candidates: Vec::new(), warnings: Vec::new() });
         }
         let sample = RankedSample::new(data)?;
         let untied = copula_test::untied(data);
         let kinds = KINDS
             .par_iter()
             .with_max_len(1)
-            .filter(|(_, kind)| self.family.map_or(*kind != CopulaKind::Bernstein, |family| family == *kind));
+            .filter(|(_, kind)| self.family.map_or(!kind.is_flexible(), |family| family == *kind));
         let try_kind = |&(name, kind): &(&str, CopulaKind)| {
             let (family, copula) = estimate(&sample, kind, self.method).map_err(|error| error.about("family", name))?;
             let pairs = data.ncols() * (data.ncols() - 1) / 2;
@@ -177,13 +198,10 @@ struct Fitted {
 
 /// The member of one family that has the rows' Kendall's τ, with no test.
 pub(super) fn refit(data: ArrayView2<f64>, kind: CopulaKind) -> Result<Copula> {
-    if kind == CopulaKind::Bernstein {
-        return bernstein(data);
-    }
-    Ok(estimate(&RankedSample::new(data)?, kind, CopulaMethod::Kendall)?.1)
+    kind.flexible_fit(data).unwrap_or_else(|| Ok(estimate(&RankedSample::new(data)?, kind, CopulaMethod::Kendall)?.1))
 }
 
-fn log_likelihood(copula: &Copula, scores: &Array2<f64>) -> f64 {
+pub(super) fn log_likelihood(copula: &Copula, scores: &Array2<f64>) -> f64 {
     scores.rows().into_iter().map(|row| copula.ln_pdf(&row.to_vec())).sum()
 }
 
@@ -193,7 +211,7 @@ fn estimate(sample: &RankedSample, kind: CopulaKind, method: CopulaMethod) -> Re
     let minus_log_likelihood =
         |copula: Result<Copula>| copula.map_or(f64::INFINITY, |copula| -log_likelihood(&copula, &searched));
     let family = match kind {
-        CopulaKind::Independent | CopulaKind::Bernstein => {
+        CopulaKind::Independent | CopulaKind::Bernstein | CopulaKind::Mixture => {
             return Ok((None, Copula::independent(sample.dimension())?));
         }
         CopulaKind::Gaussian => CopulaFamily::Gaussian,
@@ -233,4 +251,12 @@ fn bernstein(data: ArrayView2<f64>) -> Result<Copula> {
     let shares = copula_test::untied(data.slice(ndarray::s![..rows, ..]));
     let bin = |share: &f64| ((share * (rows + 1) as f64).round() as usize - 1) * bins / rows;
     Copula::bernstein(bins, shares.rows().into_iter().map(|row| (row.iter().map(bin).collect(), 1.0)))
+}
+
+/// The copula of a mixture that is fitted to the ranks' normal scores.
+fn mixture(data: ArrayView2<f64>) -> Result<Copula> {
+    let shares = copula_test::untied(data.slice(ndarray::s![..;data.nrows().div_ceil(SEARCHED), ..]));
+    let scores = shares.mapv_into(|share| normal::quantile(Tails::from_below(share)));
+    let fitted = NormalMixture::fit(scores.view(), Array1::ones(scores.nrows()).view(), MOST_COMPONENTS);
+    Copula::of_mixture(fitted.ok_or_else(|| Error::conflict("one column is a function of the others"))?)
 }
