@@ -16,6 +16,8 @@ const ROUNDING_OF_SPREAD: f64 = 1e-4;
 /// Several steps take a time or a memory of the inputs squared.
 const MOST_INPUTS: usize = 5000;
 
+const IN_TWO_COPULAS: &str = "it is in two copulas; join all their inputs in one";
+
 /// The named inputs of a model and their joint law. Their order is that of the columns in every array of points.
 ///
 /// ```
@@ -61,11 +63,7 @@ impl Inputs {
         for &input in &members {
             let is_taken = self.copulas.iter().any(|(others, _)| others.contains(&input));
             if is_taken || self.marginal(input).is_constant() {
-                let reason = if is_taken {
-                    "it is in two copulas; join all their inputs in one"
-                } else {
-                    "a constant cannot be in a copula"
-                };
+                let reason = if is_taken { IN_TWO_COPULAS } else { "a constant cannot be in a copula" };
                 return Err(Error::conflict(reason).about("input", self.name(input)));
             }
         }
@@ -79,6 +77,18 @@ impl Inputs {
             Some(_) => Err(Error::Duplicate { kind: "input", name }),
             None => Ok(self),
         }
+    }
+
+    /// The same with another's marginals and copulas for the inputs that it has. None of those may be in a copula yet.
+    pub(crate) fn with_laws_of(mut self, other: &Self) -> Result<Self> {
+        for (name, marginal) in other.marginals.iter() {
+            let input = self.position(name)?;
+            if self.copulas.iter().any(|(members, _)| members.contains(&input)) {
+                return Err(Error::conflict(IN_TWO_COPULAS).about("input", name));
+            }
+            Arc::make_mut(&mut self.marginals)[input] = marginal.clone();
+        }
+        other.copulas().try_fold(self, |inputs, (names, copula)| inputs.with_copula(&names, copula.clone()))
     }
 
     /// The same law, with these inputs first in their copulas, in this order. In Rosenblatt's transform an input depends

@@ -6,6 +6,7 @@ mod design;
 mod draw;
 mod imprecise;
 mod inputs;
+mod joint_entropy;
 mod marginal;
 mod parameters;
 mod pbox;

@@ -28,6 +28,7 @@ mod triangular;
 mod truncated;
 mod truncated_exponential;
 mod uniform;
+mod updated;
 mod weibull;
 mod weighted;
 
@@ -37,6 +38,7 @@ pub use handle::Marginal;
 pub(crate) use law::{Map, Shape};
 pub use maxent::MaxEntropy;
 pub(crate) use maxent::gamma_shape;
+pub(super) use maxent::{Node, solve_on};
 pub(super) use student::degrees_of_freedom;
 
 use super::Parameters;
@@ -66,6 +68,7 @@ const FAMILIES: &[Family] = &[
     maxent::FAMILY,
     kernel::FAMILY,
     truncated_exponential::FAMILY,
+    updated::FAMILY,
     constant::FAMILY,
 ];
 

@@ -12,6 +12,9 @@ use crate::text::list;
 
 const FITTED_KEYS: [&str; 4] = ["file", "family", "method", "test"];
 
+const MAXENT: &str = "maxent";
+const MAXENT_KEYS: &[&str] = &["distribution", "lower", "upper", "mean", "std", "cv"];
+
 const STRENGTHS: [&str; 5] = ["spearman", "kendall", "correlation", "theta", "pearson"];
 
 pub(super) fn read(
@@ -45,6 +48,11 @@ pub(super) fn read(
         let about = |error: Error| section.locate(error.about("copula of", &names.join("`, `")));
         let joined =
             Inputs::independent(names.iter().zip(members.iter().map(|input| inputs.marginal(*input).clone())))?;
+        if section.require("type")?.text()? == MAXENT {
+            let law = greatest_entropy(root, &section, &joined).map_err(about)?;
+            inputs = listed.check(inputs.with_laws_of(&law))?;
+            continue;
+        }
         let copula = copula(root, &section, &joined, data, inference).map_err(about)?;
         inputs = listed.check(inputs.with_copula(&names, copula))?;
     }
@@ -61,7 +69,8 @@ fn copula(
     let node = section.require("type")?;
     let only = |keys: &[&str]| section.clone().allow(&[&["type", "inputs"], keys].concat());
     let declared = COPULAS.iter().filter(|kind| !matches!(kind.spelling, Spelling::None));
-    let types: Vec<_> = declared.map(|kind| (kind.name, Some(*kind))).chain([("fitted", None)]).collect();
+    let types: Vec<_> =
+        declared.map(|kind| (kind.name, Some(*kind))).chain([(MAXENT, None), ("fitted", None)]).collect();
     let Some(kind) = node.check(lookup("copula type", node.text()?, &types))? else {
         return fitted(root, &only(&FITTED_KEYS)?, members, data, inference);
     };
@@ -97,6 +106,20 @@ fn copula(
         _ => Strength::Theta(node.number()?),
     };
     node.check(kind.member(members.dimension(), &given, Some(strength)))
+}
+
+/// The members' joint law, which replaces their marginals too.
+fn greatest_entropy(root: &Section, section: &Section, members: &Inputs) -> Result<Inputs> {
+    let pearson = section.clone().allow(&["type", "inputs", "pearson"])?.require("pearson")?;
+    let has_facts = |name: &str| {
+        let own = root.get("inputs")?.section().ok()?.get(name)?.section().ok()?.allow(MAXENT_KEYS).ok()?;
+        own.get("std").or(own.get("cv")).and(own.get("distribution")).filter(|node| node.text() == Ok(MAXENT))
+    };
+    if let Some(name) = members.names().find(|name| has_facts(name).is_none()) {
+        let reason = "it must be a `maxent` law with a `mean`, a `std` and any bounds, and no other fact";
+        return Err(Error::conflict(reason).about("input", name));
+    }
+    pearson.check(members.with_greatest_entropy(pairwise(pearson)?))
 }
 
 fn pairwise(node: Node) -> Result<Pairwise> {

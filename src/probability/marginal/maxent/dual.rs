@@ -23,10 +23,10 @@ const ACCEPTED: f64 = 1e-8;
 const MAX_STEPS: usize = 200;
 
 /// A node of the quadrature of the dual.
-struct Node {
-    ln_weight: f64,
+pub(in crate::probability) struct Node {
+    pub ln_weight: f64,
     /// gⱼ(x) − mⱼ for each known moment.
-    gaps: Vec<f64>,
+    pub gaps: Vec<f64>,
 }
 
 /// `targets` has the mean of each function that is known.
@@ -80,22 +80,29 @@ fn edges(exponent: &Exponent, radius: f64) -> Vec<f64> {
     edges
 }
 
+/// The nodes' probabilities under the law that meets the moments; none if there is no such law.
+pub(in crate::probability) fn solve_on(nodes: &[Node]) -> Option<Vec<f64>> {
+    let exponents = exponents(nodes, &newton(nodes)?);
+    let ln_total = logs::sum(exponents.iter().copied());
+    Some(exponents.into_iter().map(|exponent| libm::exp(exponent - ln_total)).collect())
+}
+
+/// Each node's term of the dual, as its logarithm.
+fn exponents(nodes: &[Node], multipliers: &[f64]) -> Vec<f64> {
+    let exponent = |Node { ln_weight, gaps }: &Node| {
+        ln_weight - gaps.iter().zip(multipliers).map(|(gap, multiplier)| gap * multiplier).sum::<f64>()
+    };
+    nodes.iter().map(exponent).collect()
+}
+
 /// The multipliers at which the dual is least; none if the Hessian is singular or no step descends.
 fn newton(nodes: &[Node]) -> Option<Vec<f64>> {
     let size = nodes.first()?.gaps.len();
-    let exponents = |multipliers: &[f64]| -> Vec<f64> {
-        nodes
-            .iter()
-            .map(|Node { ln_weight, gaps }| {
-                ln_weight - gaps.iter().zip(multipliers).map(|(gap, multiplier)| gap * multiplier).sum::<f64>()
-            })
-            .collect()
-    };
-    let dual = |multipliers: &[f64]| logs::sum(exponents(multipliers).into_iter());
+    let dual = |multipliers: &[f64]| logs::sum(exponents(nodes, multipliers).into_iter());
     let mut multipliers = vec![0.0; size];
     for _ in 0..MAX_STEPS {
         let value = dual(&multipliers);
-        let weights = exponents(&multipliers).into_iter().map(|exponent| libm::exp(exponent - value));
+        let weights = exponents(nodes, &multipliers).into_iter().map(|exponent| libm::exp(exponent - value));
         let (means, covariance) = moments(weights.zip(nodes.iter().map(|node| node.gaps.clone())), size);
         if (0..size).all(|k| means[k].abs() <= CONVERGED * covariance[(k, k)].sqrt()) {
             break;
@@ -114,9 +121,15 @@ fn newton(nodes: &[Node]) -> Option<Vec<f64>> {
 fn moments(nodes: impl Iterator<Item = (f64, Vec<f64>)>, size: usize) -> (Vec<f64>, Mat<f64>) {
     let nodes: Vec<_> = nodes.filter(|(weight, _)| *weight > 0.0).collect();
     let means: Vec<f64> = (0..size).map(|k| nodes.iter().map(|(weight, gaps)| weight * gaps[k]).sum()).collect();
-    let entry = |a: usize, b: usize| {
-        nodes.iter().map(|(weight, gaps)| weight * (gaps[a] - means[a]) * (gaps[b] - means[b])).sum()
-    };
-    let covariance = Mat::from_fn(size, size, entry);
+    let mut lower = vec![0.0; size * size];
+    for (weight, gaps) in &nodes {
+        for (a, row) in lower.chunks_exact_mut(size).enumerate() {
+            let factor = weight * (gaps[a] - means[a]);
+            row.iter_mut()
+                .zip(gaps[..=a].iter().zip(&means))
+                .for_each(|(sum, (gap, mean))| *sum += factor * (gap - mean));
+        }
+    }
+    let covariance = Mat::from_fn(size, size, |a, b| lower[a.max(b) * size + a.min(b)]);
     (means, covariance)
 }

@@ -12,6 +12,7 @@ use super::{Family, Marginal, Parameters, truncated_exponential};
 use crate::error::{Error, Result, finite, positive};
 use crate::math::roots;
 use crate::text::{Number, rounded};
+pub(in crate::probability) use dual::{Node, solve_on};
 use law::{Exponent, Moment};
 
 pub(super) const FAMILY: Family = Family {
@@ -121,6 +122,17 @@ impl MaxEntropy {
             }
             _ => self.solve(lower, upper),
         }
+    }
+
+    /// Checks that it has the facts of a variable in a joint law.
+    pub(in crate::probability) fn check_two_moments(&self) -> Result<()> {
+        let has_more = self.skewness.or(self.kurtosis).or(self.log_mean).is_some() || !self.own.is_empty();
+        if has_more || self.std.is_none() {
+            return Err(Error::conflict(
+                "a joint law of greatest entropy takes a mean, a standard deviation and any bounds",
+            ));
+        }
+        Ok(())
     }
 
     fn looks_normal(&self) -> bool {
