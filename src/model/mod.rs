@@ -1,16 +1,19 @@
-//! The models whose runs a surrogate is fitted to.
+//! The models whose runs a surrogate is fitted to, and any model as a function of standard normal variables.
 
 mod campaign;
 mod closure;
 mod command;
 mod graph;
 mod growth;
+pub(crate) mod noise;
+pub(crate) mod space;
+pub(crate) mod system;
 
 pub(crate) use campaign::{Campaign, Outcomes};
 pub use closure::Closure;
 pub use command::{Command, Launcher, stop_programs};
-pub(crate) use graph::Attempted;
 pub use graph::{Graph, Runs, Step, Structure};
 pub use growth::Growth;
+pub use system::System;
 
 pub use crate::formula::{ConditionalLaw, ConditionalLaws};

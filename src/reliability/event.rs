@@ -3,10 +3,11 @@
 use indexmap::IndexSet;
 use ndarray::{Array1, Array2, ArrayView2, Axis, concatenate};
 
-use super::space::{Space, columns, load_on_host};
 use crate::engine::{Engine, Loaded};
 use crate::error::{Error, Result};
 use crate::formula::{self, Formula, Names};
+use crate::model::System;
+use crate::model::space::{Space, columns, load_on_host};
 use crate::probability::Inputs;
 use crate::program::{Builder, Expression, Logic};
 
@@ -20,6 +21,12 @@ pub(super) struct Event {
     formula: Formula,
     /// The inputs that it could name.
     inputs: usize,
+}
+
+impl System<'_> {
+    pub(super) fn event(&self, condition: &str) -> Result<Event> {
+        Event::parse(condition, self.inputs(), &self.results())
+    }
 }
 
 impl Event {

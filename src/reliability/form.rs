@@ -17,12 +17,12 @@ use super::estimate::Estimate;
 use super::gaussian::{Gaussian, dot};
 use super::limit_state::{LimitState, length};
 use super::mixture::Mixture;
-use super::noise::Noise;
 use super::options::{Goal, Method};
 use super::sampling::{self, Forecast};
-use super::space::columns;
 use crate::error::{Error, Result};
 use crate::math::{Tails, normal};
+use crate::model::noise::Noise;
+use crate::model::space::columns;
 use crate::program::{Builder, Expression};
 
 /// The step over which gradients are differenced, where they are exact and where they are rough.

@@ -13,10 +13,10 @@ use super::design_points::Search;
 use super::gaussian::{Gaussian, effective_size};
 use super::limit_state::LimitState;
 use super::mixture::{Mixture, Weighted};
-use super::noise::Noise;
 use super::sampling::Forecast;
 use crate::error::Result;
 use crate::math::{normal, sums};
+use crate::model::noise::Noise;
 
 /// The shares of the wide law, and of a region's anchor once the region has a fitted law.
 const WIDE_SHARE: f64 = 0.1;

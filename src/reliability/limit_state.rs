@@ -9,10 +9,10 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s};
 
 use super::event::{Condition, Event};
-use super::space::{Space, columns, load_on_host};
 use crate::engine::{Engine, Function, Loaded};
 use crate::error::Result;
 use crate::math::sums;
+use crate::model::space::{Space, columns, load_on_host};
 use crate::program::{Builder, Inequality, Logic, Program};
 
 /// The step of a central difference, and that of a forward one where runs are counted. A program prints only some digits,

@@ -6,11 +6,11 @@ use super::design_points::Search;
 use super::estimate::Estimate;
 use super::limit_state::{LimitState, holds};
 use super::mixture::Mixture;
-use super::noise::Noise;
 use super::options::{Goal, Method};
 use super::sampling::{self, Forecast};
 use super::{form, importance, subset, undefined};
 use crate::error::Result;
+use crate::model::noise::Noise;
 use crate::text::rounded;
 
 /// The plain sample that scales each g and shows whether the event is common.

@@ -7,11 +7,11 @@ use std::ops::Range;
 use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 
 use super::gaussian::{Gaussian, write_square};
-use super::noise::write_words;
-use super::space::{columns, load_on_host};
 use crate::engine::{Engine, Loaded};
 use crate::error::Result;
 use crate::math::sums;
+use crate::model::noise::write_words;
+use crate::model::space::{columns, load_on_host};
 use crate::program::{Builder, Expression, Operation, UNIFORM_WIDTH};
 
 /// e to this power, and its square, fit single precision. A weight that far from the mean decides nothing, or everything.

@@ -15,18 +15,16 @@ mod importance;
 mod limit_state;
 mod methods;
 mod mixture;
-mod noise;
 mod options;
 mod plan;
 mod probability;
 mod result;
 mod sampling;
-mod space;
 mod subset;
-mod system;
 mod undefined;
 
 pub use options::{Method, ReliabilityOptions};
 pub(crate) use plan::check_condition;
 pub use result::{Check, DesignPoint, Probability, Progress};
-pub use system::System;
+
+pub use crate::model::System;

@@ -3,8 +3,8 @@
 use super::event::Event;
 use super::options::{Method, ReliabilityOptions};
 use super::subset;
-use super::system::{Source, System};
 use crate::error::{Error, Result, shape};
+use crate::model::system::{Source, System};
 use crate::probability::Inputs;
 
 /// A costly model gets this many new runs, or that many for each input.

@@ -9,16 +9,16 @@ use super::estimate::{Estimate, Located};
 use super::event::Event;
 use super::fitted::{self, Fitted};
 use super::limit_state::LimitState;
-use super::noise::Noise;
 use super::options::ReliabilityOptions;
 use super::plan::{Plan, about};
 use super::result::{DesignPoint, Probability};
-use super::space::Space;
-use super::system::{Source, System};
 use super::{active, methods};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::math::{Tails, normal};
+use crate::model::noise::Noise;
+use crate::model::space::Space;
+use crate::model::system::{Source, System};
 use crate::named::Named;
 
 /// Below this probability it shows that a table of quantiles ends.

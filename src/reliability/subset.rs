@@ -16,10 +16,10 @@ use rayon::prelude::*;
 
 use super::estimate::{Estimate, log_normal_interval};
 use super::limit_state::LimitState;
-use super::noise::Noise;
 use super::options::{Goal, Method};
 use super::result::Progress;
 use crate::error::{Error, Result};
+use crate::model::noise::Noise;
 use crate::statistics::probability_interval;
 
 /// The states of a chain, and so the inverse of a level's share.

@@ -6,9 +6,9 @@ use ndarray::Array1;
 use super::estimate::Estimate;
 use super::limit_state::{LimitState, nearest_distances};
 use super::mixture::{Mixture, Weighted};
-use super::noise::Noise;
 use super::options::Goal;
 use crate::error::Result;
+use crate::model::noise::Noise;
 use crate::text::rounded;
 
 /// The precision of their probability, and the share of the event's own precision from which it is warned of.

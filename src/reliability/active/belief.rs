@@ -9,10 +9,10 @@ use ndarray::{Array1, Array2, ArrayView2};
 use super::super::event::{Condition, Event};
 use super::super::limit_state::LimitState;
 use super::super::methods;
-use super::super::noise::Noise;
-use super::super::space::Space;
 use crate::engine::{Engine, Sealed};
 use crate::error::Result;
+use crate::model::noise::Noise;
+use crate::model::space::Space;
 use crate::surrogate::Kriging;
 
 pub(super) struct Belief {

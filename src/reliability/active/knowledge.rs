@@ -4,12 +4,12 @@ use ndarray::{Array1, ArrayView1, ArrayView2, Axis, s};
 use rayon::prelude::*;
 
 use super::super::event::{Condition, Event};
-use super::super::noise::Noise;
-use super::super::space::Space;
 use super::belief::Belief;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::model::Outcomes;
+use crate::model::noise::Noise;
+use crate::model::space::Space;
 use crate::probability::Inputs;
 use crate::surrogate::{Kriging, KrigingOptions, SurrogateKernel, Trend};
 

@@ -7,10 +7,8 @@ use ndarray::{Array1, Array2, ArrayView2};
 
 use super::super::estimate::{Estimate, complement_of};
 use super::super::event::Event;
-use super::super::noise::Noise;
 use super::super::options::{Goal, Method};
 use super::super::result::Progress;
-use super::super::space::Space;
 use super::super::{methods, undefined};
 use super::belief::Belief;
 use super::choice::choose;
@@ -21,6 +19,8 @@ use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::math::{Tails, normal};
 use crate::model::Outcomes;
+use crate::model::noise::Noise;
+use crate::model::space::Space;
 use crate::statistics::probability_interval;
 use crate::text::{Number, rounded};
 

@@ -21,15 +21,15 @@ use ndarray::{Array2, ArrayView2, Axis, s};
 
 use super::estimate::Estimate;
 use super::event::Event;
-use super::noise::Noise;
 use super::options::ReliabilityOptions;
-use super::space::Space;
-use super::system::System;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::math::threefry::{Purpose, Stream};
 use crate::math::{Tails, normal};
 use crate::model::Campaign;
+use crate::model::noise::Noise;
+use crate::model::space::Space;
+use crate::model::system::System;
 use crate::probability::Design;
 use learner::{Learner, MOST_RUNS, Wish};
 

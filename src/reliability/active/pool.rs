@@ -4,14 +4,14 @@ use ndarray::{Array1, Array2, Axis};
 
 use super::super::design_points::Search;
 use super::super::mixture::{Mixture, Weighted};
-use super::super::noise::Noise;
-use super::super::space::Space;
 use super::super::{importance, methods};
 use super::belief::{Belief, Judged};
 use super::probes::{FARTHEST, distances_to_runs};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::model::Outcomes;
+use crate::model::noise::Noise;
+use crate::model::space::Space;
 
 pub(super) struct Pool {
     pub points: Array2<f64>,

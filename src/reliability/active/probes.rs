@@ -7,11 +7,11 @@
 use ndarray::{Array1, Array2, ArrayView2, Axis, concatenate};
 
 use super::super::limit_state::{length, nearest_distances};
-use super::super::noise::Noise;
-use super::super::space::Space;
 use crate::error::Result;
 use crate::math::normal::SCORE_LIMIT;
 use crate::model::Outcomes;
+use crate::model::noise::Noise;
+use crate::model::space::Space;
 use crate::probability::Inputs;
 
 /// No run has a variable beyond this.

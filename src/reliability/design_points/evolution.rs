@@ -6,8 +6,8 @@
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
 
 use super::super::limit_state::{LimitState, length};
-use super::super::noise::Noise;
 use crate::error::Result;
+use crate::model::noise::Noise;
 
 const GENERATIONS: usize = 60;
 const FIRST_SPREAD: f64 = 0.6;

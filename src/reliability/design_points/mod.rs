@@ -15,9 +15,9 @@ use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
 
 use super::estimate::Located;
 use super::limit_state::{LimitState, holds, length};
-use super::noise::Noise;
 use crate::error::Result;
 use crate::math::normal;
+use crate::model::noise::Noise;
 pub(super) use nearest::{Nearest, Plane};
 
 const MOST_POINTS: usize = 256;

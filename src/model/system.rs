@@ -1,15 +1,14 @@
-//! What events are about: inputs, and the named results of a model.
+//! What events and measurements are about: inputs, and the named results of a model.
 
 use std::fmt;
 
 use ndarray::{Array2, ArrayView2, Axis, concatenate};
 use rayon::prelude::*;
 
-use super::event::Event;
+use super::graph::{Attempted, Graph, Runs};
 use crate::engine::{Engine, Function, Model, Sealed};
 use crate::error::{Error, Result, shape};
 use crate::formula::BoundLaw;
-use crate::model::{Attempted, Graph, Runs};
 use crate::named::Named;
 use crate::probability::Inputs;
 use crate::surrogate::{Scattered, Surrogates};
@@ -17,18 +16,18 @@ use crate::surrogate::{Scattered, Surrogates};
 /// A thread calls a model with this many points at once.
 const POINTS_A_CALL: usize = 1024;
 
-/// Inputs, and results that events can name. It is made from a [`Graph`], from [`Surrogates`], from [`Inputs`] alone, or by
+/// Inputs, and results that events and measurements can name. It is made from a [`Graph`], from [`Surrogates`], from [`Inputs`] alone, or by
 /// [`System::new`] from any model.
 #[derive(Clone)]
 pub struct System<'a> {
-    pub(super) source: Source<'a>,
-    pub(super) known: Option<&'a Runs>,
+    pub(crate) source: Source<'a>,
+    pub(crate) known: Option<&'a Runs>,
     /// The rows of data behind each law that was inferred.
-    pub(super) rows: Named<usize>,
+    pub(crate) rows: Named<usize>,
 }
 
 #[derive(Clone)]
-pub(super) enum Source<'a> {
+pub(crate) enum Source<'a> {
     Inputs(&'a Inputs),
     Graph(&'a Graph),
     Surrogates(&'a Surrogates),
@@ -57,7 +56,7 @@ impl<'a> System<'a> {
     }
 
     /// The inputs that an event can name.
-    pub(super) fn inputs(&self) -> &'a Inputs {
+    pub(crate) fn inputs(&self) -> &'a Inputs {
         match &self.source {
             Source::Inputs(inputs) => inputs,
             Source::Graph(graph) => graph.inputs(),
@@ -66,7 +65,7 @@ impl<'a> System<'a> {
         }
     }
 
-    pub(super) fn results(&self) -> Vec<String> {
+    pub(crate) fn results(&self) -> Vec<String> {
         match &self.source {
             Source::Inputs(_) => Vec::new(),
             Source::Graph(graph) => graph.results().map(String::from).collect(),
@@ -75,7 +74,7 @@ impl<'a> System<'a> {
         }
     }
 
-    pub(super) fn laws(&self) -> Vec<BoundLaw> {
+    pub(crate) fn laws(&self) -> Vec<BoundLaw> {
         match &self.source {
             Source::Graph(graph) => graph.laws().cloned().collect(),
             Source::Surrogates(surrogates) => surrogates.laws().iter().cloned().collect(),
@@ -84,7 +83,7 @@ impl<'a> System<'a> {
     }
 
     /// Whether any result needs a costly run.
-    pub(super) fn is_costly(&self) -> bool {
+    pub(crate) fn is_costly(&self) -> bool {
         match &self.source {
             Source::Graph(graph) => graph.has_program(),
             Source::Model(model, _) => model.is_costly(),
@@ -92,12 +91,8 @@ impl<'a> System<'a> {
         }
     }
 
-    pub(super) fn event(&self, condition: &str) -> Result<Event> {
-        Event::parse(condition, self.inputs(), &self.results())
-    }
-
     /// What gives the results at these places, in this order.
-    pub(super) fn subsystem(&self, places: &[usize]) -> Result<Subsystem<'a>> {
+    pub(crate) fn subsystem(&self, places: &[usize]) -> Result<Subsystem<'a>> {
         let names = self.results();
         Ok(match &self.source {
             Source::Graph(graph) if !places.is_empty() => {
@@ -146,7 +141,7 @@ impl fmt::Debug for System<'_> {
 }
 
 /// The part of a system that gives some of its results.
-pub(super) enum Subsystem<'a> {
+pub(crate) enum Subsystem<'a> {
     /// For no result.
     Inputs(&'a Inputs),
     Graph(Box<Graph>),
@@ -170,7 +165,7 @@ impl Subsystem<'_> {
     }
 
     /// With any scatters after the system's own.
-    pub(super) fn inputs(&self) -> &Inputs {
+    pub(crate) fn inputs(&self) -> &Inputs {
         match self {
             Self::Inputs(inputs) => inputs,
             Self::Graph(graph) => graph.inputs(),
@@ -179,17 +174,17 @@ impl Subsystem<'_> {
         }
     }
 
-    pub(super) fn is_costly(&self) -> bool {
+    pub(crate) fn is_costly(&self) -> bool {
         self.model().is_some_and(Model::is_costly)
     }
 
     /// The runs that it makes at a time.
-    pub(super) fn jobs(&self) -> usize {
+    pub(crate) fn jobs(&self) -> usize {
         if let Self::Graph(graph) = self { graph.jobs() } else { 1 }
     }
 
     /// The results as a program, if they are written down.
-    pub(super) fn function(&self) -> Result<Option<Function>> {
+    pub(crate) fn function(&self) -> Result<Option<Function>> {
         match self {
             Self::Inputs(_) => Ok(None),
             Self::Graph(graph) => Ok(graph.as_function()),
@@ -205,7 +200,7 @@ impl Subsystem<'_> {
     }
 
     /// The results at these points. A model that is cheap gets them on all threads.
-    pub(super) fn attempt(&self, points: ArrayView2<f64>) -> Result<Attempted> {
+    pub(crate) fn attempt(&self, points: ArrayView2<f64>) -> Result<Attempted> {
         if self.is_costly() || points.nrows() <= POINTS_A_CALL {
             return self.call(points);
         }

@@ -19,18 +19,18 @@ const DIP: f64 = 0.05;
 const FAR: f64 = 40.0;
 
 /// Prepares a program for the searches, whose steps are too small and too many for a device.
-pub(super) fn load_on_host(engine: &Engine, program: &Program) -> Result<Loaded> {
+pub(crate) fn load_on_host(engine: &Engine, program: &Program) -> Result<Loaded> {
     engine.in_double_precision().load("the search for an event", program, HOST_POINTS)
 }
 
 /// The given columns 0, 1 and so on.
-pub(super) fn columns(builder: &Builder, count: usize) -> Vec<Expression<'_>> {
+pub(crate) fn columns(builder: &Builder, count: usize) -> Vec<Expression<'_>> {
     (0..count).map(|column| builder.given(column)).collect()
 }
 
 /// The standard normal space of some inputs. Each input that varies has one variable.
 #[derive(Clone)]
-pub(super) struct Space {
+pub(crate) struct Space {
     pub inputs: Inputs,
     pub dimension: usize,
     laws: Vec<BoundLaw>,
@@ -40,7 +40,7 @@ pub(super) struct Space {
 }
 
 /// A point of a program, at each stage of the transform.
-pub(super) struct Point<'a> {
+pub(crate) struct Point<'a> {
     independent: Vec<Germ<'a>>,
     dependent: Vec<Germ<'a>>,
     /// As a model takes it, with the draws of conditional inputs.
@@ -48,7 +48,7 @@ pub(super) struct Point<'a> {
 }
 
 impl Space {
-    pub(super) fn new(engine: &Engine, inputs: &Inputs, laws: &[BoundLaw]) -> Result<Self> {
+    pub(crate) fn new(engine: &Engine, inputs: &Inputs, laws: &[BoundLaw]) -> Result<Self> {
         let dimension = inputs.random().len();
         let draws = inputs.own_draws();
         let builder = Builder::default();
@@ -58,12 +58,12 @@ impl Space {
     }
 
     /// The point whose u is the program's given columns.
-    pub(super) fn write<'a>(&self, builder: &'a Builder) -> Point<'a> {
+    pub(crate) fn write<'a>(&self, builder: &'a Builder) -> Point<'a> {
         Point::new(builder, &self.inputs, &self.draws, &columns(builder, self.dimension))
     }
 
     /// A point's columns, with each draw replaced by its input's value.
-    pub(super) fn write_values<'a>(&self, columns: &[Expression<'a>]) -> Vec<Expression<'a>> {
+    pub(crate) fn write_values<'a>(&self, columns: &[Expression<'a>]) -> Vec<Expression<'a>> {
         let mut values = columns.to_vec();
         for law in &self.laws {
             values[law.column] = law.write(columns[law.column], |column| values[column]);
@@ -72,19 +72,19 @@ impl Space {
     }
 
     /// The points that a model takes, one for each row of u.
-    pub(super) fn points(&self, scores: ArrayView2<f64>) -> Result<Array2<f64>> {
+    pub(crate) fn points(&self, scores: ArrayView2<f64>) -> Result<Array2<f64>> {
         self.transform.values(scores)
     }
 
     /// Each input's value at one u.
-    pub(super) fn values_at(&self, scores: &[f64]) -> Vec<f64> {
+    pub(crate) fn values_at(&self, scores: &[f64]) -> Vec<f64> {
         let builder = Builder::default();
         let values = self.write_values(&self.write(&builder).columns);
         builder.finish(values).outputs_at(scores)
     }
 
     /// Whether every law is followed to any distance. Tables of quantiles, and copulas, end at a score of 8.5.
-    pub(super) fn has_endless_tails(&self) -> bool {
+    pub(crate) fn has_endless_tails(&self) -> bool {
         let is_endless = |family: &str| matches!(family, "normal" | "lognormal" | "constant");
         self.inputs.is_independent() && self.inputs.marginals().all(|law| is_endless(law.distribution()))
     }
@@ -105,7 +105,7 @@ impl<'a> Point<'a> {
     }
 
     /// A written model's outputs here.
-    pub(super) fn outputs(&self, builder: &'a Builder, function: &Function) -> Vec<Expression<'a>> {
+    pub(crate) fn outputs(&self, builder: &'a Builder, function: &Function) -> Vec<Expression<'a>> {
         if !function.is_fitted {
             return builder.call(&function.at_given_points(), &self.columns);
         }
