@@ -4,6 +4,7 @@ mod copula;
 mod covariance;
 mod design;
 mod draw;
+mod file;
 mod imprecise;
 mod inputs;
 mod joint_entropy;
