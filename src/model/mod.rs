@@ -5,6 +5,7 @@ mod closure;
 mod command;
 mod graph;
 mod growth;
+mod intermediate;
 pub(crate) mod noise;
 pub(crate) mod space;
 pub(crate) mod system;

@@ -76,6 +76,16 @@ impl Space {
         self.transform.values(scores)
     }
 
+    /// The inputs' values at points that a model takes.
+    pub(crate) fn values(&self, engine: &Engine, points: ArrayView2<f64>) -> Result<Array2<f64>> {
+        if self.laws.is_empty() {
+            return Ok(points.to_owned());
+        }
+        let builder = Builder::default();
+        let values = self.write_values(&columns(&builder, self.inputs.dimension()));
+        load_on_host(engine, &builder.finish(values))?.values(points)
+    }
+
     /// Each input's value at one u.
     pub(crate) fn values_at(&self, scores: &[f64]) -> Vec<f64> {
         let builder = Builder::default();

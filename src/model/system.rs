@@ -178,6 +178,12 @@ impl Subsystem<'_> {
         self.model().is_some_and(Model::is_costly)
     }
 
+    /// For work that takes a large sample.
+    pub(crate) fn check_cheap(&self) -> Result<()> {
+        let reason = "this takes far more evaluations than a costly model can give; fit surrogates, and give those";
+        if self.is_costly() { Err(Error::conflict(reason)) } else { Ok(()) }
+    }
+
     /// The runs that it makes at a time.
     pub(crate) fn jobs(&self) -> usize {
         if let Self::Graph(graph) = self { graph.jobs() } else { 1 }

@@ -17,11 +17,12 @@ impl StudyResult {
         files::prepare_folder(folder.as_ref()).and_then(|()| files::prepare_folder(&folder.as_ref().join("plots")))
     }
 
-    /// Writes `results.json`, `report.html`, `indices.csv`, `plots/*.svg` and, if there are surrogates, `surrogate.json`
-    /// into a folder. Each is replaced whole or not at all, and the plots of an earlier result are removed.
+    /// Writes `results.json`, `report.html`, `indices.csv`, `plots/*.svg` and any `surrogate.json`, `posterior.json` and
+    /// `law.json` into a folder. Each is replaced whole or not at all, and the plots of an earlier result are removed.
     pub fn save(&self, folder: impl AsRef<Path>) -> Result<()> {
         let folder = Self::prepare_folder(&folder).map(|()| folder.as_ref())?;
         self.surrogates().iter().try_for_each(|surrogates| surrogates.save(folder.join("surrogate.json")))?;
+        self.law.iter().try_for_each(|own| own.law.save(folder.join("law.json")))?;
         files::write_json(&folder.join("results.json"), self)?;
         files::write(&folder.join("indices.csv"), &self.indices_csv())?;
         let plots = self.plots();

@@ -21,10 +21,6 @@ const MOST_VALUES: u64 = 1 << 24;
 /// An intermediate result's marginal is fitted to this many of its values.
 const FITTED_VALUES: usize = 4000;
 
-/// A fitted marginal is cut at the sample's extreme if it would put this many values beyond. The upper levels may be
-/// undefined there.
-const BEYOND: f64 = 10.0;
-
 /// Dependence alone seldom raises an output's standard deviation by this factor.
 const RUNAWAY: f64 = 2.0;
 
@@ -246,14 +242,5 @@ fn marginal(values: ArrayView1<f64>) -> Result<Marginal> {
     if sums::are_equal(values.iter().copied()) {
         return Marginal::constant(values[0]);
     }
-    let law = MarginalFit::best(&values.iter().copied().take(FITTED_VALUES).collect::<Vec<_>>())?.marginal;
-    let (least, greatest) = sums::range(values.iter().copied());
-    let share = BEYOND / values.len() as f64;
-    let lower = if law.cdf(least) > share { least } else { f64::NEG_INFINITY };
-    let upper = if law.survival(greatest) > share { greatest } else { f64::INFINITY };
-    if law.atoms().is_some() || (lower.is_infinite() && upper.is_infinite()) {
-        Ok(law)
-    } else {
-        law.truncated(lower, upper)
-    }
+    MarginalFit::best(&values.iter().copied().take(FITTED_VALUES).collect::<Vec<_>>())?.marginal.cut_to_sample(values)
 }

@@ -132,6 +132,8 @@ pub(super) struct Analysis {
     pub options: AllOptions,
     pub groups: Groups,
     pub nested: Option<NestedOptions>,
+    /// The results and inputs whose joint law is wanted.
+    pub law_of: Vec<String>,
     /// The number of resamples.
     pub bootstrap: Option<usize>,
 }

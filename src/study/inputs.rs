@@ -162,9 +162,9 @@ impl Inference {
             let inputs: Vec<String> = names.into_iter().map(String::from).collect();
             CopulaReport {
                 kind: copula.family().to_owned(),
-                // An empirical copula's parameters are the whole table.
+                // Their parameters are a whole table.
                 parameters: match copula.family() {
-                    "empirical" => Named::default(),
+                    "empirical" | "mixture" => Named::default(),
                     _ => other_parameters(&copula.parameters()),
                 },
                 kendall: copula.kendall().rows().into_iter().map(|row| row.to_vec()).collect(),

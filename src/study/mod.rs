@@ -10,6 +10,7 @@ mod fitting;
 mod index_table;
 mod indices;
 mod inputs;
+mod law;
 mod moments;
 mod places;
 mod read;
@@ -20,6 +21,7 @@ mod series;
 mod shard;
 mod starter;
 mod subject;
+mod system;
 
 use std::path::Path;
 
@@ -27,6 +29,7 @@ pub use cost::Cost;
 pub use definition::Study;
 pub use index_table::Indices;
 pub use inputs::{CopulaReport, InputReport};
+pub use law::LawReport;
 pub use result::{MomentIntervals, OutputReport, Sampled, SeriesReport, StudyResult};
 pub use shard::Shard;
 pub use starter::TableStudy;

@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::definition::Study;
 use super::index_table::Indices;
 use super::inputs::{CopulaReport, InputReport, with_laws};
+use super::law::LawReport;
 use super::subject::Levels;
 use crate::engine::Backend;
 use crate::files;
@@ -60,6 +61,9 @@ pub struct StudyResult {
     /// Each event's probability.
     #[serde(skip_serializing_if = "Named::is_empty")]
     pub events: Named<Probability>,
+    /// The joint law of the names in `analysis.law_of`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub law: Option<LawReport>,
     /// The folder that keeps the runs, if the model has a program.
     #[serde(skip)]
     pub record: Option<PathBuf>,
@@ -207,6 +211,7 @@ impl StudyResult {
             outputs,
             series: Named::default(),
             events: Named::default(),
+            law: None,
             surrogates,
             evidence: Evidence {
                 text: study.text.clone(),

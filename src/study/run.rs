@@ -168,12 +168,14 @@ impl Study {
             series.push((name.to_owned(), whole));
         }
         let events = self.find_events(engine, surrogates.as_ref(), runs.as_ref(), &mut warnings)?;
+        let law = self.find_law(engine, surrogates.as_ref(), &mut warnings)?;
         // A check that fails is left out or becomes a warning, which must not hide that it was cancelled.
         engine.cancellation().check()?;
         let mut result = StudyResult::new(self, engine.backend(), outputs, surrogates, runs, warnings);
         result.samples = summaries.first().map_or(0, Summary::samples);
         result.series = series.into_iter().collect();
         result.events = events;
+        result.law = law;
         result.data = table.map(|table| table.report().clone());
         Ok(result)
     }

@@ -126,6 +126,11 @@ impl Engine {
 pub(super) fn kernel_law(values: &[f64], warnings: &mut Vec<String>) -> Result<Marginal> {
     let sources = Sources::from_values(values, None);
     let bandwidth = Bandwidth::Silverman.of(|| sources.spread(), |_| sources.clone(), warnings)?;
-    let merged = sources.merged(LAW_SPAN * bandwidth);
+    kernel_law_of_bandwidth(values, bandwidth)
+}
+
+/// The same with any bandwidth.
+pub(super) fn kernel_law_of_bandwidth(values: &[f64], bandwidth: f64) -> Result<Marginal> {
+    let merged = Sources::from_values(values, None).merged(LAW_SPAN * bandwidth);
     Marginal::kernel_estimate(&merged.positions, Some(&merged.weights), bandwidth)
 }

@@ -11,6 +11,7 @@ mod joint;
 mod marginal;
 mod ranked;
 mod resampled;
+mod smoothed;
 
 use serde::{Deserialize, Serialize};
 

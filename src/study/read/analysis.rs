@@ -41,12 +41,14 @@ const POINTS: [(&str, bool); 2] = [("sobol", true), ("random", false)];
 /// All keys of the section.
 pub(super) fn keys() -> Vec<&'static str> {
     let of_indices = OPTION_KEYS.concat().into_iter().filter(|key| !FIRST_KEYS.contains(key));
-    FIRST_KEYS.iter().copied().chain(of_indices).chain(["with_respect_to"]).collect()
+    FIRST_KEYS.iter().copied().chain(of_indices).chain(["with_respect_to", "law_of"]).collect()
 }
 
 /// What the rest of the study says.
 pub(super) struct Context<'a> {
     pub inputs: &'a Inputs,
+    /// The outputs that are in no series.
+    pub outputs: &'a [String],
     /// The names that the model's formulas and programs give.
     pub steps: &'a [String],
     pub graph: Option<&'a Graph>,
@@ -81,6 +83,7 @@ pub(super) fn read(section: &Section, context: &Context) -> Result<Analysis> {
         groups,
         bootstrap: section.read("bootstrap", resamples)?.filter(|resamples| *resamples > 0),
         methods: section.read("indices", |node| node.list(method))?,
+        law_of: section.read("law_of", |node| read_law_of(node, context))?.unwrap_or_default(),
         nested,
     })
 }
@@ -88,6 +91,20 @@ pub(super) fn read(section: &Section, context: &Context) -> Result<Analysis> {
 fn read_quantiles(section: &Section) -> Result<Vec<f64>> {
     let quantile = |node: Node| node.check(probability("a quantile's probability", node.number()?));
     Ok(section.read("quantiles", |node| node.list(quantile))?.unwrap_or_else(|| vec![0.05, 0.5, 0.95]))
+}
+
+fn read_law_of(node: Node, context: &Context) -> Result<Vec<String>> {
+    let results = if context.graph.is_some() { context.steps } else { context.outputs };
+    let known = || context.inputs.names().chain(results.iter().map(String::as_str));
+    let names = node.names_among(known())?;
+    for (place, name) in names.iter().enumerate() {
+        if known().all(|own| own != name) {
+            return Err(node.locate(Error::unknown("name", name, known())));
+        } else if names[..place].contains(name) {
+            return Err(node.locate(Error::Duplicate { kind: "name", name: name.clone() }));
+        }
+    }
+    Ok(names)
 }
 
 /// The options, and the names as inputs.

@@ -4,6 +4,7 @@ mod analysis;
 mod command;
 mod copulas;
 mod data;
+mod earlier;
 mod events;
 mod inputs;
 mod node;
@@ -27,6 +28,7 @@ const KEYS: &[&str] = &[
     "title",
     "seed",
     "inputs",
+    "inputs_from",
     "copula",
     "model",
     "command",
@@ -56,6 +58,7 @@ pub(super) fn study(path: &Path, text: &str, stored: Option<&Inputs>) -> Result<
         return Err(data.locate(Error::conflict("the model and `[data]` both give the runs; keep one")));
     }
     let (mut named, conditional) = inputs::read(&root, &mut inference)?;
+    let earlier = earlier::read(&root, &mut named, &mut inference)?;
     let mut data = root.read("data", |_| data::read(&root, analysis.get("outputs")))?;
     let laws = data.as_mut().map(|(data, _)| data::infer(&root, data, &mut named, stored)).transpose()?.flatten();
     if let Some(laws) = &laws {
@@ -64,11 +67,15 @@ pub(super) fn study(path: &Path, text: &str, stored: Option<&Inputs>) -> Result<
             laws.inputs.names().zip(laws.inputs.marginals()).map(|(name, law)| (name.into(), law.clone().into())),
         );
     }
-    let section = root.get("inputs").or(root.get("data")).map_or_else(|| root.require("inputs"), Ok)?;
+    let section = root
+        .get("inputs")
+        .or(root.get("inputs_from"))
+        .or(root.get("data"))
+        .map_or_else(|| root.require("inputs"), Ok)?;
     let all = section.check(ImpreciseInputs::new(named))?;
     let mut inputs = copulas::read(&root, &all, &conditional, data.as_ref().map(|(data, _)| data), &mut inference)?;
-    for (names, copula) in laws.iter().flat_map(|laws| laws.inputs.copulas()) {
-        inputs = inputs.with_copula(&names, copula.clone())?;
+    for (names, copula) in laws.iter().map(|laws| &laws.inputs).chain(&earlier).flat_map(Inputs::copulas) {
+        inputs = section.check(inputs.with_copula(&names, copula.clone()))?;
     }
     let conditional = inputs::conditional_laws(&root, &inputs, conditional)?;
     let (mut source, mut outputs) = match data {
@@ -103,6 +110,7 @@ pub(super) fn study(path: &Path, text: &str, stored: Option<&Inputs>) -> Result<
     }
     let context = analysis::Context {
         inputs: &inputs,
+        outputs: &outputs,
         steps: &source::step_names(&root)?,
         graph,
         design,
@@ -111,7 +119,7 @@ pub(super) fn study(path: &Path, text: &str, stored: Option<&Inputs>) -> Result<
     };
     let asks_for_surrogate = root.get("design").or(root.get("surrogate")).or(analysis.get("bootstrap")).is_some();
     let is_formula = graph.is_some_and(|graph| !graph.is_costly());
-    Ok(Study {
+    let study = Study {
         prefers_formula: is_formula && !asks_for_surrogate && matches!(fitting, Fitting::Runs(_)),
         text: text.as_str().into(),
         record: path.with_extension("runs"),
@@ -131,5 +139,7 @@ pub(super) fn study(path: &Path, text: &str, stored: Option<&Inputs>) -> Result<
         outputs,
         series,
         events,
-    })
+    };
+    analysis.read("law_of", |node| node.check(study.check_cheap(&study.analysis.law_of)))?;
+    Ok(study)
 }
