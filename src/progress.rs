@@ -15,7 +15,7 @@ pub enum Event<'a> {
     /// A task has come this far. It is over when `done` reaches `total`.
     #[non_exhaustive]
     Progress {
-        /// What is counted: `runs`, `fits` or `samples`.
+        /// What is counted: `runs`, `fits`, `samples` or `stages`.
         task: &'a str,
         /// The count so far.
         done: u64,

@@ -96,7 +96,14 @@ impl Function {
         Self { inputs: inputs.clone(), physical: None, arguments, program, conditioning, is_fitted: true }
     }
 
-    /// The same with all terms of one basis.
+    /// A program whose given columns are the inputs, and of whose rounding nothing is known.
+    pub(crate) fn of_program(inputs: &Inputs, program: Program, is_fitted: bool) -> Self {
+        let arguments = Arguments((0..inputs.dimension()).map(|input| Argument { input, variable: None }).collect());
+        let conditioning = vec![Conditioning::Unknown; program.outputs().len()];
+        Self { inputs: inputs.clone(), physical: None, arguments, program, conditioning, is_fitted }
+    }
+
+    /// Expansions with all terms of one basis.
     pub(super) fn of_basis(basis: &Basis, coefficients: &[Vec<f64>]) -> Self {
         let all = coefficients.iter().map(|coefficients| basis.combination(coefficients));
         Self::of_expansions(basis.inputs(), &all.collect::<Vec<_>>())

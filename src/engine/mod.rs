@@ -20,6 +20,7 @@ mod in_place;
 mod instance;
 mod job;
 mod kernel;
+mod likelihood;
 mod loaded;
 mod model;
 mod pending;

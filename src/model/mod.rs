@@ -9,6 +9,7 @@ mod intermediate;
 pub(crate) mod noise;
 pub(crate) mod space;
 pub(crate) mod system;
+mod with_inputs;
 
 pub(crate) use campaign::{Campaign, Outcomes};
 pub use closure::Closure;
@@ -16,5 +17,6 @@ pub use command::{Command, Launcher, stop_programs};
 pub use graph::{Graph, Runs, Step, Structure};
 pub use growth::Growth;
 pub use system::System;
+pub use with_inputs::WithInputs;
 
 pub use crate::formula::{ConditionalLaw, ConditionalLaws};

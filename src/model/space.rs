@@ -20,7 +20,7 @@ const FAR: f64 = 40.0;
 
 /// Prepares a program for the searches, whose steps are too small and too many for a device.
 pub(crate) fn load_on_host(engine: &Engine, program: &Program) -> Result<Loaded> {
-    engine.in_double_precision().load("the search for an event", program, HOST_POINTS)
+    engine.in_double_precision().load("a search", program, HOST_POINTS)
 }
 
 /// The given columns 0, 1 and so on.

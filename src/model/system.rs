@@ -2,11 +2,13 @@
 
 use std::fmt;
 
+use indexmap::IndexSet;
 use ndarray::{Array2, ArrayView2, Axis, concatenate};
 use rayon::prelude::*;
 
 use super::graph::{Attempted, Graph, Runs};
-use crate::engine::{Engine, Function, Model, Sealed};
+use super::space::load_on_host;
+use crate::engine::{Engine, Function, Loaded, Model, Sealed};
 use crate::error::{Error, Result, shape};
 use crate::formula::BoundLaw;
 use crate::named::Named;
@@ -109,6 +111,27 @@ impl<'a> System<'a> {
             _ => Subsystem::Inputs(self.inputs()),
         })
     }
+
+    /// The same by name. Surrogates have no scatter, and the points of their series can be named.
+    pub(crate) fn without_scatter(&self, names: &[&str]) -> Result<Subsystem<'a>> {
+        if let Source::Surrogates(surrogates) = self.source {
+            let function = surrogates.function_of(names)?;
+            let loaded = load_on_host(&Engine::reference(), &function.program)?;
+            return Ok(Subsystem::Written(Box::new((function, loaded))));
+        }
+        let results: IndexSet<String> = self.results().into_iter().collect();
+        let place = |name: &&str| results.get_index_of(*name).ok_or_else(|| Error::unknown("output", name, &results));
+        self.subsystem(&names.iter().map(place).collect::<Result<Vec<_>>>()?)
+    }
+
+    /// Its outputs that are in no series, unless they need a costly run.
+    pub(crate) fn cheap_outputs(&self) -> Vec<String> {
+        match self.source {
+            Source::Graph(graph) if graph.is_costly() => Vec::new(),
+            Source::Graph(graph) => graph.outputs().map(String::from).collect(),
+            _ => self.results(),
+        }
+    }
 }
 
 impl<'a> From<&'a Inputs> for System<'a> {
@@ -147,6 +170,8 @@ pub(crate) enum Subsystem<'a> {
     Graph(Box<Graph>),
     /// At least one.
     Surrogates(Vec<Scattered<'a>>),
+    /// A function of the inputs themselves, and its program on the host.
+    Written(Box<(Function, Loaded)>),
     Model {
         model: &'a dyn Model,
         outputs: usize,
@@ -157,7 +182,7 @@ pub(crate) enum Subsystem<'a> {
 impl Subsystem<'_> {
     fn model(&self) -> Option<&dyn Model> {
         match self {
-            Self::Inputs(_) => None,
+            Self::Inputs(_) | Self::Written(_) => None,
             Self::Graph(graph) => Some(graph.as_ref()),
             Self::Surrogates(all) => all.first().map(|first| first as &dyn Model),
             Self::Model { model, .. } => Some(*model),
@@ -170,6 +195,7 @@ impl Subsystem<'_> {
             Self::Inputs(inputs) => inputs,
             Self::Graph(graph) => graph.inputs(),
             Self::Surrogates(all) => all[0].inputs(),
+            Self::Written(own) => &own.0.inputs,
             Self::Model { model, .. } => model.inputs(),
         }
     }
@@ -195,10 +221,12 @@ impl Subsystem<'_> {
             Self::Inputs(_) => Ok(None),
             Self::Graph(graph) => Ok(graph.as_function()),
             Self::Surrogates(all) => Sealed::function(&Vec::from_iter(all)).map(Some),
+            Self::Written(own) => Ok(Some(own.0.clone())),
             Self::Model { model, outputs, chosen } => {
                 let Some(mut function) = model.as_function() else { return Ok(None) };
                 let all = function.program.outputs().to_vec();
                 shape("names, one for each of the model's outputs", all.len(), *outputs)?;
+                function.conditioning = chosen.iter().map(|place| function.conditioning[*place]).collect();
                 function.program = function.program.with_outputs(chosen.iter().map(|place| all[*place]).collect());
                 Ok(Some(function))
             }
@@ -220,6 +248,7 @@ impl Subsystem<'_> {
         let outputs = match self {
             Self::Inputs(_) => Array2::zeros((points.nrows(), 0)),
             Self::Graph(graph) => return graph.attempt(points),
+            Self::Written(own) => own.1.values(points)?,
             Self::Surrogates(all) => Engine::reference().evaluate_many(&Vec::from_iter(all), points)?,
             Self::Model { model, outputs, chosen } => {
                 let all = model.evaluate(points)?;

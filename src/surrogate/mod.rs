@@ -3,6 +3,7 @@
 mod any;
 mod assessment;
 mod augmented;
+mod by_name;
 mod columns;
 mod comparison;
 mod coverage;

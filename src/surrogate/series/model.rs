@@ -93,7 +93,11 @@ impl Series {
 
     /// The place of the point with this name.
     pub fn position(&self, output: &str) -> Result<usize> {
-        self.outputs.get_index_of(output).ok_or_else(|| Error::unknown("output", output, self.outputs()))
+        self.place_of(output).ok_or_else(|| Error::unknown("output", output, self.outputs()))
+    }
+
+    pub(in crate::surrogate) fn place_of(&self, output: &str) -> Option<usize> {
+        self.outputs.get_index_of(output)
     }
 
     /// The number of modes.
@@ -184,7 +188,17 @@ impl Series {
         Some(Fit { cv, validation, ..Fit::new("series", &first.solver, first.runs, &self.basis) })
     }
 
-    pub(super) fn runs(&self) -> usize {
+    /// The root mean square residual of a point's runs near a level.
+    pub(in crate::surrogate) fn error_near(&self, place: usize, level: f64) -> f64 {
+        self.points[place].residual_near(level)
+    }
+
+    /// The least and the greatest value of a point's runs.
+    pub(in crate::surrogate) fn reach(&self, place: usize) -> [f64; 2] {
+        self.points[place].reach
+    }
+
+    pub(in crate::surrogate) fn runs(&self) -> usize {
         self.expansions[0].fit().map_or(1, |fit| fit.runs.max(1))
     }
 
@@ -208,8 +222,11 @@ impl Series {
 
     /// Each point in a program, from the scores.
     pub(in crate::surrogate) fn write<'a>(&self, scores: &[Expression<'a>]) -> Vec<Expression<'a>> {
-        let sum = |shape: ArrayView1<f64>| scores[0].builder().write(Operation::Dot(shape.to_vec().into()), scores);
-        self.shapes.rows().into_iter().zip(self.points.iter()).map(|(shape, point)| sum(shape) + point.mean).collect()
+        (0..self.points.len()).map(|place| self.write_point(scores, place)).collect()
+    }
+
+    pub(in crate::surrogate) fn write_point<'a>(&self, scores: &[Expression<'a>], place: usize) -> Expression<'a> {
+        scores[0].builder().write(Operation::Dot(self.shape(place).to_vec().into()), scores) + self.points[place].mean
     }
 
     pub(in crate::surrogate) fn means(&self) -> Array1<f64> {

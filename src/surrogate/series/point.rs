@@ -77,11 +77,22 @@ impl Point {
         self.residuals.iter().chain([&self.std, &self.scatter]).chain(&self.apart).all(|size| *size >= 0.0)
     }
 
+    /// The root mean square residual at the runs of a normal score.
+    fn residual_at(&self, score: f64) -> f64 {
+        let [low, all, high] = self.residuals.map(|own| own.max(self.apart.unwrap_or(0.0)));
+        let of_tail = if score < 0.0 { low } else { high };
+        all + (of_tail.max(all) - all) * (score.abs() / TAIL_SCORE).min(1.0)
+    }
+
+    /// The same near a value.
+    pub(super) fn residual_near(&self, level: f64) -> f64 {
+        self.residual_at(if self.std > 0.0 { (level - self.mean) / self.std } else { 0.0 })
+    }
+
     /// From this many runs.
     pub(super) fn accuracy(&self, runs: usize, beyond: Beyond) -> Accuracy {
-        let [low, all, high] = self.residuals.map(|own| own.max(self.apart.unwrap_or(0.0)));
         let unexplained = self.error().map(|error| error.min(1.0));
-        let of_moment = all / (runs as f64).sqrt();
+        let of_moment = self.residual_at(0.0) / (runs as f64).sqrt();
         let error = |statistic: Statistic| match statistic {
             Statistic::Mean => libm::hypot(of_moment, beyond.share * beyond.mean),
             Statistic::Std => {
@@ -90,8 +101,7 @@ impl Point {
             }
             Statistic::Quantile(place) => {
                 let score = Statistic::score(place);
-                let of_tail = if score < 0.0 { low } else { high };
-                let residual = all + (of_tail.max(all) - all) * (score.abs() / TAIL_SCORE).min(1.0);
+                let residual = self.residual_at(score);
                 // The scatter's shape is a guess, which matters most in the tails.
                 let of_shape =
                     0.25 * (self.scatter / self.std.max(f64::MIN_POSITIVE)) * self.scatter * score.abs().max(1.0);
