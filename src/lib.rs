@@ -12,6 +12,7 @@
 //! | get the distribution, or infer laws | [`statistics`] | [`Engine::propagate`] and its [`Summary`]; [`InputsFit`] |
 //! | rank the inputs | [`sensitivity`] | [`Pce::sobol`]; [`Engine::ancova`], [`Engine::delta`], [`Engine::shapley`] and others |
 //! | get the probability of a rare event | [`reliability`] | [`Engine::probability`] |
+//! | update the inputs from measurements | [`calibration`] | [`Engine::calibrate`] |
 //! | do it all from a file | [`study`], [`report`] | [`Study`] |
 //!
 //! Arrays have one row a point. They are those of the re-exported `ndarray`, whose major version, like those of `rayon`
@@ -29,6 +30,7 @@
 
 pub mod basis;
 pub mod benchmark;
+pub mod calibration;
 pub mod engine;
 pub mod model;
 pub mod probability;
