@@ -19,6 +19,9 @@ pub struct Cost {
     /// The events.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub events: Vec<String>,
+    /// The measurements.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub measurements: Vec<String>,
     /// The programs that each run starts.
     pub programs: Vec<String>,
     /// The runs of the model, or in the table, by their purpose. Those on record are counted too.
@@ -57,6 +60,7 @@ impl Study {
             inputs: self.inputs.random().len(),
             outputs: self.all_outputs().into_iter().map(String::from).collect(),
             events: self.events.conditions.iter().map(|(name, _)| name.clone()).collect(),
+            measurements: self.measurements.iter().map(|own| own.name.clone()).collect(),
             programs: self
                 .graph()
                 .into_iter()
@@ -74,7 +78,7 @@ impl Study {
         let mut runs = Vec::new();
         let mut fitted = 0;
         match &self.source {
-            _ if self.has_only_events() => {}
+            _ if self.has_no_output() => {}
             Source::Absent => return Err(self.places.at(&[], Error::missing("`[model]` or `[data]`"))),
             Source::Data(_) => {
                 let (own, apart) = self.runs(None, table, warnings)?;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::index_table::{AllOptions, Method};
 use super::inputs::Inference;
 use super::places::Places;
+use crate::calibration::Measurement;
 use crate::model::{ConditionalLaws, Graph};
 use crate::probability::{Design, ImpreciseInputs, Inputs};
 use crate::reliability::ReliabilityOptions;
@@ -41,7 +42,7 @@ pub struct Study {
     pub(super) inference: Inference,
     pub(super) source: Source,
     pub(super) design: DesignOptions,
-    /// Those that are in no series; none if the study is about its events alone.
+    /// Those that are in no series; none if the study has only other aims.
     pub(super) outputs: Vec<String>,
     pub(super) series: Vec<SeriesColumns>,
     pub(super) fitting: Fitting,
@@ -54,6 +55,7 @@ pub struct Study {
     pub(super) sampling: Sampling,
     pub(super) analysis: Analysis,
     pub(super) events: Events,
+    pub(super) measurements: Vec<Measurement>,
 }
 
 /// One entry of `analysis.series`.

@@ -11,11 +11,6 @@ use crate::reliability::{Probability, ReliabilityOptions, System};
 use crate::surrogate::{AnySurrogate, Surrogates};
 
 impl Study {
-    /// Whether it analyses no output.
-    pub(super) fn has_only_events(&self) -> bool {
-        self.outputs.is_empty() && self.series.is_empty() && !self.events.conditions.is_empty()
-    }
-
     fn conditions(&self) -> impl Iterator<Item = (&str, &str)> {
         self.events.conditions.iter().map(|(name, text)| (name.as_str(), text.as_str()))
     }

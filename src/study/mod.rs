@@ -13,6 +13,7 @@ mod inputs;
 mod law;
 mod moments;
 mod places;
+mod posterior;
 mod read;
 mod result;
 mod run;
@@ -81,7 +82,7 @@ impl Study {
         if *surrogates.inputs() != self.inputs
             || *surrogates.laws() != self.laws
             || !self.has_surrogate()
-            || self.has_only_events()
+            || self.has_no_output()
         {
             return Err(self.places.at(
                 &[],

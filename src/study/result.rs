@@ -12,6 +12,7 @@ use super::index_table::Indices;
 use super::inputs::{CopulaReport, InputReport, with_laws};
 use super::law::LawReport;
 use super::subject::Levels;
+use crate::calibration::Posterior;
 use crate::engine::Backend;
 use crate::files;
 use crate::model::{Graph, Runs, Structure};
@@ -61,6 +62,9 @@ pub struct StudyResult {
     /// Each event's probability.
     #[serde(skip_serializing_if = "Named::is_empty")]
     pub events: Named<Probability>,
+    /// What the measurements say of the inputs.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub posterior: Option<Posterior>,
     /// The joint law of the names in `analysis.law_of`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub law: Option<LawReport>,
@@ -211,6 +215,7 @@ impl StudyResult {
             outputs,
             series: Named::default(),
             events: Named::default(),
+            posterior: None,
             law: None,
             surrogates,
             evidence: Evidence {

@@ -81,7 +81,7 @@ impl Study {
                 ));
             }
         }
-        if self.loaded.is_some() || self.has_only_events() || (!self.has_surrogate() && self.graph().is_some()) {
+        if self.loaded.is_some() || self.has_no_output() || (!self.has_surrogate() && self.graph().is_some()) {
             let surrogates = self.loaded.clone();
             return Ok((self.clone(), Prepared { surrogates, augmented: Vec::new(), runs: None, table, warnings }));
         }
@@ -168,6 +168,7 @@ impl Study {
             series.push((name.to_owned(), whole));
         }
         let events = self.find_events(engine, surrogates.as_ref(), runs.as_ref(), &mut warnings)?;
+        let posterior = self.find_posterior(engine, surrogates.as_ref(), runs.as_ref(), &mut warnings)?;
         let law = self.find_law(engine, surrogates.as_ref(), &mut warnings)?;
         // A check that fails is left out or becomes a warning, which must not hide that it was cancelled.
         engine.cancellation().check()?;
@@ -175,6 +176,7 @@ impl Study {
         result.samples = summaries.first().map_or(0, Summary::samples);
         result.series = series.into_iter().collect();
         result.events = events;
+        result.posterior = posterior;
         result.law = law;
         result.data = table.map(|table| table.report().clone());
         Ok(result)
@@ -184,6 +186,13 @@ impl Study {
     pub(super) fn model(&self, engine: &Engine) -> Result<Graph> {
         let graph = self.graph().ok_or_else(|| self.places.at(&[], Error::missing("`[model]` or `[data]`")))?;
         Ok(graph.clone().with_record(&self.record).observed_by(engine))
+    }
+
+    /// Whether it is about its events, measurements or `law_of` alone.
+    pub(super) fn has_no_output(&self) -> bool {
+        let has_other_aim =
+            !self.events.conditions.is_empty() || !self.measurements.is_empty() || !self.analysis.law_of.is_empty();
+        self.outputs.is_empty() && self.series.is_empty() && has_other_aim
     }
 
     /// Whether its outputs need a program, or its events may.

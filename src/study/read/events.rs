@@ -50,12 +50,13 @@ pub(super) fn read<'a>(
 /// Whether the study is about its events alone. Where runs are counted, the outputs are analysed only on request.
 pub(super) fn stand_alone(root: &Section, analysis: &Section, events: &Events, graph: Option<&Graph>) -> bool {
     let Some(graph) = graph.filter(|_| !events.conditions.is_empty()) else { return false };
-    let has_section = ["design", "surrogate", "validation"].iter().any(|key| root.get(key).is_some());
+    let has_section = ["design", "surrogate", "validation", "measurements"].iter().any(|key| root.get(key).is_some());
     let is_requested = has_section || analysis.entries.iter().any(|node| node.key != "confidence");
     !is_requested && events.options.counts_runs(&graph.into())
 }
 
-/// Whether it has events, and `outputs = []`.
+/// Whether it has `outputs = []`, and events, measurements or `law_of`.
 pub(super) fn wants_no_output(root: &Section, analysis: &Section) -> Result<bool> {
-    Ok(root.get("events").is_some() && analysis.read("outputs", Node::names)?.is_some_and(|names| names.is_empty()))
+    let has_other_aim = root.get("events").or(root.get("measurements")).or(analysis.get("law_of")).is_some();
+    Ok(has_other_aim && analysis.read("outputs", Node::names)?.is_some_and(|names| names.is_empty()))
 }

@@ -80,7 +80,7 @@ fn conditional_law(entry: Node) -> Result<Option<ConditionalLaw>> {
     Ok(Some(law))
 }
 
-fn marginal(entry: Node, inference: &mut Inference) -> Result<PBox> {
+pub(super) fn marginal(entry: Node, inference: &mut Inference) -> Result<PBox> {
     if !entry.is_section() {
         return Marginal::constant(entry.number()?).map(Into::into);
     }

@@ -7,6 +7,7 @@ mod data;
 mod earlier;
 mod events;
 mod inputs;
+mod measurements;
 mod node;
 mod series;
 mod source;
@@ -22,6 +23,7 @@ use super::places::Places;
 use crate::engine::Model;
 use crate::error::{Error, Result};
 use crate::probability::{ImpreciseInputs, Inputs};
+use measurements::Measurable;
 use node::{Node, Origin, Section};
 
 const KEYS: &[&str] = &[
@@ -39,6 +41,7 @@ const KEYS: &[&str] = &[
     "analysis",
     "events",
     "reliability",
+    "measurements",
 ];
 
 /// `stored` is as for [`data::infer`].
@@ -108,10 +111,14 @@ pub(super) fn study(path: &Path, text: &str, stored: Option<&Inputs>) -> Result<
     if events::stand_alone(&root, &analysis, &events, graph) {
         outputs.clear();
     }
+    let steps = source::step_names(&root)?;
+    let of_table = outputs.iter().chain(series.iter().flat_map(|own| &own.outputs));
+    let results = if graph.is_some() { steps.clone() } else { of_table.cloned().collect() };
+    let measurements = measurements::read(&root, &Measurable { results, series: &series }, &mut inference)?;
     let context = analysis::Context {
         inputs: &inputs,
         outputs: &outputs,
-        steps: &source::step_names(&root)?,
+        steps: &steps,
         graph,
         design,
         surrogate: &expansion,
@@ -139,7 +146,8 @@ pub(super) fn study(path: &Path, text: &str, stored: Option<&Inputs>) -> Result<
         outputs,
         series,
         events,
+        measurements,
     };
     analysis.read("law_of", |node| node.check(study.check_cheap(&study.analysis.law_of)))?;
-    Ok(study)
+    study.check_measurements().map(|()| study)
 }
