@@ -11,7 +11,7 @@ impl fmt::Display for Cost {
         writeln!(f, "The study is valid, and nothing was run.")?;
         let row = |label: &str, text: String| vec![label.to_owned(), text];
         let mut rows = vec![row("inputs", format!("{} that vary", self.inputs))];
-        for (label, names) in [("outputs", &self.outputs), ("events", &self.events)] {
+        for (label, names) in [("outputs", &self.outputs), ("events", &self.events), ("measured", &self.measurements)] {
             rows.extend((!names.is_empty()).then(|| row(label, list(names))));
         }
         rows.extend(self.programs.iter().map(|program| row("program", program.clone())));

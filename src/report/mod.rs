@@ -10,6 +10,7 @@ mod excerpt;
 mod figures;
 mod indices;
 mod page;
+mod posterior;
 mod save;
 mod series;
 mod sheet;

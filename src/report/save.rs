@@ -22,6 +22,7 @@ impl StudyResult {
     pub fn save(&self, folder: impl AsRef<Path>) -> Result<()> {
         let folder = Self::prepare_folder(&folder).map(|()| folder.as_ref())?;
         self.surrogates().iter().try_for_each(|surrogates| surrogates.save(folder.join("surrogate.json")))?;
+        self.posterior.iter().try_for_each(|own| own.save(folder.join("posterior.json")))?;
         self.law.iter().try_for_each(|own| own.law.save(folder.join("law.json")))?;
         files::write_json(&folder.join("results.json"), self)?;
         files::write(&folder.join("indices.csv"), &self.indices_csv())?;
@@ -73,7 +74,9 @@ fn save_plots(folder: &Path, plots: &[Plot]) -> Result<()> {
         let name = path.file_stem().unwrap_or_default().to_string_lossy();
         let has_our_name = name.chars().all(|c| c.is_ascii_lowercase() || c.is_ascii_digit() || c == '-')
             && (name.starts_with(|c: char| c.is_ascii_digit())
-                || ["event-", "series-", "input-", "pair-", "model"].iter().any(|kind| name.starts_with(kind)));
+                || ["event-", "series-", "posterior-", "input-", "pair-", "model"]
+                    .iter()
+                    .any(|kind| name.starts_with(kind)));
         has_our_name
             && path.extension().is_some_and(|ending| ending == "svg")
             && std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()

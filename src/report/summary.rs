@@ -7,12 +7,13 @@ use super::data;
 use super::digits::{Precision, percent, probability, within};
 use super::indices::{self, IMPRECISE};
 use super::sheet::{self, Sheet};
-use super::{events, series};
+use super::{events, posterior, series};
+use crate::calibration::Posterior;
 use crate::probability::Inputs;
 use crate::reliability::Probability;
 use crate::sensitivity::Description;
 use crate::statistics::{Candidate, Density, SampleReport};
-use crate::study::{OutputReport, SeriesReport, StudyResult};
+use crate::study::{InputReport, LawReport, OutputReport, SeriesReport, StudyResult};
 use crate::text::{clipped, rounded, several};
 
 /// The steps in which a density is listed.
@@ -78,8 +79,31 @@ impl fmt::Display for StudyResult {
         )?;
         self.single_outputs().try_for_each(|(name, output)| write_output(f, name, output))?;
         self.series.iter().try_for_each(|(name, series)| write_series(f, name, series, &self.points_of(series)))?;
-        self.events.iter().try_for_each(|(name, event)| write_event(f, name, event, &self.evidence.inputs))
+        self.events.iter().try_for_each(|(name, event)| write_event(f, name, event, &self.evidence.inputs))?;
+        self.posterior.iter().try_for_each(|own| write_posterior(f, own, self.confidence))?;
+        self.law.iter().try_for_each(|own| write_law(f, own))
     }
+}
+
+fn write_posterior(f: &mut fmt::Formatter<'_>, found: &Posterior, confidence: f64) -> fmt::Result {
+    section(f, "posterior", vec![vec![posterior::sentences(found, confidence)]])?;
+    let remarks = posterior::remarks(found).into_iter().map(Vec::from);
+    let remarks = remarks.chain([vec![posterior::UNDER_THE_PRIOR.to_owned()]]).collect();
+    let mut tables = posterior::tables(found, RANKED).into_iter().map(lines).chain([remarks]);
+    tables.try_for_each(|rows| writeln!(f).and_then(|()| write_columns(f, &rows)))
+}
+
+fn write_law(f: &mut fmt::Formatter<'_>, law: &LawReport) -> fmt::Result {
+    let marginal = |(name, own): (&str, &InputReport)| {
+        let moments = format!("mean {}, std {}", within(0.01 * own.std, own.mean), rounded(own.std, 3));
+        vec![clipped(name, NAME), own.distribution.clone(), moments]
+    };
+    let copulas = law.copulas.iter().map(|own| vec!["copula".to_owned(), own.kind.to_string()]);
+    section(
+        f,
+        "the law for the next level, saved as law.json",
+        law.inputs.iter().map(marginal).chain(copulas).collect(),
+    )
 }
 
 fn write_series(

@@ -101,7 +101,7 @@ pub fn the_examples_reports_are_right_and_fit_the_window() {
         let record = tempfile::tempdir().unwrap();
         let (text, _) = check(Study::read(&file).unwrap().with_record(record.path()));
         assert!(
-            (text.contains("driven most by") || text.contains("turns most on"))
+            ["driven most by", "turns most on", "The measurements of"].iter().any(|words| text.contains(words))
                 && text.contains(&std::fs::read_to_string(&file).unwrap().trim().to_owned()),
             "{file:?}"
         );

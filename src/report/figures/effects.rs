@@ -4,13 +4,13 @@ use ndarray::{Array2, ArrayView1, ArrayView2};
 
 use super::axis::Axis;
 use super::chart::{ACCENT, COLOURS, Chart, GREY, INK};
+use super::conditional::{self, Slices};
 use super::plot::{Part, Plot, plot, short, slug, thinned};
 use crate::engine::{Engine, Layout, Model, Sampler};
 use crate::error::Result;
 use crate::math::{normal, sums};
 use crate::probability::Inputs;
 use crate::report::indices::kinds;
-use crate::statistics::Kde;
 use crate::study::{OutputReport, StudyResult};
 
 /// All outputs together get about this many main effects, and each from 2 to 12.
@@ -88,10 +88,10 @@ impl<'a> Probes<'a> {
             .iter()
             .flat_map(|delta| delta.index.ranked())
             .filter_map(|(input, _)| names.iter().position(|own| *own == input));
-        let densities = by_delta
-            .take(self.effects.min(4))
-            .filter_map(|k| conditional_densities(k, names[k], table.column(k), &name, outputs));
-        densities.chain(effects).chain([cobweb(&columns, &name, y, dots)]).collect()
+        let slices =
+            by_delta.take(self.effects.min(4)).filter_map(|k| Slices::new(k, names[k], table.column(k), outputs));
+        let given = conditional::plots(&name, &slices.collect::<Vec<_>>());
+        given.into_iter().chain(effects).chain([cobweb(&columns, &name, y, dots)]).collect()
     }
 
     /// The inputs that vary, by the first index that ranks them, or else by their correlation with the output.
@@ -158,53 +158,6 @@ impl<'a> Probes<'a> {
 fn level_share(level: usize) -> f64 {
     let even = (level as f64 + 0.5) / LEVELS as f64;
     0.5 * (even + normal::tails(5.6 * (even - 0.5)).below) - 0.01 * (1.0 - 2.0 * even)
-}
-
-/// The output's density where one input is in its lowest, middle and highest tenth.
-fn conditional_densities(
-    place: usize,
-    name: &str,
-    x: ArrayView1<f64>,
-    output: &str,
-    y: ArrayView1<f64>,
-) -> Option<Plot> {
-    let mut rows: Vec<usize> = (0..y.len()).collect();
-    let mut sorted = y.to_vec();
-    rows.sort_by(|a, b| x[*a].total_cmp(&x[*b]));
-    sorted.sort_unstable_by(f64::total_cmp);
-    let first = sorted[y.len() / 500];
-    let last = sorted[y.len() - 1 - y.len() / 500];
-    let tenth = y.len() / 10;
-    let name = short(name);
-    let kde = Kde::default().grid((0..=100).map(|k| first + (last - first) * (0.011 * f64::from(k) - 0.05)));
-    let estimate =
-        |rows: &[usize]| Engine::reference().density(&rows.iter().map(|row| y[*row]).collect::<Vec<_>>(), &kde).ok();
-    let whole = estimate(&rows)?;
-    let parts = [0, (y.len() - tenth) / 2, y.len() - tenth].map(|start| estimate(&rows[start..start + tenth]));
-    let heights = Axis::linear(
-        "density",
-        parts.iter().flatten().chain([&whole]).flat_map(|density| density.pdf.iter().copied()).chain([0.0]),
-    );
-    let mut chart = Chart::new(
-        Axis::linear(output, whole.x.iter().copied()),
-        heights,
-        &[("all", GREY), ("lowest tenth", COLOURS[0]), ("middle", COLOURS[1]), ("highest tenth", COLOURS[2])],
-    );
-    let ends = [[whole.x[100], 0.0], [whole.x[0], 0.0]];
-    chart.area(whole.x.iter().zip(&whole.pdf).map(|(x, pdf)| [*x, *pdf]).chain(ends), GREY, 0.35);
-    parts
-        .iter()
-        .zip(COLOURS)
-        .filter_map(|(part, colour)| part.as_ref().zip(Some(colour)))
-        .for_each(|(part, colour)| chart.line(part.x.iter().zip(&part.pdf).map(|(x, pdf)| [*x, *pdf]), colour, 2.0));
-    let caption = "The further these curves lie from the grey whole, the larger the input's δ.";
-    Some(plot(
-        Part::Index("delta"),
-        &format!("given-{}", slug(place, &name)),
-        format!("The density, given {name}"),
-        caption,
-        chart,
-    ))
 }
 
 fn cobweb(columns: &[(&str, ArrayView1<f64>)], output: &str, y: ArrayView1<f64>, lines: &str) -> Plot {

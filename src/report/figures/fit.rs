@@ -1,20 +1,27 @@
 //! Plots that show whether to trust the surrogate.
 
+use ndarray::ArrayView1;
+
 use super::axis::Axis;
 use super::chart::{ACCENT, COLOURS, Chart, GREY, INK};
 use super::plot::{Part, Plot, plot, short, thinned};
+use crate::math::sums;
+use crate::statistics::Density;
 use crate::study::{OutputReport, StudyResult};
 use crate::surrogate::{Fit, Pce};
 use crate::text::rounded;
 
 /// A coefficient below this share of the standard deviation is rounding.
 const LEAST_SHARE: f64 = 1e-16;
+const MOST_BINS: usize = 30;
 
-pub(super) fn plots(result: &StudyResult, name: &str, output: &OutputReport) -> Vec<Plot> {
+pub(super) fn plots(result: &StudyResult, place: usize, name: &str, output: &OutputReport) -> Vec<Plot> {
     let Some((surrogate, fit)) = result.surrogates().and_then(|all| all.get(name).ok()).zip(output.fit.as_ref()) else {
         return Vec::new();
     };
-    [left_out(name, surrogate.left_out(), fit), surrogate.as_expansion().and_then(decay), candidates(fit)]
+    let runs = result.evidence.runs.as_ref().zip(output.density.as_ref());
+    let histogram = runs.and_then(|(runs, density)| histogram(name, runs.y.column(place), density));
+    [left_out(name, surrogate.left_out(), fit), histogram, surrogate.as_expansion().and_then(decay), candidates(fit)]
         .into_iter()
         .flatten()
         .collect()
@@ -39,6 +46,28 @@ fn left_out(name: &str, pairs: &[[f64; 2]], fit: &Fit) -> Option<Plot> {
             chart,
         )
     })
+}
+
+/// The runs' outputs in √N bins, under the density of the whole sample.
+fn histogram(name: &str, runs: ArrayView1<f64>, density: &Density) -> Option<Plot> {
+    let (least, greatest) = sums::range(runs.iter().copied());
+    let bins = runs.len().isqrt().clamp(4, MOST_BINS);
+    let width = Some((greatest - least) / bins as f64).filter(|width| width.is_normal())?;
+    let mut heights = vec![0.0; bins];
+    for value in runs {
+        heights[(((value - least) / width) as usize).min(bins - 1)] += 1.0 / (runs.len() as f64 * width);
+    }
+    let ends = [least - width, greatest + width];
+    let within = density.x.iter().zip(&density.pdf).filter(|(x, _)| (ends[0]..=ends[1]).contains(*x));
+    let curve: Vec<[f64; 2]> = within.map(|(x, pdf)| [*x, *pdf]).collect();
+    let up = Axis::linear("density", heights.iter().chain(curve.iter().map(|[_, pdf]| pdf)).copied().chain([0.0]));
+    let mut chart = Chart::new(Axis::linear(short(name), ends), up, &[("runs", GREY), ("sample", COLOURS[0])]);
+    let edge = |bin: usize| least + width * bin as f64;
+    let steps = heights.iter().enumerate().flat_map(|(bin, height)| [[edge(bin), *height], [edge(bin + 1), *height]]);
+    chart.area(steps.chain([[greatest, 0.0], [least, 0.0]]), GREY, 0.35);
+    chart.line(thinned(curve.into_iter(), 100), COLOURS[0], 2.0);
+    let caption = "They should agree within the bars' noise, if the runs follow the inputs' law.";
+    Some(plot(Part::Fit, "runs", "The runs against the sample", caption, chart))
 }
 
 fn decay(pce: &Pce) -> Option<Plot> {

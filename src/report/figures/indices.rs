@@ -2,6 +2,7 @@
 
 use super::axis::Axis;
 use super::chart::{ACCENT, COLOURS, Chart, GREY, INK};
+use super::fanova;
 use super::plot::{Part, Plot, plot};
 use crate::named::Named;
 use crate::report::indices::{IMPRECISE, NOTABLE_PAIR, kinds, notable_pairs};
@@ -31,6 +32,7 @@ pub(super) fn plots(output: &OutputReport) -> Vec<Plot> {
         };
         plots.extend(kind.scatter.as_ref().map(|own| scatter(kind, own, &names)));
         plots.extend(kind.pairs.and_then(|pairs| heat_map(kind, pairs, &names)));
+        plots.extend(kind.pairs.and_then(|pairs| fanova::plot(kind, pairs, &names)));
         plots.extend(kind.pair_ranges.and_then(|ranges| pair_ranges(kind, ranges)));
         plots
     };

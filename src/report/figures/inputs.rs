@@ -51,31 +51,34 @@ pub(super) fn plots(result: &StudyResult) -> Vec<Plot> {
     let mut pairs = Vec::new();
     for (report, (_, copula)) in result.copulas.iter().zip(inputs.copulas()) {
         let all = (0..report.inputs.len()).flat_map(|b| (0..b).map(move |a| [a, b]));
-        pairs.extend(
-            samples
-                .get(&report.inputs)
-                .into_iter()
-                .flat_map(|data| all.clone().map(move |pair| (report, copula, data, pair))),
-        );
+        pairs.extend(all.map(|pair| (report, copula, samples.get(&report.inputs), pair)));
     }
     pairs.sort_by_key(|(report, .., [a, b])| std::cmp::Reverse((1e9 * report.kendall[*a][*b].abs()) as u64));
     let of_pair = |(number, (report, copula, data, pair))| pair_plots(number, report, copula, data, pair);
     laws.into_iter().flatten().chain(pairs.into_iter().take(PLOTTED_PAIRS).enumerate().flat_map(of_pair)).collect()
 }
 
+/// A copula without data has only its dependogram, from a sample.
 fn pair_plots(
     number: usize,
     report: &CopulaReport,
     copula: &Copula,
-    data: &Array2<f64>,
+    data: Option<&Array2<f64>>,
     pair: [usize; 2],
-) -> [Plot; 2] {
-    let rows: Vec<usize> = thinned(0..data.nrows(), SCATTER).collect();
-    let ranks = scaled_ranks(data.select(Along(0), &rows).select(Along(1), &pair).view());
+) -> Vec<Plot> {
     let names = pair.map(|k| short(&report.inputs[k]));
-    let fitted = copula.select(&pair).and_then(|own| own.sample(4 * SCATTER, 0)).ok();
-    [dependogram(&names, ranks.view()), kendall_plot(&names, ranks.view(), fitted)]
-        .map(|plot| Plot { name: format!("pair-{}-{}", slug(number, &names.join(" ")), plot.name), ..plot })
+    let drawn = copula.select(&pair).and_then(|own| own.sample(4 * SCATTER, 0)).ok();
+    let plots = match (data, drawn) {
+        (Some(data), drawn) => {
+            let rows: Vec<usize> = thinned(0..data.nrows(), SCATTER).collect();
+            let ranks = scaled_ranks(data.select(Along(0), &rows).select(Along(1), &pair).view());
+            vec![dependogram(&names, ranks.view()), kendall_plot(&names, ranks.view(), drawn)]
+        }
+        (None, Some(drawn)) => vec![dependogram(&names, drawn.slice(ndarray::s![..SCATTER, ..]))],
+        (None, None) => Vec::new(),
+    };
+    let named = |plot: Plot| Plot { name: format!("pair-{}-{}", slug(number, &names.join(" ")), plot.name), ..plot };
+    plots.into_iter().map(named).collect()
 }
 
 fn grid(first: f64, last: f64) -> impl DoubleEndedIterator<Item = f64> + Clone {
@@ -146,7 +149,7 @@ fn quantiles(name: &str, law: &Marginal, mut values: Vec<f64>) -> Plot {
     plot(Part::Inputs, "quantiles", format!("{name}: Q-Q plot"), "The law fits where the dots keep to the line.", chart)
 }
 
-fn dependogram([a, b]: &[String; 2], ranks: ArrayView2<f64>) -> Plot {
+pub(super) fn dependogram([a, b]: &[String; 2], ranks: ArrayView2<f64>) -> Plot {
     let axis = |name: &str| Axis::linear(format!("rank of {name}"), [0.0, 1.0]);
     let mut chart = Chart::new(axis(a), axis(b), &[]);
     chart.dots(ranks.rows().into_iter().map(|row| [row[0], row[1]]), COLOURS[0], 4.0);
@@ -154,7 +157,7 @@ fn dependogram([a, b]: &[String; 2], ranks: ArrayView2<f64>) -> Plot {
         Part::Inputs,
         "ranks",
         format!("Dependogram of {a} and {b}"),
-        "Independent inputs would fill the square evenly.",
+        "Independent values would fill the square evenly.",
         chart,
     )
 }

@@ -23,6 +23,7 @@ pub struct Plot {
 /// Where on the page a plot belongs. When room is short, the later parts give way.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(in crate::report) enum Part {
+    Posterior,
     /// By its place among the events.
     Event(usize),
     /// By its place among the series.

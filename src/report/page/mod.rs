@@ -4,6 +4,7 @@ mod answer;
 mod event;
 mod output;
 mod parts;
+mod posterior;
 mod series;
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
@@ -62,7 +63,9 @@ impl StudyResult {
                     (parts::warnings(&self.warnings, WARNINGS))
                     nav { p { @for (place, (own, _)) in self.single_outputs().enumerate().take(count).filter(|_| count <= FEW_OUTPUTS) { a href={ "#output-" (place) } { (name(own)) } " · " } @for (place, (own, _)) in self.events.iter().enumerate().take(FEW_OUTPUTS) { a href={ "#event-" (place) } { (name(own)) } " · " }
                         @for (place, (own, _)) in self.series.iter().enumerate().take(FEW_OUTPUTS) { a href={ "#series-" (place) } { (name(own)) } " · " }
+                        @if self.posterior.is_some() { a href="#posterior" { "Measurements" } " · " }
                         a href="#inputs" { "Inputs" } " · " a href="#repeat" { "To repeat this study" } } }
+                    @if let Some(found) = &self.posterior { (posterior::section(found, &shared.0)) }
                     @for (place, (own, found)) in self.events.iter().enumerate().take(super::figures::PLOTTED_OUTPUTS) {
                         (event::section(place, own, found, &self.evidence.inputs, &shared.0))
                     }
@@ -82,6 +85,7 @@ impl StudyResult {
 
     fn answer(&self) -> Markup {
         html! {
+            @if let Some(found) = &self.posterior { p.answer { (prose(&super::posterior::sentences(found, self.confidence))) } }
             @for (own, event) in self.events.iter().take(INPUTS) {
                 p.answer { (prose(&super::events::sentences(own, event, self.confidence))) }
             }
