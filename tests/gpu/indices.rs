@@ -101,3 +101,14 @@ pub fn delta_does_not_mix_the_back_ends_when_the_device_is_lost(devices: &Device
     found.values().zip(expected.values()).for_each(|(found, expected)| assert_near(*found, *expected, 1e-3));
     assert!(engine.backend().warnings[0].contains("lost"), "{:?}", engine.backend());
 }
+
+pub fn owens_and_imans_indices_agree_with_the_cpu(devices: &Devices) {
+    let model = Graph::new(&inputs(vec![Marginal::lognormal(0.0, 0.3); 3]), [("y", "x1 * x2 + 0.1 * x3")]).unwrap();
+    let sampling = Sampling::new(8192);
+    assert_agree(devices, 1e-4, |engine| {
+        let owen = engine.sobol(&model, &Sobol::options().estimator(askey::SobolEstimator::Owen), &sampling).unwrap();
+        let iman_hora = engine.iman_hora(&model, &sampling).unwrap();
+        let first = ["x1", "x2", "x3"].into_iter().map(|name| (name, owen.first(name).unwrap())).collect();
+        vec![first, iman_hora.share, iman_hora.log_share, iman_hora.upper_ratio]
+    });
+}

@@ -13,6 +13,7 @@ mod known_events;
 mod zoo;
 
 mod application;
+mod calibration;
 mod events;
 mod indices;
 mod traffic;
@@ -134,6 +135,8 @@ fn main() {
         application::rows_that_do_not_fit_and_a_lost_device_are_errors,
         application::a_loss_of_digits_is_told_and_a_bad_name_refused,
         application::a_spawned_job_can_be_awaited,
+        calibration::a_posterior_is_sampled_on_the_device,
+        indices::owens_and_imans_indices_agree_with_the_cpu,
         events::events_are_sampled_on_the_device,
         events::an_edge_that_single_precision_blurs_is_left_to_the_cpu,
         indices::every_order_of_a_copula_runs_on_the_device,

@@ -7,8 +7,13 @@ use askey::{
 use crate::common::*;
 use crate::studies::{assert_warns, run};
 
-const ESTIMATORS: [SobolEstimator; 4] =
-    [SobolEstimator::Saltelli, SobolEstimator::Jansen, SobolEstimator::Janon, SobolEstimator::Martinez];
+const ESTIMATORS: [SobolEstimator; 5] = [
+    SobolEstimator::Saltelli,
+    SobolEstimator::Jansen,
+    SobolEstimator::Janon,
+    SobolEstimator::Martinez,
+    SobolEstimator::Owen,
+];
 const A: [f64; 3] = [0.0, 1.0, 4.5];
 
 fn g_function(offset: f64) -> impl Model {
@@ -293,4 +298,41 @@ fn morris_warns_of_a_rare_value_that_no_level_has() {
         Engine::cpu().morris(&Closure::new(&inputs, |x| 1e3 * x[0] + x[1]), &Morris::options().levels(levels)).unwrap()
     };
     assert!(morris(8).warnings[0].contains("`x1`") && morris(12).warnings.is_empty());
+}
+
+/// In a + ε b (1 + a), with standard normal inputs, b has the first-order variance ε², and the whole is 1 + 2 ε².
+#[test]
+fn owens_estimator_resolves_an_index_of_a_millionth() {
+    let model = Graph::new(&inputs(vec![Marginal::normal(0.0, 1.0); 2]), [("y", "x1 + 1e-3 * x2 * (1 + x1)")]).unwrap();
+    let first = |estimator, seed| {
+        let options = Sobol::options().estimator(estimator);
+        Engine::cpu().sobol(&model, &options, &Sampling::new(20_000).seed(seed)).unwrap().first("x2").unwrap()
+    };
+    (0..5).for_each(|seed| assert_near(first(SobolEstimator::Owen, seed), 1e-6, 1e-7));
+    assert!((0..5).any(|seed| (first(SobolEstimator::Saltelli, seed) - 1e-6).abs() > 1e-6));
+}
+
+/// A product of lognormal factors is lognormal, and so it is with one of them fixed.
+#[test]
+fn iman_and_horas_measures_of_a_product_have_their_closed_form() {
+    let result = run("[inputs]
+        a = { distribution = 'lognormal', log_mean = -9, log_std = 0.3 }
+        b = { distribution = 'lognormal', log_mean = -7, log_std = 0.4 }
+        [model]
+        y = 'a * b'
+        signed = 'log(b) + 7'
+        [analysis]
+        indices = ['iman-hora']")
+    .unwrap();
+    let found = result.outputs.get("y").unwrap().indices.iman_hora.as_ref().unwrap();
+    let mean = (-16.0f64 + 0.125).exp();
+    for (name, own, other) in [("a", 0.3f64, 0.4), ("b", 0.4, 0.3)] {
+        let square = own * own;
+        assert_near(found.index.get(name).unwrap() / mean, square.exp_m1().sqrt(), 0.02);
+        assert_near(*found.share.get(name).unwrap(), square.exp_m1() / 0.25f64.exp_m1(), 0.04);
+        assert_near(*found.log_share.get(name).unwrap(), square / 0.25, 0.02);
+        assert_near(*found.upper_ratio.get(name).unwrap(), (0.5 * square + 1.644_854 * (other - 0.5)).exp(), 0.03);
+        assert_near(*found.lower_ratio.get(name).unwrap(), (0.5 * square - 1.644_854 * (other - 0.5)).exp(), 0.04);
+    }
+    assert_warns(&result, "not always positive");
 }

@@ -343,3 +343,20 @@ fn a_decorrelated_surrogate_has_the_indices_of_its_physical_inputs() {
     assert_near(*sobol.first.get("pair").unwrap(), 7.0 / 8.0, 0.01);
     assert_near(*sobol.total.get("c").unwrap(), 1.0 / 8.0, 0.01);
 }
+
+/// With the correlation ½ between a and b, a + 2 b + a c has the variance 8. The components with a are a + a c.
+#[test]
+fn ancovas_total_splits_into_its_variance_and_its_covariance() {
+    let law = "{ distribution = 'normal', mean = 0, std = 1 }";
+    let result = crate::studies::run(&format!(
+        "[inputs]\na = {law}\nb = {law}\nc = {law}\n[[copula]]\ntype = 'gaussian'\ninputs = ['a', 'b']\ncorrelation = 0.5\n\
+         [model]\ny = 'a + 2 * b + a * c'"
+    ));
+    let ancova = result.unwrap().outputs.get("y").unwrap().indices.ancova.clone().unwrap();
+    for (name, variance, covariance) in [("a", 2.0, 1.0), ("b", 4.0, 1.0), ("c", 1.0, 0.0)] {
+        let parts = [&ancova.total_uncorrelated, &ancova.total_correlated].map(|own| *own.get(name).unwrap());
+        assert_near(parts[0], variance / 8.0, 0.01);
+        assert_near(parts[1], covariance / 8.0, 0.01);
+        assert_near(parts[0] + parts[1], *ancova.total.get(name).unwrap(), 1e-9);
+    }
+}

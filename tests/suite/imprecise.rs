@@ -179,3 +179,27 @@ fn a_study_takes_intervals_with_a_table_and_names_what_it_refuses() {
     assert!((lower - 0.2).abs() < 1e-9 && (upper - 9.0 / 13.0).abs() < 1e-9);
     assert_refused(from_table("4.5,1,5.5"), &["line 42", "outside the input's support [1, 4]"]);
 }
+
+/// For a b + c with normal inputs of the means μ, 1 and 0 and the deviations 1, σ and 1, the variances are 1 of a, μ² σ² of
+/// b, σ² of the pair, and 1 of c.
+#[test]
+fn the_bounds_of_a_pair_and_of_a_group_are_at_their_corners() {
+    let result = run("[inputs]
+        a = { distribution = 'normal', mean = [1, 2], std = 1 }
+        b = { distribution = 'normal', mean = 1, std = [0.5, 1] }
+        c = { distribution = 'normal', mean = 0, std = 1 }
+        [model]
+        y = 'a * b + c'
+        [analysis]
+        groups = { both = ['a', 'b'] }")
+    .unwrap();
+    let bounds = result.outputs.get("y").unwrap().imprecise.as_ref().unwrap();
+    let pair = bounds.second.get("a,b").unwrap();
+    assert_near(pair[0], 0.25 / 3.25, 1e-3);
+    assert_near(pair[1], 1.0 / 4.0, 1e-3);
+    for group in [&bounds.first, &bounds.total].map(|own| own.get("both").unwrap()) {
+        assert_near(group[0], 1.5 / 2.5, 1e-3);
+        assert_near(group[1], 6.0 / 7.0, 1e-3);
+    }
+    assert!(result.indices_csv().contains("imprecise.second.least"));
+}

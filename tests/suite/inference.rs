@@ -213,3 +213,45 @@ fn a_study_infers_what_it_does_not_declare() {
     let fitted = "[inputs]\nx = { distribution = \"fitted\", file = \"runs.csv\", column = \"a\" }\n[model]\nz = \"x\"";
     assert_refused(run_with_table(fitted, &format!("a\n{}", "2\n".repeat(20))), &["line 2", "input `x`", "constant"]);
 }
+
+#[test]
+fn kolmogorov_and_smirnovs_test_of_a_copula_has_its_plain_statistic_and_some_power() {
+    let data = askey::Copula::clayton(2, 4.0).unwrap().sample(400, 2).unwrap();
+    let test = |family| {
+        let options = CopulaFit::options().family(family).test(askey::statistics::CopulaTest::KolmogorovSmirnov);
+        options.fit(data.view()).unwrap().candidates.remove(0)
+    };
+    let ranks = askey::pseudo_observations(data.view()).unwrap();
+    let gap = |own: askey::ndarray::ArrayView1<f64>| {
+        let below = ranks.rows().into_iter().filter(|row| row[0] <= own[0] && row[1] <= own[1]).count();
+        (below as f64 / 400.0 - own[0] * own[1]).abs()
+    };
+    assert_near(
+        test(CopulaKind::Independent).statistic,
+        20.0 * ranks.rows().into_iter().map(gap).fold(0.0, f64::max),
+        1e-9,
+    );
+    assert!(test(CopulaKind::Clayton).p_value > 0.05 && test(CopulaKind::Gumbel).p_value < 0.02);
+}
+
+/// No family follows a parabola. For a standard normal x, P(|x| > 1 and x² + ε > 1) is nearly P(|x| > 1).
+#[test]
+fn a_mixture_copula_follows_a_parabola_and_has_uniform_margins() {
+    let mut random = Random(4);
+    let mut data = askey::ndarray::Array2::zeros((3000, 2));
+    for mut row in data.rows_mut() {
+        row[0] = random.normal();
+        row[1] = row[0] * row[0] + 0.2 * random.normal();
+    }
+    let copula = CopulaFit::options().family(CopulaKind::Mixture).fit(data.view()).unwrap().copula;
+    let share = |points: &askey::ndarray::Array2<f64>, holds: &dyn Fn(f64, f64) -> bool| {
+        points.rows().into_iter().filter(|row| holds(row[0], row[1])).count() as f64 / points.nrows() as f64
+    };
+    let drawn = copula.sample(40_000, 1).unwrap();
+    let corners = |u: f64, v: f64| (u - 0.5).abs() > 0.35 && v > 0.7;
+    assert_near(share(&drawn, &corners), share(&askey::pseudo_observations(data.view()).unwrap(), &corners), 0.015);
+    for level in [0.05, 0.3, 0.9] {
+        assert_near(share(&drawn, &|u, _| u < level), level, 0.008);
+        assert_near(share(&drawn, &|_, v| v < level), level, 0.008);
+    }
+}

@@ -13,6 +13,7 @@ mod solver;
 #[path = "../common/zoo.rs"]
 mod zoo;
 
+mod calibration;
 mod categories;
 mod classical;
 #[cfg(feature = "cli")]
@@ -24,6 +25,7 @@ mod designs;
 mod embedding;
 mod engine;
 mod events;
+mod handed_on;
 mod imprecise;
 mod inference;
 mod kernels;
@@ -35,6 +37,7 @@ mod limits;
 mod manual;
 mod marginals;
 mod nested;
+mod plots;
 #[cfg(all(unix, feature = "cli"))]
 mod programs;
 mod projection;

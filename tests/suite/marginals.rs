@@ -309,3 +309,41 @@ fn a_shift_moves_a_law_before_it_is_truncated() {
         assert_eq!(serde_json::from_str::<serde_json::Value>(&stored).unwrap()["version"], 2);
     }
 }
+
+/// The reference is exp(Σ λ g) on a grid of the square, with the multipliers from plain gradient descent on the dual.
+#[test]
+fn a_joint_law_of_greatest_entropy_agrees_with_a_grid() {
+    let middles = || (0..40).map(|k| (f64::from(k) + 0.5) / 40.0);
+    let grid: Vec<[f64; 2]> = middles().flat_map(|x| middles().map(move |y| [x, y])).collect();
+    let gaps = |[x, y]: &[f64; 2]| {
+        let [s, t] = [(x - 0.3) / 0.2, (y - 0.4) / 0.25];
+        [s, t, s * s - 1.0, t * t - 1.0, s * t + 0.5]
+    };
+    let mut weights = vec![1.0 / grid.len() as f64; grid.len()];
+    for _ in 0..4000 {
+        let slopes: [f64; 5] = std::array::from_fn(|k| grid.iter().zip(&weights).map(|(at, w)| w * gaps(at)[k]).sum());
+        for (at, weight) in grid.iter().zip(&mut weights) {
+            *weight *= (-0.05 * gaps(at).iter().zip(slopes).map(|(gap, slope)| gap * slope).sum::<f64>()).exp();
+        }
+        let total: f64 = weights.iter().sum();
+        weights.iter_mut().for_each(|weight| *weight /= total);
+    }
+    let text = "[inputs]
+        x = { distribution = 'maxent', lower = 0, upper = 1, mean = 0.3, std = 0.2 }
+        y = { distribution = 'maxent', lower = 0, upper = 1, mean = 0.4, std = 0.25 }
+        [[copula]]
+        type = 'maxent'
+        inputs = ['x', 'y']
+        pearson = -0.5";
+    let study = askey::Study::parse("s.toml", text).unwrap();
+    let sampling = askey::Sampling::new(1 << 16).scrambled_points(true);
+    let points = askey::Engine::cpu().sample_with(study.inputs(), &sampling).unwrap();
+    let facts: [fn(f64, f64) -> f64; 4] =
+        [|x, y| x * y, |x, y| x * x * y, |x, y| f64::from(x < 0.2 && y < 0.2), |x, y| f64::from(x > 0.5 && y > 0.5)];
+    for fact in facts {
+        let expected: f64 = grid.iter().zip(&weights).map(|([x, y], weight)| weight * fact(*x, *y)).sum();
+        assert_near(points.rows().into_iter().map(|row| fact(row[0], row[1])).sum::<f64>() / 65536.0, expected, 2e-3);
+    }
+    let error = askey::Study::parse("s.toml", &text.replace("-0.5", "-0.999")).unwrap_err().to_string();
+    assert!(error.contains("weaken") && error.contains("line 7"), "{error}");
+}

@@ -56,6 +56,7 @@ fn the_results_fields_are_the_listed_ones() {
         format!("{study}indices = {indices}\n[[copula]]\ntype = 'gaussian'\ninputs = ['n_a', 'n_b']\nspearman = 0.3"),
         format!("{study}[events]\nn_e = 'n_y > 12'"),
         format!("{study}outputs = ['n_c', 'n_y']\nseries = {{ n_s = 'n_*' }}"),
+        format!("{study}law_of = ['n_c', 'n_b']\n[measurements]\nn_y = [1.0, 1.1, 0.8]"),
         format!("{study}bootstrap = 20\n[surrogate]\nsolver = 'ols'\ndegree = 3"),
         format!("{study}[surrogate]\ntype = 'kriging'"),
         format!("{study}[surrogate]\ntype = 'svr'"),
