@@ -31,6 +31,9 @@
 pub mod basis;
 pub mod benchmark;
 pub mod calibration;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 pub mod engine;
 pub mod model;
 pub mod probability;

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use crate::sources::Sources;
 
 const LAYERS: &str = "text error key named progress files math program probability formula basis engine statistics \
-                      surrogate model sensitivity reliability calibration table benchmark study report lib";
+                      surrogate model sensitivity reliability calibration table benchmark study report cli lib";
 
 type Imports<'a> = BTreeMap<&'a str, BTreeSet<&'a str>>;
 

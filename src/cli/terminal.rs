@@ -5,9 +5,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use askey::Error;
-use askey::engine::Event;
 use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::error::Error;
+use crate::progress::Event;
+use crate::report::printable;
 
 static QUIET: AtomicBool = AtomicBool::new(false);
 
@@ -34,7 +36,7 @@ pub fn tell(label: &str, message: &str) {
     let colour =
         [("error", 31), ("warning", 33)].iter().find(|(known, _)| *known == label).map_or(36, |(_, colour)| *colour);
     let label = if has_colour { format!("\x1b[1;{colour}m{label}\x1b[0m") } else { label.to_owned() };
-    _ = writeln!(stderr(), "{label}: {}", askey::report::printable(message));
+    _ = writeln!(stderr(), "{label}: {}", printable(message));
 }
 
 pub fn note(message: &str) {

@@ -2,18 +2,19 @@
 
 use std::path::{Path, PathBuf};
 
-use askey::engine::{Kernel, Precision};
-use askey::statistics::Bandwidth;
-use askey::study::TableStudy;
-use askey::surrogate::Language;
-use askey::{Engine, Study, Table};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use crate::Failure;
+use super::failure::Failure;
+use crate::engine::{Engine, Kernel, Precision};
+use crate::error::Result;
+use crate::statistics::Bandwidth;
+use crate::study::{Study, TableStudy};
+use crate::surrogate::Language;
+use crate::table::Table;
 
 /// Uncertainty quantification with polynomial chaos expansions.
 #[derive(Debug, Parser)]
-#[command(version, after_help = "Exit status: 0 done, 2 the input is wrong, 1 anything else.")]
+#[command(name = "askey", bin_name = "askey", version, after_help = "Exit status: 0 done, 2 the input is wrong, 1 anything else.")]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
@@ -283,7 +284,7 @@ pub enum Backend {
 }
 
 impl Backend {
-    pub fn engine(self, threads: Option<usize>) -> askey::Result<Engine> {
+    pub fn engine(self, threads: Option<usize>) -> Result<Engine> {
         let engine = match self {
             Self::Auto => Engine::auto(),
             Self::Cpu => Engine::cpu(),
@@ -295,7 +296,7 @@ impl Backend {
 }
 
 /// Holds the work that no engine does, such as reading a table and inferring its laws, to the same number of threads.
-pub fn limit_threads(threads: Option<usize>) -> askey::Result<()> {
+pub fn limit_threads(threads: Option<usize>) -> Result<()> {
     let Some(threads) = threads else { return Ok(()) };
     Engine::cpu().with_threads(threads)?;
     // This fails only where threads cannot start, which the engine has just tried.
@@ -308,7 +309,7 @@ fn count(text: &str) -> Result<u64, String> {
     number.map(|number| number as u64).ok_or_else(|| "expected a whole number".to_owned())
 }
 
-fn bandwidth(text: &str) -> askey::Result<Bandwidth> {
+fn bandwidth(text: &str) -> Result<Bandwidth> {
     text.parse().map(Bandwidth::Given).or_else(|_| text.parse())
 }
 

@@ -1,30 +1,24 @@
-//! The command line. Each command only calls the library.
+//! The command line, which the program and the Python package share. Each command only calls the library.
 
 mod arguments;
 mod commands;
+mod failure;
 mod signals;
 mod terminal;
 
-use std::io;
-use std::process::ExitCode;
+use std::ffi::OsString;
+use std::io::{self, Write};
 
 use clap::Parser;
 
+use crate::error::Error;
 use arguments::{Arguments, Command};
+use failure::Failure;
 
-/// Why a command stopped.
-#[derive(Debug, thiserror::Error)]
-enum Failure {
-    #[error(transparent)]
-    Library(#[from] askey::Error),
-    #[error("{0}")]
-    Usage(String),
-    #[error("cannot write the output: {0}")]
-    Output(#[from] io::Error),
-}
-
-fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+/// Runs the command with these arguments, its own name first, and gives the exit status. It takes over the process's
+/// signals, and may end the process.
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let arguments = Arguments::parse_from(arguments);
     terminal::set_quiet(arguments.quiet);
     signals::watch();
     let reads_runs = matches!(arguments.command, Command::Run(_) | Command::Check { .. } | Command::Init { .. });
@@ -41,16 +35,16 @@ fn main() -> ExitCode {
         Command::Bench { points, threads, json } => commands::bench(points, threads, json),
         Command::Devices { json } => commands::devices(json),
     };
-    match outcome {
-        Ok(()) => ExitCode::SUCCESS,
+    match outcome.and_then(|()| Ok(io::stdout().flush()?)) {
+        Ok(()) => 0,
         // The reader, such as `head`, has all that it wants.
-        Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => ExitCode::SUCCESS,
+        Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => 0,
         Err(failure) => {
             terminal::tell("error", &failure.to_string());
             let is_bad_input = match &failure {
                 Failure::Library(error) => {
                     terminal::point_at(error);
-                    if reads_runs && matches!(error.cause(), askey::Error::Incomplete { .. }) {
+                    if reads_runs && matches!(error.cause(), Error::Incomplete { .. }) {
                         terminal::note(
                             "`--missing drop`, or `missing = \"drop\"` in a study, drops the runs that lack a value",
                         );
@@ -59,7 +53,7 @@ fn main() -> ExitCode {
                 }
                 other => matches!(other, Failure::Usage(_)),
             };
-            ExitCode::from(1 + u8::from(is_bad_input))
+            1 + u8::from(is_bad_input)
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Ends the programs that askey has started when it is told to stop. Without this a signal would end only askey.
 
-use crate::terminal;
+use super::terminal;
 
 #[cfg(unix)]
 pub fn watch() {
@@ -21,7 +21,7 @@ pub fn watch() {
 }
 
 fn interrupt() {
-    askey::model::stop_programs();
+    crate::model::stop_programs();
     // A study that was running programs ends by itself within this time, once it has recorded the finished runs.
     std::thread::sleep(std::time::Duration::from_millis(300));
     terminal::tell("error", "interrupted");

@@ -3,14 +3,16 @@
 use std::io::{Write, stdout};
 use std::path::{Path, PathBuf};
 
-use askey::surrogate::Language;
-use askey::{
-    AnySurrogate, Benchmark, Engine, Kde, Shard, Study, StudyResult, Surrogates, Table, TableWriter, VectorWidth,
-};
-
-use crate::Failure;
-use crate::arguments::{Backend, Columns, Delivery, Density, Eval, Run, StudyFile, limit_threads};
-use crate::terminal::{self, tell};
+use super::arguments::{Arguments, Backend, Columns, Delivery, Density, Eval, Run, StudyFile, limit_threads};
+use super::failure::Failure;
+use super::terminal::{self, tell};
+use crate::benchmark::Benchmark;
+use crate::engine::{Engine, VectorWidth, adapters};
+use crate::error::Result;
+use crate::statistics::Kde;
+use crate::study::{Shard, Study, StudyResult};
+use crate::surrogate::{AnySurrogate, Language, Surrogates};
+use crate::table::{Table, TableWriter};
 
 pub fn run(options: Run) -> Result<(), Failure> {
     limit_threads(options.delivery.threads)?;
@@ -33,7 +35,7 @@ pub fn run(options: Run) -> Result<(), Failure> {
 
 pub fn merge(parts: &[PathBuf], delivery: &Delivery) -> Result<(), Failure> {
     limit_threads(delivery.threads)?;
-    let shards = parts.iter().map(Shard::load).collect::<askey::Result<Vec<_>>>()?.concat();
+    let shards = parts.iter().map(Shard::load).collect::<Result<Vec<_>>>()?.concat();
     deliver(&Shard::merge(&start(delivery)?, &shards)?, delivery)
 }
 
@@ -79,11 +81,11 @@ pub fn eval(options: Eval) -> Result<(), Failure> {
         let stds = kriged
             .iter()
             .map(|(_, kriging)| kriging.predictive_std(draws.view()))
-            .collect::<askey::Result<Vec<_>>>()?;
+            .collect::<Result<Vec<_>>>()?;
         let cell = |(row, column): (usize, usize)| {
             column.checked_sub(found.ncols()).map_or_else(|| found[(row, column)], |own| stds[own][row])
         };
-        let values = askey::ndarray::Array2::from_shape_fn((found.nrows(), found.ncols() + stds.len()), cell);
+        let values = ndarray::Array2::from_shape_fn((found.nrows(), found.ncols() + stds.len()), cell);
         outside
             .iter_mut()
             .zip(surrogates.outside_support(points.view())?.values())
@@ -137,7 +139,7 @@ pub fn check(study: &StudyFile, json: bool) -> Result<(), Failure> {
 
 pub fn completions(shell: clap_complete::Shell) -> Result<(), Failure> {
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut <crate::Arguments as clap::CommandFactory>::command(), "askey", &mut script);
+    clap_complete::generate(shell, &mut <Arguments as clap::CommandFactory>::command(), "askey", &mut script);
     Ok(stdout().write_all(&script)?)
 }
 
@@ -170,7 +172,7 @@ pub fn bench(points: u64, threads: Option<usize>, json: bool) -> Result<(), Fail
 pub fn devices(json: bool) -> Result<(), Failure> {
     let widths: Vec<String> = VectorWidth::available().iter().map(VectorWidth::to_string).collect();
     let threads = rayon::current_num_threads();
-    let adapters = askey::engine::adapters();
+    let adapters = adapters();
     let mut out = stdout().lock();
     if json {
         let found = serde_json::json!({ "cpu": { "threads": threads, "vectors": widths }, "adapters": adapters });
