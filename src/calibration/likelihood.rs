@@ -17,7 +17,8 @@ use crate::error::{Error, Result};
 use crate::model::space::{columns, load_on_host};
 use crate::program::{Builder, Expression, Program};
 
-/// What a program gives for a likelihood of 0, as where the model is undefined. Single precision holds it.
+/// What a program gives for a likelihood of 0. Single precision holds it. Where the model is undefined it gives NaN, which counts
+/// the same.
 const IMPOSSIBLE: f64 = -1e30;
 
 pub(super) struct Likelihood<'a> {

@@ -52,9 +52,14 @@ impl Posterior {
         &self.law
     }
 
-    /// Writes the law of the inputs' values, for a study's `inputs_from` and for [`Inputs::load`].
+    /// The same with the values of any conditional inputs.
+    pub fn law_of_values(&self) -> &Inputs {
+        self.law_of_values.as_ref().unwrap_or(&self.law)
+    }
+
+    /// Writes that law, for a study's `inputs_from` and for [`Inputs::load`].
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        self.law_of_values.as_ref().unwrap_or(&self.law).save(path)
+        self.law_of_values().save(path)
     }
 
     /// The equally weighted points behind all of it: one row a point, one column an input.

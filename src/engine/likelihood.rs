@@ -6,7 +6,7 @@ use super::function::Conditioning;
 use super::instance::Engine;
 use super::job::Job;
 use super::loaded::Loaded;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::math::sums;
 use crate::program::Program;
 use crate::text::rounded;
@@ -32,8 +32,11 @@ impl Engine {
 }
 
 impl Loaded {
-    /// Its outputs at the caller's points, which must be finite there.
+    /// Its outputs at the caller's points. Only the host gives those that are not finite.
     pub(crate) fn at(&self, points: ArrayView2<f64>) -> Result<Array2<f64>> {
-        self.store(&Job::given(&points))
+        match self.store(&Job::given(&points)) {
+            Err(Error::NotFinite { .. }) => self.values(points),
+            outcome => outcome,
+        }
     }
 }

@@ -200,6 +200,14 @@ impl TableOptions {
 }
 
 impl Table {
+    /// Drops the rows that lack a value in any of these columns, with a warning.
+    pub(crate) fn drop_incomplete(&mut self, names: &[impl AsRef<str>]) -> Result<()> {
+        let lines = self.drop_rows_without(&self.places(names)?);
+        let warning = self.dropped(&lines, "for lack of a value");
+        self.warnings.extend(warning);
+        Ok(())
+    }
+
     fn drop_rows_without(&mut self, places: &[usize]) -> Vec<usize> {
         self.drop_rows(0, |table, row| !places.iter().all(|place| table.columns[*place].has_value(row)))
     }

@@ -116,3 +116,21 @@ fn a_fault_names_its_line() {
         "[[command]]\nrun = ['solver', '{a}']\noutputs = ['y']\n[analysis]\noutputs = []\n[measurements]\ny = [1, 2]";
     assert_refused(run(&format!("{INPUTS}{program}")), &["line 10", "must have a surrogate"]);
 }
+
+/// Under a standard normal prior, two readings of 3 with an error of 1 give the mean 2.
+#[test]
+fn a_row_that_lacks_a_reading_is_dropped_on_request() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("m.csv"), "test,y\n1,3\n2,NaN\n3,3\n").unwrap();
+    let study = |keys: &str| {
+        let text = format!(
+            "inputs.x = {{ distribution = 'normal', mean = 0, std = 1 }}\nmodel.y = 'x'\nanalysis.outputs = []\n\
+             measurements.y = {{ file = 'm.csv', std = 1{keys} }}"
+        );
+        askey::Study::parse(folder.path().join("s.toml"), &text)
+    };
+    assert!(study("").unwrap_err().to_string().contains("line 3"));
+    let result = study(", missing = 'drop'").unwrap().run(&askey::Engine::cpu()).unwrap();
+    assert!(result.warnings.iter().any(|warning| warning.contains("dropped 1")));
+    assert_near(result.posterior.unwrap().inputs.get("x").unwrap().posterior.mean, 2.0, 0.02);
+}

@@ -132,3 +132,20 @@ fn a_surrogate_of_version_3_keeps_its_series() {
     values.iter().zip([0.75, 0.25, 0.5, 0.75, 1.0]).for_each(|(value, expected)| assert_near(*value, expected, 1e-9));
     assert!(is_within(&serde_json::from_str(&text).unwrap(), &serde_json::from_str(&surrogates.to_json()).unwrap()));
 }
+
+/// The posterior of a and b, both lognormal with the log-mean 0 and the log-std 1, after ln a + ln b was read as 3 with an error of
+/// 1. Each logarithm then has the mean 1, and their sum the variance 2/3.
+#[test]
+fn inputs_of_version_1_open_whole_and_later_ones_are_refused() {
+    let text = std::fs::read_to_string("tests/fixtures/inputs-1.json").unwrap();
+    let inputs = askey::Inputs::from_json(&text).unwrap();
+    let logarithms = Engine::cpu().sample(&inputs, 20_000, 0).unwrap().ln();
+    assert_near(logarithms.mean().unwrap(), 1.0, 0.03);
+    assert_near(logarithms.sum_axis(askey::ndarray::Axis(1)).var(1.0), 2.0 / 3.0, 0.03);
+    assert!(is_within(
+        &serde_json::from_str(&text).unwrap(),
+        &serde_json::from_str(&inputs.to_json().unwrap()).unwrap()
+    ));
+    let later = text.replacen("\"version\":1", "\"version\":2", 1);
+    assert!(matches!(askey::Inputs::from_json(&later), Err(Error::LaterVersion { found: 2, supported: 1, .. })));
+}
