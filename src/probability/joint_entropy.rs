@@ -5,7 +5,8 @@
 //!
 //! Else the multipliers λ come from the dual problem, whose integrals are sums over weighted Sobol' points. The law is then
 //! written as marginals, which have the given means and standard deviations and the points' skewness and kurtosis, and a
-//! mixture copula that is fitted to the points.
+//! mixture copula that is fitted to the points. That form weakens the correlations a little, so they are aimed at again with
+//! the miss added.
 
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 use rayon::prelude::*;
@@ -28,6 +29,9 @@ const FEWEST_POINTS: f64 = 1000.0;
 const MOST_COMPONENTS: usize = 16;
 /// The law's correlations may miss the given ones by this much.
 const TOLERANCE: f64 = 0.01;
+/// They are aimed at up to so many times, until the miss is below that.
+const ATTEMPTS: usize = 3;
+const NEAR_ENOUGH: f64 = 0.002;
 
 /// The variables, each with a law that has its support, mean and standard deviation; and their correlations.
 struct Problem<'a> {
@@ -73,22 +77,63 @@ impl Inputs {
             return self.clone().with_copula(&names, gaussian);
         }
 
-        let problem = Problem { own: self, correlation: correlation.view() };
-        let (points, weights) = problem.weighted_points(&gaussian)?;
+        let mut aim = correlation.clone();
+        let mut best: Option<Attempt> = None;
+        for _ in 0..ATTEMPTS {
+            let joint = match (Problem { own: self, correlation: aim.view() }.solve(&gaussian), &best) {
+                (Err(_), Some(_)) => break,
+                (outcome, _) => outcome?,
+            };
+            let attempt = Attempt { misses: &correlation - joint.correlations()?, joint };
+            aim += &attempt.misses;
+            let nearest = best.take().filter(|best| best.largest_miss() < attempt.largest_miss()).unwrap_or(attempt);
+            if best.insert(nearest).largest_miss() < NEAR_ENOUGH {
+                break;
+            }
+        }
+        best.ok_or_else(out_of_reach)?.checked(correlation.view())
+    }
+}
+
+/// A joint law, and the wanted correlations less its own.
+struct Attempt {
+    joint: Inputs,
+    misses: Array2<f64>,
+}
+
+impl Attempt {
+    fn largest_miss(&self) -> f64 {
+        self.misses.fold(0.0, |largest, miss| miss.abs().max(largest))
+    }
+
+    fn checked(self, wanted: ArrayView2<f64>) -> Result<Inputs> {
+        let Some(((a, b), miss)) = self.misses.indexed_iter().find(|(_, miss)| miss.abs() > TOLERANCE) else {
+            return Ok(self.joint);
+        };
+        Err(Error::conflict(format!(
+            "the law that was found gives `{}` and `{}` the correlation {}, and not {}; weaken it, or take a `gaussian` copula",
+            self.joint.name(a),
+            self.joint.name(b),
+            rounded(wanted[(a, b)] - miss, 3),
+            wanted[(a, b)]
+        )))
+    }
+}
+
+impl Problem<'_> {
+    fn solve(&self, gaussian: &Copula) -> Result<Inputs> {
+        let (points, weights) = self.weighted_points(gaussian)?;
         let marginal = |(law, values)| with_shape_of(law, values, weights.view());
-        let marginals: Vec<Marginal> = self.marginals().zip(points.columns()).map(marginal).collect();
+        let marginals: Vec<Marginal> = self.own.marginals().zip(points.columns()).map(marginal).collect();
         let mut scores = points;
         let rows = scores.as_slice_mut().unwrap_or_default().par_chunks_mut(marginals.len());
         rows.for_each(|row| row.iter_mut().zip(&marginals).for_each(|(x, law)| *x = law.score(*x)));
         scores.mapv_inplace(|score| score.clamp(-normal::SCORE_LIMIT, normal::SCORE_LIMIT));
         let mixture = NormalMixture::fit(scores.view(), weights.view(), MOST_COMPONENTS).ok_or_else(out_of_reach)?;
-        let joint = Self::independent(names.iter().copied().zip(marginals))?;
-        let joint = joint.with_copula(&names, Copula::of_mixture(mixture)?)?;
-        problem.check(&joint).map(|()| joint)
+        let names: Vec<&str> = self.own.names().collect();
+        Inputs::independent(names.iter().copied().zip(marginals))?.with_copula(&names, Copula::of_mixture(mixture)?)
     }
-}
 
-impl Problem<'_> {
     /// Points, and the weights that give them the law of greatest entropy.
     fn weighted_points(&self, gaussian: &Copula) -> Result<(Array2<f64>, Array1<f64>)> {
         let dimension = self.own.dimension();
@@ -115,21 +160,6 @@ impl Problem<'_> {
         let t: Vec<f64> = point.iter().zip(self.own.marginals()).map(|(x, law)| (x - law.mean()) / law.std()).collect();
         let products = (0..t.len()).flat_map(|a| (0..=a).map(move |b| (a, b)));
         t.iter().copied().chain(products.map(|(a, b)| t[a] * t[b] - self.correlation[(a, b)])).collect()
-    }
-
-    fn check(&self, joint: &Inputs) -> Result<()> {
-        let found = joint.correlations()?;
-        let mut entries = found.indexed_iter();
-        let Some(((a, b), own)) = entries.find(|(pair, own)| (*own - self.correlation[*pair]).abs() > TOLERANCE) else {
-            return Ok(());
-        };
-        Err(Error::conflict(format!(
-            "the law that was found gives `{}` and `{}` the correlation {}, and not {}; weaken it, or take a `gaussian` copula",
-            joint.name(a),
-            joint.name(b),
-            rounded(*own, 3),
-            self.correlation[(a, b)]
-        )))
     }
 }
 
