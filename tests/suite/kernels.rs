@@ -258,3 +258,15 @@ fn a_predictor_gives_the_engines_bits_for_every_kind() {
         assert!(matches!(predictor.predict(&[]), Err(askey::Error::Shape { .. })));
     }
 }
+
+/// The runs crowd in the middle of the inputs' ranges, where x₀ times an even polynomial of another input is nearly x₀.
+#[test]
+fn hdmr_finds_a_noisy_line_in_runs_that_do_not_follow_the_law() {
+    let inputs = inputs((0..10).map(|_| askey::Marginal::uniform(-4.0, 4.0)));
+    let mut random = Random(5);
+    let x = askey::ndarray::Array2::from_shape_simple_fn((200, 10), || random.normal().clamp(-4.0, 4.0));
+    let y = x.column(0).mapv(|x| x + 0.5 * random.normal());
+    let hdmr = askey::Hdmr::options().fit(&inputs, x.view(), y.view()).unwrap();
+    // The noise is a fifth of the variance.
+    assert!(hdmr.error().unwrap() < 0.3, "{:?}", hdmr.fit());
+}

@@ -3,6 +3,9 @@
 //! A new term Ψ would lower the squared residuals r by about (Ψᵀ r)² / Ψᵀ Ψ. It is charged s² ln N, where s² is the
 //! residual variance of the N runs: the penalty of the Bayesian information criterion (Schwarz, 1978). Each round
 //! raises the orders that gain most after that, and refits. The round with the least estimated error is kept.
+//!
+//! Where the runs do not follow the inputs' law, a pair's terms are not orthogonal to its inputs' own, and may take their
+//! place. So a second search admits the pairs only after the single inputs, and the better one counts.
 
 use rayon::prelude::*;
 
@@ -28,6 +31,7 @@ const MOST_ENTRIES: usize = 1 << 25;
 const PASSES: usize = 8;
 
 /// One input or two, with the order so far and the highest in each.
+#[derive(Clone)]
 pub(super) struct Component {
     inputs: Vec<usize>,
     orders: Vec<usize>,
@@ -137,10 +141,32 @@ pub(super) fn choose(
     response: &Response,
     projects: bool,
 ) -> Estimate {
+    let constant = || vec![MultiIndex::default()];
+    let at_once = search(values, components.clone(), constant(), response, projects);
+    let singles: Vec<Component> = components.iter().filter(|own| own.inputs.len() == 1).cloned().collect();
+    if singles.len() == components.len() {
+        return at_once;
+    }
+    let additive = search(values, singles, constant(), response, projects);
+    for single in components.iter_mut().filter(|own| own.inputs.len() == 1) {
+        single.orders[0] = additive.terms.iter().map(|term| term.degree(single.inputs[0])).max().unwrap_or(0);
+    }
+    let in_stages = search(values, components, additive.terms, response, projects);
+    if in_stages.score < at_once.score { in_stages } else { at_once }
+}
+
+/// Raises the components' orders from those of the `first` terms.
+fn search(
+    values: &BasisValues,
+    mut components: Vec<Component>,
+    first: Vec<MultiIndex>,
+    response: &Response,
+    projects: bool,
+) -> Estimate {
     let y = &response.values;
     let runs = response.values.len();
     let solve = |terms| if projects { project(values, terms, y) } else { regress(values, terms, y) };
-    let mut best = solve(vec![MultiIndex::default()]);
+    let mut best = solve(first);
     let most = (runs / 2).min(MOST_ENTRIES / runs).max(2);
     let mut terms = best.terms.clone();
     let mut fitted = best.fitted.clone();
