@@ -1,11 +1,11 @@
 //! A continuous law that is known by the caller's quantile function Q and distribution function F.
 //!
-//! With the normal score z, the density is f(x) = φ(z) / (dx / dz). A tail that falls as x^−α has
-//! α = ln(p / q) / ln(Q(q) / Q(p)) for any two small probabilities, with Q measured from the median.
+//! With the normal score z, the density is f(x) = φ(z) / (dx / dz).
 
 use std::fmt;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use super::tail::{self, TAILS, Tail};
 use super::{Law, Map, Marginal, Parameters, rule};
 use crate::error::{Error, Result};
 use crate::math::{Tails, normal};
@@ -21,15 +21,6 @@ const MISMATCH: f64 = 1e-4;
 /// Of the central difference in the score, which is then good to about 1e-8.
 const STEP: f64 = 1e-4;
 
-/// The probabilities that show a tail's index. One less each is exact.
-const TAILS: [f64; 3] = [1.0 / (1u64 << 20) as f64, 1.0 / (1u64 << 30) as f64, 1.0 / (1u64 << 40) as f64];
-
-/// A tail is a power if the index from both pairs of those agrees to this share.
-const SAME_INDEX: f64 = 0.02;
-
-/// An exponential tail seems to have an index of 24 there. A heavier one than this is expanded in the normal score.
-const LIGHT_INDEX: f64 = 20.0;
-
 struct Custom {
     quantile: Function,
     cdf: Function,
@@ -39,29 +30,6 @@ struct Custom {
     moments: (f64, f64),
     /// The lower one and the upper one.
     tails: [Tail; 2],
-}
-
-/// A tail's index α from each pair of `TAILS`.
-#[derive(Clone, Copy)]
-struct Tail {
-    near: f64,
-    far: f64,
-}
-
-impl Tail {
-    /// From the quantile that has a probability beyond it.
-    fn new(quantile: impl Fn(f64) -> f64) -> Self {
-        let distances = TAILS.map(|probability| quantile(probability) - quantile(0.5));
-        let index = |pair: usize| {
-            libm::log(TAILS[pair] / TAILS[pair + 1]) / libm::log((distances[pair + 1] / distances[pair]).max(1.0))
-        };
-        Self { near: index(0), far: index(1) }
-    }
-
-    /// Its index, if it is a power.
-    fn power(self) -> Option<f64> {
-        ((self.near / self.far - 1.0).abs() <= SAME_INDEX).then_some(self.far)
-    }
 }
 
 impl Marginal {
@@ -146,12 +114,11 @@ impl Law for Custom {
     }
 
     fn map(&self) -> Map {
-        if self.tails.iter().any(|tail| tail.far < LIGHT_INDEX) { Map::Score } else { Map::Identity }
+        tail::map(self.tails)
     }
 
-    /// A little low, so that a moment on the border counts as infinite.
     fn tail_index(&self) -> f64 {
-        self.tails.iter().filter_map(|tail| tail.power()).fold(f64::INFINITY, f64::min) * (1.0 - SAME_INDEX)
+        tail::index(self.tails)
     }
 
     fn mean(&self) -> f64 {

@@ -24,6 +24,8 @@ mod poisson;
 mod rule;
 mod shifted;
 mod student;
+mod tabulated;
+mod tail;
 mod triangular;
 mod truncated;
 mod truncated_exponential;
@@ -67,6 +69,7 @@ const FAMILIES: &[Family] = &[
     discrete::EMPIRICAL,
     maxent::FAMILY,
     kernel::FAMILY,
+    tabulated::FAMILY,
     truncated_exponential::FAMILY,
     updated::FAMILY,
     constant::FAMILY,

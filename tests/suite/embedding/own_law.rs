@@ -70,3 +70,32 @@ fn functions_that_are_no_law_are_refused() {
         assert!(outcome.unwrap_err().to_string().contains(cause), "{cause}");
     }
 }
+
+fn tabulated(quantile: impl Fn(f64) -> f64, support: [f64; 2]) -> askey::Result<Marginal> {
+    let scores: Vec<f64> = (-464..=464).map(|step| f64::from(step) / 64.0).collect();
+    Marginal::tabulated(&scores, &Vec::from_iter(scores.iter().map(|score| quantile(*score))), support)
+}
+
+#[test]
+fn a_table_of_quantiles_gives_its_law_within_the_table_and_beyond() {
+    // Pareto's law with the index 3 has P(X > x) = x⁻³ from 1 on.
+    let normal = Marginal::normal(0.0, 1.0).unwrap();
+    let law = tabulated(|score| normal.survival(score).powf(-1.0 / 3.0), [1.0, f64::INFINITY]).unwrap();
+    for x in [1.001, 1.3, 7.0, 1e3, 1e6f64] {
+        assert_near(law.survival(x) * x.powi(3), 1.0, 1e-3);
+        assert_near(law.pdf(x) * x.powi(4), 3.0, 1e-2);
+        assert_near(law.upper_quantile(x.powi(-3)) / x, 1.0, 1e-3);
+    }
+    assert_near(law.mean(), 1.5, 1e-6);
+    assert_near(law.std(), 0.75f64.sqrt(), 1e-5);
+    assert!(law.skewness().is_nan());
+    assert_eq!(serde_json::from_str::<Marginal>(&serde_json::to_string(&law).unwrap()).unwrap(), law);
+}
+
+#[test]
+fn a_table_that_is_no_law_is_refused() {
+    let everywhere = [f64::NEG_INFINITY, f64::INFINITY];
+    assert!(tabulated(|score| score * score, everywhere).is_err());
+    assert!(tabulated(|score| score, [0.0, f64::INFINITY]).is_err());
+    assert!(Marginal::tabulated(&[-1.0, 0.0, 1.0], &[1.0, 2.0, 3.0], everywhere).is_err());
+}
