@@ -13,7 +13,7 @@ mod with_inputs;
 
 pub(crate) use campaign::{Campaign, Outcomes};
 pub use closure::Closure;
-pub use command::{Command, Launcher, stop_programs};
+pub use command::{Command, Launcher, resume_programs, stop_programs};
 pub use graph::{Graph, Runs, Step, Structure};
 pub use growth::Growth;
 pub use system::System;

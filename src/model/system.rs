@@ -87,7 +87,7 @@ impl<'a> System<'a> {
     /// Whether any result needs a costly run.
     pub(crate) fn is_costly(&self) -> bool {
         match &self.source {
-            Source::Graph(graph) => graph.has_program(),
+            Source::Graph(graph) => graph.has_costly_step(),
             Source::Model(model, _) => model.is_costly(),
             Source::Inputs(_) | Source::Surrogates(_) => false,
         }

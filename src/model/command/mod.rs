@@ -11,5 +11,5 @@ mod slurm;
 mod template;
 
 pub use options::{Command, Launcher};
-pub use process::stop_programs;
+pub use process::{resume_programs, stop_programs};
 pub(crate) use program::Program;

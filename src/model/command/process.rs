@@ -22,11 +22,16 @@ fn groups() -> MutexGuard<'static, Option<Vec<u32>>> {
     GROUPS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Ends every program that this process has started, with its children, and starts none again. Call it when the user
-/// interrupts the application: each run is a process group of its own, which a terminal's Ctrl-C does not reach. Jobs
-/// under Slurm go on, and are picked up by the next start.
+/// Ends every program that this process has started, with its children, and starts none until [`resume_programs`].
+/// Call it when the user interrupts the application: each run is a process group of its own, which a terminal's Ctrl-C does
+/// not reach. Jobs under Slurm go on, and are picked up by the next start.
 pub fn stop_programs() {
     groups().take().into_iter().flatten().for_each(end_group);
+}
+
+/// Lets programs start again. Call it only once the work that [`stop_programs`] has interrupted has returned.
+pub fn resume_programs() {
+    groups().get_or_insert_default();
 }
 
 pub(super) fn is_stopped() -> bool {

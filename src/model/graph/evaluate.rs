@@ -3,10 +3,10 @@
 use ndarray::{Array2, ArrayView1, ArrayView2, Axis};
 use rayon::prelude::*;
 
-use super::step::{self, Node, Work};
+use super::step::{self, Node, OfBatch, OfPoint, Work};
 use super::{Graph, formulas};
 use crate::engine::{Function, Model};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, shape};
 use crate::math::jet::Jet;
 use crate::math::vectors::Vectors;
 use crate::probability::Inputs;
@@ -92,20 +92,31 @@ impl Graph {
         for stage in nodes.chunk_by(|a, b| is_formula(a) && is_formula(b)) {
             let node = &self.nodes[stage[0]];
             match &node.work {
-                Work::Closure(function) => self.compute_closure(node, function, table),
+                Work::Closure(step::Function::OfPoint(function)) => self.compute_points(node, function.as_ref(), table),
+                Work::Closure(step::Function::OfBatch(function)) => {
+                    self.compute_batch(node, function.as_ref(), table)?
+                }
                 _ => self.compute_formulas(stage, table)?,
             }
         }
         Ok(())
     }
 
-    fn compute_closure(&self, node: &Node, function: &step::Function, table: &mut Array2<f64>) {
+    fn compute_batch(&self, node: &Node, function: &OfBatch, table: &mut Array2<f64>) -> Result<()> {
+        let found = function(table.select(Axis(1), &node.reads).view())?;
+        shape("rows of results, one for each point", table.nrows(), found.nrows())?;
+        shape("columns, one for each result", node.writes.len(), found.ncols())?;
+        self.written(node).for_each(|place| table.column_mut(place).assign(&found.column(place - node.writes.start)));
+        Ok(())
+    }
+
+    fn compute_points(&self, node: &Node, function: &OfPoint, table: &mut Array2<f64>) {
         let memory = || (vec![0.0; node.reads.len()], vec![0.0; node.writes.len()]);
         let rows = table.as_slice_mut().unwrap_or_default().par_chunks_mut(self.names.len());
         rows.with_min_len(ROWS_A_THREAD).for_each_init(memory, |(given, found), row| {
             given.iter_mut().zip(&node.reads).for_each(|(value, place)| *value = row[*place]);
             found.fill(f64::NAN);
-            function.0(given, found);
+            function(given, found);
             self.written(node).for_each(|place| row[place] = found[place - node.writes.start]);
         });
     }
@@ -194,7 +205,7 @@ impl Model for Graph {
     }
 
     fn is_costly(&self) -> bool {
-        self.programs().next().is_some()
+        self.order.iter().any(|node| self.nodes[*node].is_costly)
     }
 }
 

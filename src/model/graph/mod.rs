@@ -118,7 +118,8 @@ impl Graph {
             self.sources.push(None);
             self.sources[law.column] = Some(self.nodes.len());
             let work = Work::Law(Box::new(law.clone()));
-            self.nodes.push(Node { work, reads: reads.into_iter().collect(), writes: law.column..law.column + 1 });
+            let writes = law.column..law.column + 1;
+            self.nodes.push(Node { work, reads: reads.into_iter().collect(), writes, is_costly: false });
         }
         let outputs = self.outputs.clone();
         self.with_places(outputs)
@@ -215,6 +216,11 @@ impl Graph {
     /// Whether any step is a program, whether the outputs need it or not.
     pub(crate) fn has_program(&self) -> bool {
         self.nodes.iter().any(|node| matches!(node.work, Work::Program(_)))
+    }
+
+    /// The same for any step whose runs count.
+    pub(crate) fn has_costly_step(&self) -> bool {
+        self.nodes.iter().any(|node| node.is_costly)
     }
 
     /// The most runs that a program that the outputs need makes at a time.

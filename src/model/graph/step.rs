@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use indexmap::IndexSet;
+use ndarray::{Array2, ArrayView2};
 
 use crate::error::{Error, Result};
 use crate::formula::{self, BoundLaw, Formula, Names};
@@ -15,6 +16,7 @@ use crate::model::command::{Command, Program};
 pub struct Step {
     results: Vec<String>,
     kind: Kind,
+    is_costly: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -24,10 +26,14 @@ enum Kind {
     Command(Box<Command>),
 }
 
-type Closure = dyn Fn(&[f64], &mut [f64]) + Send + Sync;
+pub(super) type OfPoint = dyn Fn(&[f64], &mut [f64]) + Send + Sync;
+pub(super) type OfBatch = dyn Fn(ArrayView2<f64>) -> Result<Array2<f64>> + Send + Sync;
 
 #[derive(Clone)]
-pub(super) struct Function(pub Arc<Closure>);
+pub(super) enum Function {
+    OfPoint(Arc<OfPoint>),
+    OfBatch(Arc<OfBatch>),
+}
 
 impl fmt::Debug for Function {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -56,12 +62,13 @@ pub(super) struct Node {
     pub work: Work,
     pub reads: Vec<usize>,
     pub writes: Range<usize>,
+    pub is_costly: bool,
 }
 
 impl Step {
     /// A result from a formula of inputs and other results.
     pub fn formula(name: impl Into<String>, formula: impl Into<String>) -> Self {
-        Self { results: vec![name.into()], kind: Kind::Formula(formula.into()) }
+        Self { results: vec![name.into()], kind: Kind::Formula(formula.into()), is_costly: false }
     }
 
     /// Results from a function, which gets the values of `uses` and fills in those of `results`, each in that order.
@@ -71,11 +78,35 @@ impl Step {
         results: impl IntoIterator<Item: Into<String>>,
         function: impl Fn(&[f64], &mut [f64]) + Send + Sync + 'static,
     ) -> Self {
-        let kind = Kind::Closure(uses.into_iter().map(Into::into).collect(), Function(Arc::new(function)));
-        Self { results: results.into_iter().map(Into::into).collect(), kind }
+        Self::of_function(uses, results, Function::OfPoint(Arc::new(function)))
     }
 
-    pub(super) fn results(&self) -> &[String] {
+    /// The same from a function of many points, one a row. It gives a row for each, with a column for each result, or an
+    /// error such as [`Error::from_model`]. It may be called on several threads at once.
+    pub fn batch(
+        uses: impl IntoIterator<Item: Into<String>>,
+        results: impl IntoIterator<Item: Into<String>>,
+        function: impl Fn(ArrayView2<f64>) -> Result<Array2<f64>> + Send + Sync + 'static,
+    ) -> Self {
+        Self::of_function(uses, results, Function::OfBatch(Arc::new(function)))
+    }
+
+    fn of_function(
+        uses: impl IntoIterator<Item: Into<String>>,
+        results: impl IntoIterator<Item: Into<String>>,
+        function: Function,
+    ) -> Self {
+        let kind = Kind::Closure(uses.into_iter().map(Into::into).collect(), function);
+        Self { results: results.into_iter().map(Into::into).collect(), kind, is_costly: false }
+    }
+
+    /// Makes every run of a closure count, as a program's does: a study fits a surrogate to few runs, and finds rare events
+    /// by active learning. The runs go on no record.
+    pub fn costly(self) -> Self {
+        Self { is_costly: !matches!(self.kind, Kind::Formula(_)), ..self }
+    }
+
+    pub(crate) fn results(&self) -> &[String] {
         &self.results
     }
 
@@ -97,7 +128,12 @@ impl Step {
                 (reads, Work::Program(Box::new(program)))
             }
         };
-        place(first).map(|start| Node { work, reads, writes: start..start + self.results.len() })
+        place(first).map(|start| Node {
+            work,
+            reads,
+            writes: start..start + self.results.len(),
+            is_costly: self.is_costly,
+        })
     }
 }
 
@@ -109,6 +145,6 @@ impl<N: Into<String>, F: AsRef<str>> From<(N, F)> for Step {
 
 impl From<Command> for Step {
     fn from(command: Command) -> Self {
-        Self { results: command.outputs().to_vec(), kind: Kind::Command(Box::new(command)) }
+        Self { results: command.outputs().to_vec(), kind: Kind::Command(Box::new(command)), is_costly: true }
     }
 }
