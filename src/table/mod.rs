@@ -10,6 +10,7 @@ mod header;
 mod join;
 mod laws;
 mod layout;
+mod memory;
 mod names;
 mod observed;
 mod parts;
@@ -26,6 +27,7 @@ use std::path::PathBuf;
 
 pub use laws::TableLaws;
 pub(crate) use laws::{Closeness, LawOptions};
+pub use memory::Cells;
 pub(crate) use names::expand_patterns;
 pub use observed::Observed;
 pub use roles::{ColumnRole, Role};
