@@ -14,7 +14,12 @@ use crate::table::Table;
 
 /// Uncertainty quantification with polynomial chaos expansions.
 #[derive(Debug, Parser)]
-#[command(name = "askey", bin_name = "askey", version, after_help = "Exit status: 0 done, 2 the input is wrong, 1 anything else.")]
+#[command(
+    name = "askey",
+    bin_name = "askey",
+    version,
+    after_help = "Exit status: 0 done, 2 the input is wrong, 1 anything else."
+)]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,

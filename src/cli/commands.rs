@@ -78,10 +78,8 @@ pub fn eval(options: Eval) -> Result<(), Failure> {
         warn(table.warnings());
         let found = surrogates.evaluate(&engine, points.view()).map_err(|error| table.locate(error))?;
         let draws = surrogates.laws().draws(points.view())?;
-        let stds = kriged
-            .iter()
-            .map(|(_, kriging)| kriging.predictive_std(draws.view()))
-            .collect::<Result<Vec<_>>>()?;
+        let stds =
+            kriged.iter().map(|(_, kriging)| kriging.predictive_std(draws.view())).collect::<Result<Vec<_>>>()?;
         let cell = |(row, column): (usize, usize)| {
             column.checked_sub(found.ncols()).map_or_else(|| found[(row, column)], |own| stds[own][row])
         };
@@ -96,12 +94,7 @@ pub fn eval(options: Eval) -> Result<(), Failure> {
         };
         Ok(writer.write(values.view())?)
     })?;
-    for (name, surrogate) in surrogates.iter() {
-        surrogate.warnings().iter().for_each(|warning| tell("warning", &format!("output `{name}`: {warning}")));
-    }
-    for (name, series) in surrogates.series() {
-        series.warnings().iter().for_each(|warning| tell("warning", &format!("series `{name}`: {warning}")));
-    }
+    warn(&surrogates.warnings());
     for (name, count) in surrogates.inputs().names().zip(outside).filter(|(_, count)| *count > 0) {
         tell(
             "warning",

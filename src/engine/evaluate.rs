@@ -33,8 +33,8 @@ impl Engine {
         self.evaluate_function(&Sealed::function(surrogates)?, points)
     }
 
-    /// [`evaluate`](Self::evaluate) into the caller's slice or array, with one place for each point. Its working memory does not grow with
-    /// the points; an [`Evaluator`](super::Evaluator) allocates nothing at all. After an error the values mean nothing.
+    /// [`evaluate`](Self::evaluate) into the caller's slice or array, with one place for each point. For a contiguous one, and
+    /// physical variables, its working memory does not grow with the points; an [`Evaluator`](super::Evaluator) allocates nothing at all. After an error the values mean nothing.
     pub fn evaluate_into<'a>(
         &self,
         surrogate: &impl Surrogate,

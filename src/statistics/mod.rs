@@ -7,6 +7,7 @@ mod budget;
 mod convergence;
 mod correlation;
 mod density;
+mod doubts;
 mod inference;
 mod part;
 mod propagation;

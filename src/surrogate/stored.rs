@@ -10,7 +10,7 @@ use std::collections::HashSet;
 use super::any::StoredKind;
 use super::findings::Findings;
 use super::series::{Series, StoredPoints};
-use super::{AnySurrogate, Fit, Pce};
+use super::{AnySurrogate, Fit, Pce, Variables};
 use crate::basis::{Basis, MultiIndex, Polynomials, StoredPolynomials};
 use crate::engine::Engine;
 use crate::error::{Error, Result, shape};
@@ -155,6 +155,41 @@ impl Surrogates {
             )));
         }
         self.outputs.get(output).ok_or_else(|| Error::unknown("output", output, self.outputs.keys()))
+    }
+
+    /// These surrogates with only one output, or one series, which any of its points may name.
+    pub fn only(&self, name: &str) -> Result<Self> {
+        let mut only = Self {
+            outputs: IndexMap::new(),
+            series: IndexMap::new(),
+            inputs: self.inputs.clone(),
+            laws: self.laws.clone(),
+        };
+        let of_point = || self.series.iter().find(|(_, own)| own.position(name).is_ok());
+        if let Some(surrogate) = self.outputs.get(name) {
+            only.outputs.insert(name.to_owned(), surrogate.clone());
+        } else if let Some((name, series)) = self.series.get_key_value(name).or_else(of_point) {
+            only.series.insert(name.clone(), series.clone());
+        } else {
+            return Err(Error::unknown("output", name, self.series.keys().map(String::as_str).chain(self.names())));
+        }
+        Ok(only)
+    }
+
+    /// What is doubtful in each fit.
+    pub fn warnings(&self) -> Vec<String> {
+        let singles = self.iter().map(|(name, own)| ("output", name, own.warnings()));
+        let series = self.series().map(|(name, own)| ("series", name, own.warnings()));
+        let named = |(kind, name, own): (_, _, Vec<String>)| {
+            own.into_iter().map(move |text| format!("{kind} `{name}`: {text}"))
+        };
+        singles.chain(series).flat_map(named).collect()
+    }
+
+    /// The variables in which they were fitted.
+    pub(crate) fn variables(&self) -> Variables {
+        let is_decorrelated = self.outputs.values().any(|own| own.core().physical.is_some());
+        if is_decorrelated { Variables::Decorrelated } else { Variables::Physical }
     }
 
     /// The same, marked as sampled themselves.
