@@ -17,7 +17,7 @@ use crate::engine::Engine;
 use crate::error::Result;
 use crate::probability::{Design, Inputs};
 use crate::surrogate::Surrogates;
-use crate::table::{Closeness, LawOptions, Observed, Table, TableOptions, TableRuns};
+use crate::table::{Closeness, LawOptions, Observed, TableOptions, TableRuns};
 use crate::text::rounded;
 
 /// The points on which laws are compared with the rows. Their own error is small beside that of a few thousand rows.
@@ -49,7 +49,7 @@ impl Study {
 
     /// A table with the study's inputs and outputs. `key` is where the study names it.
     fn read_table(&self, files: &[PathBuf], key: &str, options: TableOptions) -> Result<TableRuns> {
-        let table = Table::read_joined(files).map_err(|error| self.places.at(&[key], error))?;
+        let table = self.attachments.read_joined(files).map_err(|error| self.places.at(&[key], error))?;
         options.outputs(self.all_outputs()).inputs(table.names_of(&self.inputs)).runs(&table)
     }
 
@@ -147,7 +147,7 @@ impl Study {
         let closer =
             [Closeness::OwnValues, Closeness::Rows].into_iter().filter_map(|next| self.with_closeness(next).ok()?);
         let all_fitted = std::iter::once_with(|| {
-            let study = read::study(&self.places.path, &self.text, Some(inputs)).ok()?;
+            let study = read::study(&self.places.path, &self.text, &self.attachments, Some(inputs)).ok()?;
             Some(Self {
                 places: self.places.clone(),
                 record: self.record.clone(),

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::attachments::Attachments;
 use super::index_table::{AllOptions, Method};
 use super::inputs::Inference;
 use super::places::Places;
@@ -32,6 +33,7 @@ use crate::table::{LawOptions, TableOptions, TableRuns};
 pub struct Study {
     pub(super) places: Places,
     pub(super) text: Arc<str>,
+    pub(super) attachments: Attachments,
     /// The folder for the runs of programs.
     pub(super) record: PathBuf,
     /// Surrogates that replace the runs and the fit.

@@ -66,7 +66,10 @@ impl Study {
             replaces_expansion: self.has_components() && expansion.is_none(),
             is_decorrelated: self.expansion.decorrelates(&self.inputs),
             bootstrap: subject.bootstrap.as_ref(),
-            table: subject.runs.filter(|_| self.graph().is_none()).map(|(x, y)| (x.reborrow(), y.reborrow())),
+            table: subject
+                .runs
+                .filter(|_| self.graph().is_none() && self.loaded.is_none())
+                .map(|(x, y)| (x.reborrow(), y.reborrow())),
         };
         warnings.extend(self.hidden_dependence());
         let mut indices = Indices::default();

@@ -1,6 +1,7 @@
 //! The study file: a thin reading of TOML into library calls.
 
 mod analyse;
+mod attachments;
 mod cost;
 mod data;
 mod definition;
@@ -26,17 +27,20 @@ mod system;
 
 use std::path::Path;
 
+pub use attachments::Attachments;
 pub use cost::Cost;
 pub use definition::Study;
 pub use index_table::Indices;
 pub use inputs::{CopulaReport, InputReport};
 pub use law::LawReport;
 pub use result::{MomentIntervals, OutputReport, Sampled, SeriesReport, StudyResult};
+pub use run::Fitted;
 pub use shard::Shard;
 pub use starter::TableStudy;
 
 use crate::error::{Error, Result};
 use crate::files;
+use crate::model::{ConditionalLaws, Graph};
 use crate::probability::Inputs;
 use crate::surrogate::Surrogates;
 
@@ -51,7 +55,12 @@ impl Study {
 
     /// Reads and checks a study's text. The files that it names are taken from the folder of `path`.
     pub fn parse(path: impl AsRef<Path>, text: &str) -> Result<Self> {
-        read::study(path.as_ref(), text, None)
+        Self::parse_with(path, text, &Attachments::default())
+    }
+
+    /// The same with parts that the application holds in memory.
+    pub fn parse_with(path: impl AsRef<Path>, text: &str, attachments: &Attachments) -> Result<Self> {
+        read::study(path.as_ref(), text, &attachments.beside(path.as_ref()), None)
     }
 
     /// Replaces the study's seed.
@@ -68,6 +77,14 @@ impl Study {
     /// Keeps the runs of programs in this folder, in place of `NAME.runs` beside `NAME.toml`.
     pub fn with_record(self, folder: impl AsRef<Path>) -> Self {
         Self { record: folder.as_ref().to_owned(), ..self }
+    }
+
+    /// That folder, if the study may run a program.
+    pub fn record(&self) -> Option<&Path> {
+        let may_run = |graph: &&Graph| {
+            graph.programs().next().is_some() || (!self.events.conditions.is_empty() && graph.has_program())
+        };
+        self.graph().filter(may_run).map(|_| self.record.as_path())
     }
 
     /// Takes these surrogates in place of running the model and fitting. They must have the study's inputs and outputs.
@@ -114,5 +131,10 @@ impl Study {
     /// own values; its surrogates have those that it took.
     pub fn inputs(&self) -> &Inputs {
         &self.inputs
+    }
+
+    /// The inputs' conditional laws.
+    pub fn laws(&self) -> &ConditionalLaws {
+        &self.laws
     }
 }

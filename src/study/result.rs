@@ -81,6 +81,7 @@ pub struct StudyResult {
 #[derive(Debug, Clone)]
 pub(crate) struct Evidence {
     pub text: Arc<str>,
+    pub has_attachments: bool,
     pub inputs: Inputs,
     pub imprecise: Option<ImpreciseInputs>,
     /// The data behind each inferred law or copula, by its inputs' names.
@@ -211,7 +212,7 @@ impl StudyResult {
             inputs: with_laws(study.inference.inputs(&study.inputs, study.imprecise()), &study.inputs, &study.laws),
             copulas: study.inference.copulas(&study.inputs),
             model: study.graph().map(Graph::structure),
-            record: study.runs_programs().then(|| study.record.clone()),
+            record: study.record().map(PathBuf::from),
             outputs,
             series: Named::default(),
             events: Named::default(),
@@ -220,6 +221,7 @@ impl StudyResult {
             surrogates,
             evidence: Evidence {
                 text: study.text.clone(),
+                has_attachments: !study.attachments.is_empty(),
                 inputs: study.inputs.clone(),
                 imprecise: study.imprecise().cloned(),
                 samples: study.inference.samples.clone(),

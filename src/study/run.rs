@@ -26,7 +26,29 @@ pub(super) struct Prepared {
     pub warnings: Vec<String>,
 }
 
+/// A study's surrogates, before any analysis.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Fitted {
+    /// One for each output and each series.
+    pub surrogates: Surrogates,
+    /// What is doubtful in the runs, the laws and the fits.
+    pub warnings: Vec<String>,
+}
+
 impl Study {
+    /// Gets the runs and fits the surrogates, as [`run`](Self::run) does first.
+    pub fn fit_surrogates(&self, engine: &Engine) -> Result<Fitted> {
+        if self.imprecise().is_some() {
+            let reason = "a surrogate by itself holds only the centre of the inputs' intervals; run the whole study";
+            return Err(self.places.at(&[], Error::conflict(reason)));
+        }
+        let (_, prepared) = engine.install(|| self.prepare(engine))?;
+        let fitted = prepared.surrogates.ok_or_else(|| self.places.at(&[], Error::missing("a surrogate to fit")))?;
+        let surrogates = fitted.taken_up();
+        Ok(Fitted { warnings: [prepared.warnings, surrogates.warnings()].concat(), surrogates })
+    }
+
     /// Gets the runs, fits a surrogate to each output, and analyses it; or with no surrogate samples the model itself. So does a
     /// study of formulas that asks for no design and no surrogate.
     pub fn run(&self, engine: &Engine) -> Result<StudyResult> {
@@ -70,20 +92,12 @@ impl Study {
         // Loaded surrogates need no table.
         let table = if self.loaded.is_some() { self.table().ok().flatten() } else { self.table()? };
         let mut warnings = self.first_warnings(table.as_deref());
-        if self.runs_programs() {
-            let runs = self.cost()?.runs;
-            let purposes: Vec<String> = runs.iter().map(|(purpose, count)| format!("{count} {purpose}")).collect();
-            if !purposes.is_empty() {
-                engine.observer().notice(&format!(
-                    "runs of the model: {}; they are kept in {}",
-                    purposes.join(", "),
-                    self.record.display()
-                ));
-            }
-        }
+        self.announce_runs(engine)?;
         if self.loaded.is_some() || self.has_no_output() || (!self.has_surrogate() && self.graph().is_some()) {
             let surrogates = self.loaded.clone();
-            return Ok((self.clone(), Prepared { surrogates, augmented: Vec::new(), runs: None, table, warnings }));
+            let behind = table.as_deref().filter(|_| self.attachments.surrogates.is_some());
+            let runs = behind.map(|table| self.runs_in(table, false)).transpose()?;
+            return Ok((self.clone(), Prepared { surrogates, augmented: Vec::new(), runs, table, warnings }));
         }
         let (runs, apart) = self.runs(Some(engine), table.as_deref(), &mut warnings)?;
         let (surrogates, augmented) = self.fit(engine, &runs, apart.as_ref(), &mut warnings)?;
@@ -93,6 +107,21 @@ impl Study {
             return study.prepare(engine);
         }
         Ok((self.clone(), Prepared { surrogates: Some(surrogates), augmented, runs: Some(runs), table, warnings }))
+    }
+
+    /// Tells how many runs of a costly model are to come.
+    fn announce_runs(&self, engine: &Engine) -> Result<()> {
+        let of_events = |graph: &Graph| !self.events.conditions.is_empty() && graph.has_costly_step();
+        if !self.graph().is_some_and(|graph| graph.is_costly() || of_events(graph)) {
+            return Ok(());
+        }
+        let runs = self.cost()?.runs;
+        let purposes: Vec<String> = runs.iter().map(|(purpose, count)| format!("{count} {purpose}")).collect();
+        let kept = self.record().map(|folder| format!("; they are kept in {}", folder.display())).unwrap_or_default();
+        if !purposes.is_empty() {
+            engine.observer().notice(&format!("runs of the model: {}{kept}", purposes.join(", ")));
+        }
+        Ok(())
     }
 
     pub(super) fn sample(
@@ -128,7 +157,7 @@ impl Study {
             let formula = formula.as_ref().map(|formula| formula as &dyn Model);
             let accuracy = surrogate.and_then(|surrogate| surrogate.assessed(formula));
             if let Some(accuracy) = sampled.and(accuracy.as_ref()) {
-                own.extend(self.accuracy_warnings(summary, accuracy, !own.is_empty())?);
+                own.extend(accuracy.warnings(summary, &self.analysis.quantiles, !own.is_empty())?);
             }
             let subject = Subject {
                 name,
@@ -178,7 +207,7 @@ impl Study {
         result.events = events;
         result.posterior = posterior;
         result.law = law;
-        result.data = table.map(|table| table.report().clone());
+        result.data = table.filter(|_| self.attachments.surrogates.is_none()).map(|table| table.report().clone());
         Ok(result)
     }
 
@@ -193,12 +222,6 @@ impl Study {
         let has_other_aim =
             !self.events.conditions.is_empty() || !self.measurements.is_empty() || !self.analysis.law_of.is_empty();
         self.outputs.is_empty() && self.series.is_empty() && has_other_aim
-    }
-
-    /// Whether its outputs need a program, or its events may.
-    pub(super) fn runs_programs(&self) -> bool {
-        let of_events = |graph: &Graph| !self.events.conditions.is_empty() && graph.has_program();
-        self.graph().is_some_and(|graph| graph.is_costly() || of_events(graph))
     }
 
     pub(super) fn graph(&self) -> Option<&Graph> {

@@ -62,7 +62,7 @@ impl Study {
         self.places.at(&["validation.size", "validation.file"], error)
     }
 
-    fn runs_in(&self, runs: &TableRuns, are_apart: bool) -> Result<Runs> {
+    pub(super) fn runs_in(&self, runs: &TableRuns, are_apart: bool) -> Result<Runs> {
         let table = runs.table();
         let y = table.columns(&self.all_outputs())?;
         let x = self.laws.draws(runs.x(&self.inputs)?.view()).map_err(|error| table.locate(error))?;

@@ -68,7 +68,10 @@ impl Study {
     /// ```
     pub fn run_shard(&self, engine: &Engine, number: u64, parts: u64) -> Result<Shard> {
         SamplePart::check(number, parts).and(self.check_precise())?;
-        if self.outputs.is_empty() {
+        if !self.attachments.is_empty() {
+            let reason = "a part holds only the study's text, so a study with attachments cannot be split";
+            return Err(self.places.at(&[], Error::conflict(reason)));
+        } else if self.outputs.is_empty() {
             let reason = "only the sample of single outputs can be split, and this study has none";
             return Err(self.places.at(&["analysis.series", "events"], Error::conflict(reason)));
         }

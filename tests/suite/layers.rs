@@ -64,7 +64,9 @@ fn no_files_import_one_another_in_a_circle() {
 #[test]
 fn nothing_outside_the_engine_names_a_back_end() {
     let sources = Sources::of_library();
-    let outside = sources.0.values().filter(|module| !module.file.starts_with("engine/") && module.file != "lib.rs");
+    // The command line only chooses one for the user.
+    let may_name = |file: &str| file.starts_with("engine/") || ["lib.rs", "cli/arguments.rs"].contains(&file);
+    let outside = sources.0.values().filter(|module| !may_name(&module.file));
     let is_back_end = |name: &String| ["cpu", "gpu"].contains(&name.as_str());
     let naming = outside.filter(|module| module.paths.iter().flatten().any(is_back_end));
     assert_eq!(naming.map(|module| module.file.as_str()).collect::<Vec<_>>(), [""; 0]);

@@ -164,7 +164,11 @@ impl StudyResult {
             h2 #repeat { "To repeat this study" }
             p { "askey " (env!("CARGO_PKG_VERSION")) " made it with seed " (seed) @if *samples > 0 { " and " (samples) " samples" } ", on the " (backend.kind) " (" (printable(&backend.name)) ")."
                 @if !backend.on_cpu.is_empty() { " The CPU did " (printable(&backend.on_cpu.join(", "))) "." } }
-            pre { "askey run study.toml --seed " (seed) @if *samples > 0 { " --samples " (samples) } " --backend " (backend.kind.to_string().to_lowercase()) }
+            @if self.evidence.has_attachments {
+                p { "A script or an application ran it, and gave it what this text lacks: its data, its model or its surrogates." }
+            } @else {
+                pre { "askey run study.toml --seed " (seed) @if *samples > 0 { " --samples " (samples) } " --backend " (backend.kind.to_string().to_lowercase()) }
+            }
             pre #study { (clipped(&text.join("\n"), STUDY_TEXT)) }
         }
     }

@@ -7,7 +7,6 @@ use crate::probability::{self, COPULAS, Copula, ImpreciseInputs, Inputs, Pairwis
 use crate::statistics::CopulaFit;
 use crate::study::definition::Data;
 use crate::study::inputs::Inference;
-use crate::table::Table;
 use crate::text::list;
 
 const FITTED_KEYS: [&str; 4] = ["file", "family", "method", "test"];
@@ -149,7 +148,7 @@ fn fitted(
         (own.get("file")?.path().ok()? == file.path().ok()?).then_some(own.get("column")?.text().ok()?)
     };
     let columns: Vec<&str> = names.iter().map(|name| column(name).unwrap_or(name)).collect();
-    let table = file.check(Table::read_joined(&file.list(Node::path)?))?;
+    let table = file.table()?;
     let rows = match data {
         Some(data) => {
             let runs = data.options.clone().inputs(columns.iter().copied()).runs(&table)?;

@@ -27,7 +27,7 @@ pub(super) fn read(root: &Section, chosen: Option<Node>) -> Result<(Data, Vec<St
     let mut outputs = node.names()?;
     // A table that cannot be read is an error once its runs are needed; a design needs none.
     let has_pattern = all.iter().chain(&outputs).any(|name| name.contains('*'));
-    if let Some(table) = has_pattern.then(|| Table::read_joined(&files).ok()).flatten() {
+    if let Some(table) = has_pattern.then(|| file.table().ok()).flatten() {
         all = listed.check(table.expanded(&all))?;
         outputs = node.check(table.expanded(&outputs))?;
     }
@@ -88,7 +88,7 @@ pub(super) fn infer(
         return Ok(None);
     }
     let listed = listed.or(stored.map(|inputs| inputs.names().map(String::from).collect()));
-    let table = section.require("file")?.check(Table::read_joined(&data.files))?;
+    let table = section.require("file")?.table()?;
     let is_declared = |name: &String| declared.iter().any(|(own, _)| own == name);
     let needs_no_column = |name: &String| {
         let is_constant = declared.iter().any(|(own, law)| own == name && law.centre().is_constant());

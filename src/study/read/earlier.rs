@@ -1,19 +1,26 @@
-//! The key `inputs_from`: inputs whose law an earlier study has found.
+//! Inputs whose law was found earlier: those of the key `inputs_from`, or the attached ones.
 
 use super::node::Section;
 use crate::error::{Error, Result};
+use crate::model::ConditionalLaw;
 use crate::probability::{Inputs, PBox};
 use crate::study::inputs::Inference;
 use crate::text::list;
 
-/// Puts the file's inputs before those that are `declared`, which may replace any that is in no copula.
+/// Puts those inputs before the ones that are `declared`, which may replace any that is in no copula.
 pub(super) fn read(
     root: &Section,
     declared: &mut Vec<(String, PBox)>,
+    conditional: &mut Vec<ConditionalLaw>,
     inference: &mut Inference,
 ) -> Result<Option<Inputs>> {
-    let Some(node) = root.get("inputs_from") else { return Ok(None) };
-    let earlier = node.check(Inputs::load(node.path()?))?;
+    let node = root.get("inputs_from");
+    let earlier = match (node, &root.attachments().inputs) {
+        (None, None) => return Ok(None),
+        (None, Some(attached)) => attached.clone(),
+        (Some(node), None) => node.check(Inputs::load(node.path()?))?,
+        (Some(node), Some(_)) => return Err(node.locate(Error::conflict("inputs are attached too; keep one"))),
+    };
     let is_joined = |name: &str| earlier.copulas().any(|(members, _)| members.contains(&name));
     if let Some((name, _)) = declared.iter().find(|(name, _)| is_joined(name)) {
         let reason = "`inputs_from` joins it to other inputs, so its law cannot be replaced";
@@ -25,7 +32,8 @@ pub(super) fn read(
     }
     let has_intervals = declared.iter().any(|(_, own)| own.intervals().next().is_some());
     if has_intervals && !earlier.is_independent() {
-        return Err(node.locate(Error::conflict("its inputs are dependent, and a p-box cannot be beside a copula")));
+        let error = Error::conflict("the earlier inputs are dependent, and a p-box cannot be beside a copula");
+        return Err(node.map_or_else(|| root.require("inputs"), Ok)?.locate(error));
     }
 
     let laws = earlier.names().zip(earlier.marginals());
@@ -39,6 +47,8 @@ pub(super) fn read(
             list(&samples)
         ));
     }
+    let attached = root.attachments().laws.iter().map(|own| own.law.clone());
+    conditional.splice(..0, attached.filter(|law| kept.iter().any(|(name, _)| *name == law.input)));
     declared.splice(..0, kept.into_iter().map(|(name, law)| (name.to_owned(), law.clone().into())));
     Ok(Some(earlier))
 }

@@ -6,10 +6,9 @@ use crate::formula::{self, ConditionalLaw, ConditionalLaws, ParameterFormula};
 use crate::probability::{Family, Inputs, Marginal, PBox, Parameters};
 use crate::statistics::MarginalFit;
 use crate::study::inputs::Inference;
-use crate::table::Table;
 
 /// Under any other key a list is an interval.
-const LIST_KEYS: &[&str] = &["values", "weights", "truncate"];
+const LIST_KEYS: &[&str] = &["values", "weights", "scores", "truncate"];
 
 const FITTED_KEYS: &[&str] = &["distribution", "file", "column", "family", "truncate"];
 
@@ -125,7 +124,7 @@ pub(super) fn marginal(entry: Node, inference: &mut Inference) -> Result<PBox> {
 fn fitted(name: &str, section: &Section, inference: &mut Inference) -> Result<Marginal> {
     let file = section.require("file")?;
     let column = section.read("column", Node::text)?.unwrap_or(name);
-    let table = file.check(Table::read(file.path()?))?;
+    let table = file.table()?;
     let values = table.column(column)?.to_vec();
     inference.note_table(&table);
     let fit = section

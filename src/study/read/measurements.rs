@@ -1,8 +1,9 @@
 //! The section `[measurements]`.
 
 use std::collections::HashSet;
+use std::path::Path;
 
-use ndarray::{Array2, Axis};
+use ndarray::Array2;
 
 use super::node::{Node, Section};
 use crate::calibration::Measurement;
@@ -12,7 +13,7 @@ use crate::study::inputs::Inference;
 use crate::table::Table;
 use crate::text::{list, matches};
 
-const KEYS: &[&str] = &["values", "file", "column", "std", "cv"];
+const KEYS: &[&str] = &["values", "file", "column", "missing", "std", "cv"];
 
 /// What a measurement can name.
 pub(super) struct Measurable<'a> {
@@ -58,14 +59,17 @@ fn measurement(entry: Node, outputs: Vec<String>, inference: &mut Inference) -> 
         return Ok(Measurement::of_several(entry.key, &outputs, listed(entry, outputs.len())?.view()));
     }
     let section = entry.section()?.allow(KEYS)?;
-    let (outputs, values) = match (section.get("values"), section.get("file").or(section.get("column"))) {
-        (Some(node), None) => listed(node, outputs.len()).map(|values| (outputs, values))?,
-        (None, Some(_)) => tabled(&section, outputs, inference)?,
-        (Some(_), Some(node)) => {
-            return Err(node.locate(Error::conflict("`values` and a file both give the values; keep one")));
-        }
-        (None, None) => return Err(entry.locate(Error::missing("`values` or `file`").about("measurement", entry.key))),
-    };
+    let (outputs, values) =
+        match (section.get("values"), section.get("file").or(section.get("column")).or(section.get("missing"))) {
+            (Some(node), None) => listed(node, outputs.len()).map(|values| (outputs, values))?,
+            (None, Some(_)) => tabled(&section, outputs, inference)?,
+            (Some(_), Some(node)) => {
+                return Err(node.locate(Error::conflict("`values` and a file both give the values; keep one")));
+            }
+            (None, None) => {
+                return Err(entry.locate(Error::missing("`values` or `file`").about("measurement", entry.key)));
+            }
+        };
     let measurement = Measurement::of_several(entry.key, outputs, values.view());
     match (section.get("std"), section.get("cv")) {
         (None, None) => Ok(measurement),
@@ -100,18 +104,38 @@ fn tabled(
 ) -> Result<(Vec<String>, Array2<f64>)> {
     let file = section.require("file")?;
     let path = file.path()?;
-    let table = file.check(Table::read(&path))?;
-    inference.note_table(&table);
-    if let Some(column) = section.get("column") {
-        let values = table.column(column.text()?)?;
-        if outputs.len() == 1 {
-            return Ok((outputs, values.insert_axis(Axis(1))));
+    let mut table = file.table()?;
+    let missing = section.get("missing");
+    let drops_missing = missing.map(super::data::drops_missing).transpose()?.unwrap_or(false);
+    let column = section.read("column", Node::text)?;
+    let wanted = match column {
+        Some(name) => vec![name.to_owned()],
+        None => {
+            keep_tabled(&table, &mut outputs, &path, inference);
+            outputs.clone()
         }
-        column.check(shape("rows, one for each output in order", outputs.len(), values.len()))?;
-        return Ok((outputs, values.insert_axis(Axis(0))));
+    };
+    let is_by_output = column.is_some() && outputs.len() > 1;
+    if let Some(node) = missing.filter(|_| drops_missing && is_by_output) {
+        return Err(
+            node.locate(Error::conflict("each row of this `column` is another output's, so none can be dropped"))
+        );
+    } else if drops_missing {
+        table.drop_incomplete(&wanted)?;
     }
+    inference.note_table(&table);
+    let values = table.columns(&wanted)?;
+    if !is_by_output {
+        return Ok((outputs, values));
+    }
+    section.require("column")?.check(shape("rows, one for each output in order", outputs.len(), values.nrows()))?;
+    Ok((outputs, values.reversed_axes()))
+}
+
+/// Keeps the outputs that a table has, if it has only some.
+fn keep_tabled(table: &Table, outputs: &mut Vec<String>, path: &Path, inference: &mut Inference) {
     let columns: HashSet<&str> = table.names().collect();
-    if table.spelt(&outputs).is_err() && outputs.iter().any(|name| columns.contains(name.as_str())) {
+    if table.spelt(outputs).is_err() && outputs.iter().any(|name| columns.contains(name.as_str())) {
         outputs.retain(|name| columns.contains(name.as_str()));
         let taken: HashSet<&str> = outputs.iter().map(String::as_str).collect();
         let others: Vec<&str> = table.names().filter(|name| !taken.contains(name)).collect();
@@ -119,5 +143,4 @@ fn tabled(
             format!("{} has only some of the measured outputs, and {} is not among them", path.display(), list(&others))
         }));
     }
-    table.columns(&outputs).map(|values| (outputs, values))
 }

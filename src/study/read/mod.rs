@@ -6,6 +6,7 @@ mod copulas;
 mod data;
 mod earlier;
 mod events;
+mod fitted;
 mod inputs;
 mod measurements;
 mod node;
@@ -17,6 +18,7 @@ use std::path::Path;
 
 use toml::de::DeTable;
 
+use super::attachments::Attachments;
 use super::definition::{Fitting, Source, Study};
 use super::inputs::Inference;
 use super::places::Places;
@@ -45,9 +47,9 @@ const KEYS: &[&str] = &[
 ];
 
 /// `stored` is as for [`data::infer`].
-pub(super) fn study(path: &Path, text: &str, stored: Option<&Inputs>) -> Result<Study> {
+pub(super) fn study(path: &Path, text: &str, attachments: &Attachments, stored: Option<&Inputs>) -> Result<Study> {
     let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
-    let origin = Origin::new(path, &text);
+    let origin = Origin::new(path, &text, attachments);
     let table = DeTable::parse(&text).map_err(|error| {
         let place = error.span().map(|span| origin.place(span.start));
         Error::syntax(format!("this is not valid TOML: {}", error.message())).in_file_at(path, place)
@@ -56,12 +58,12 @@ pub(super) fn study(path: &Path, text: &str, stored: Option<&Inputs>) -> Result<
     let mut places = Places { path: path.to_owned(), lines: root.lines() };
     let analysis = root.section("analysis", &analysis::keys())?;
     let mut inference = Inference::default();
-    let has_model = root.get("model").or(root.get("command")).is_some();
+    let has_model = root.get("model").or(root.get("command")).is_some() || !attachments.steps.is_empty();
     if let Some(data) = root.get("data").filter(|_| has_model) {
         return Err(data.locate(Error::conflict("the model and `[data]` both give the runs; keep one")));
     }
-    let (mut named, conditional) = inputs::read(&root, &mut inference)?;
-    let earlier = earlier::read(&root, &mut named, &mut inference)?;
+    let (mut named, mut conditional) = inputs::read(&root, &mut inference)?;
+    let earlier = earlier::read(&root, &mut named, &mut conditional, &mut inference)?;
     let mut data = root.read("data", |_| data::read(&root, analysis.get("outputs")))?;
     let laws = data.as_mut().map(|(data, _)| data::infer(&root, data, &mut named, stored)).transpose()?.flatten();
     if let Some(laws) = &laws {
@@ -70,15 +72,15 @@ pub(super) fn study(path: &Path, text: &str, stored: Option<&Inputs>) -> Result<
             laws.inputs.names().zip(laws.inputs.marginals()).map(|(name, law)| (name.into(), law.clone().into())),
         );
     }
-    let section = root
-        .get("inputs")
-        .or(root.get("inputs_from"))
-        .or(root.get("data"))
-        .map_or_else(|| root.require("inputs"), Ok)?;
-    let all = section.check(ImpreciseInputs::new(named))?;
+    let declaration = root.get("inputs").or(root.get("inputs_from")).or(root.get("data"));
+    if declaration.is_none() && earlier.is_none() {
+        root.require("inputs")?;
+    }
+    let at_inputs = |error| root.locate(declaration.into_iter().fold(error, |error, node| node.locate(error)));
+    let all = ImpreciseInputs::new(named).map_err(at_inputs)?;
     let mut inputs = copulas::read(&root, &all, &conditional, data.as_ref().map(|(data, _)| data), &mut inference)?;
     for (names, copula) in laws.iter().map(|laws| &laws.inputs).chain(&earlier).flat_map(Inputs::copulas) {
-        inputs = section.check(inputs.with_copula(&names, copula.clone()))?;
+        inputs = inputs.with_copula(&names, copula.clone()).map_err(at_inputs)?;
     }
     let conditional = inputs::conditional_laws(&root, &inputs, conditional)?;
     let (mut source, mut outputs) = match data {
@@ -93,11 +95,15 @@ pub(super) fn study(path: &Path, text: &str, stored: Option<&Inputs>) -> Result<
     };
     let is_additive = laws.is_some_and(|laws| laws.is_one_at_a_time);
     let imprecise = Some(all).filter(|all| all.intervals().len() > 0);
-    let (fitting, expansion) = surrogate::read(&root, &inputs, imprecise, is_additive)?;
+    let (fitting, mut expansion) = surrogate::read(&root, &inputs, imprecise, is_additive)?;
     let design = source::read_design(&root, &inputs)?;
-    let series = series::read(&root, &analysis, &mut outputs)?;
+    let mut series = series::read(&root, &analysis, &mut outputs)?;
     if events::wants_no_output(&root, &analysis)? {
         outputs.clear();
+    }
+    if let Some(surrogates) = &attachments.surrogates {
+        (outputs, series) = fitted::read(&root, &analysis, &inputs, surrogates)?;
+        expansion = expansion.variables(surrogates.variables());
     }
     if let Some(node) = analysis.get("series").filter(|_| !series.is_empty()) {
         if !matches!(fitting, Fitting::Runs(_)) {
@@ -130,7 +136,8 @@ pub(super) fn study(path: &Path, text: &str, stored: Option<&Inputs>) -> Result<
         prefers_formula: is_formula && !asks_for_surrogate && matches!(fitting, Fitting::Runs(_)),
         text: text.as_str().into(),
         record: path.with_extension("runs"),
-        loaded: None,
+        attachments: attachments.clone(),
+        loaded: attachments.surrogates.clone(),
         title: root.read("title", Node::text)?.map(String::from),
         design,
         validation: source::read_validation(&root)?,

@@ -9,8 +9,9 @@ use toml::de::{DeTable, DeValue};
 use crate::error::{Error, Result};
 use crate::formula;
 use crate::key::Key;
+use crate::study::attachments::Attachments;
 use crate::study::places::Place;
-use crate::table::expand_patterns;
+use crate::table::{Table, expand_patterns};
 use crate::text::{Number, matches};
 
 /// Whole numbers written as floats, such as 1e6, are exact below this.
@@ -19,18 +20,20 @@ const EXACT_FLOATS: f64 = 9e15;
 /// Columns are not counted beyond this.
 const LONG_LINE: usize = 4096;
 
-/// A file's name, and where its lines start.
+/// A file's name, where its lines start, and what comes with it.
 pub(super) struct Origin<'a> {
     path: &'a Path,
     text: &'a str,
     line_starts: Vec<usize>,
+    attachments: &'a Attachments,
 }
 
 impl<'a> Origin<'a> {
-    pub(super) fn new(path: &'a Path, text: &'a str) -> Self {
+    pub(super) fn new(path: &'a Path, text: &'a str, attachments: &'a Attachments) -> Self {
         Self {
             path,
             text,
+            attachments,
             line_starts: [0].into_iter().chain(text.match_indices('\n').map(|(end, _)| end + 1)).collect(),
         }
     }
@@ -74,6 +77,10 @@ impl<'a> Section<'a> {
             value: value.get_ref(),
         });
         Self { origin, name: "", offset: None, entries: nodes.collect() }
+    }
+
+    pub(super) fn attachments(&self) -> &'a Attachments {
+        self.origin.attachments
     }
 
     /// Refuses any other key.
@@ -189,6 +196,11 @@ impl<'a> Node<'a> {
     /// A path, relative to the study's folder.
     pub(super) fn path(self) -> Result<PathBuf> {
         Ok(self.origin.path.parent().unwrap_or(Path::new("")).join(self.text()?))
+    }
+
+    /// The table at such a path, or those at a list of them side by side.
+    pub(super) fn table(self) -> Result<Table> {
+        self.check(self.origin.attachments.read_joined(&self.list(Node::path)?))
     }
 
     /// A number, or a formula without names.

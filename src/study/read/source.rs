@@ -19,7 +19,7 @@ pub(super) fn read_model(
     chosen: Option<Node>,
     places: &mut Places,
 ) -> Result<(Source, Vec<String>)> {
-    let mut steps = Vec::new();
+    let mut steps = root.attachments().steps.clone();
     for node in root.read("command", |node| node.list(Ok))?.unwrap_or_default() {
         steps.push(Step::from(super::command::read(node.section()?, places.path.parent().unwrap_or(Path::new("")))?));
         let names = super::series::names_with_ranges(node.section()?.require("outputs")?)?;
@@ -42,9 +42,9 @@ pub(super) fn read_model(
     Ok((Source::Model { graph: Box::new(graph) }, outputs))
 }
 
-/// The names that the programs and the formulas give.
+/// The names that the attached steps, the programs and the formulas give.
 pub(super) fn step_names(root: &Section) -> Result<Vec<String>> {
-    let mut names = Vec::new();
+    let mut names: Vec<String> = root.attachments().steps.iter().flat_map(Step::results).cloned().collect();
     for command in root.read("command", |node| node.list(Node::section))?.unwrap_or_default() {
         names.extend(super::series::names_with_ranges(command.require("outputs")?)?);
     }

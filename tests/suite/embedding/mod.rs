@@ -1,5 +1,6 @@
 //! askey inside an application.
 
+mod attachments;
 mod control;
 mod evaluation;
 mod export;
