@@ -50,6 +50,10 @@ impl Request {
         Ok(Pce::new(Basis::with_terms(&self.inputs()?, terms)?, self.get("coefficients")?)?)
     }
 
+    fn stored(&self) -> Outcome<askey::AnySurrogate> {
+        Ok(askey::Surrogates::load(self.get::<String>("file")?)?.get("y")?.clone())
+    }
+
     fn engine(&self) -> Outcome<Engine> {
         let change = |engine: Engine, word: &str| match word {
             "gpu" => Engine::gpu(),
@@ -132,6 +136,10 @@ fn set_up(request: &Request) -> Outcome<Job> {
             })
         }
         "propagate" => job!(pce = request.pce()?; vec![engine.propagate(&pce, &sampling)?.std()]),
+        "evaluate stored" => {
+            job!(stored = request.stored()?, points = request.matrix("points")?; first(engine.evaluate(&stored, points.view())?))
+        }
+        "propagate stored" => job!(stored = request.stored()?; vec![engine.propagate(&stored, &sampling)?.std()]),
         "ancova" => job!(pce = request.pce()?; flat(&engine.ancova(&pce, &none, &sampling)?.index)),
         "density" => {
             let bandwidth = request.get("bandwidth").map_or(Bandwidth::Silverman, Bandwidth::Given);

@@ -43,7 +43,9 @@ class Problem:
         }
         inputs = ot.JointDistribution([families[family](mean, std) for family, mean, std in self.laws])
         g = ot.SymbolicFunction([f"x{k}" for k in range(1, len(self.laws) + 1)], [self.g])
-        algorithm = ot.SubsetSampling(ot.ThresholdEvent(ot.CompositeRandomVector(g, ot.RandomVector(inputs)), ot.Less(), 0))
+        algorithm = ot.SubsetSampling(
+            ot.ThresholdEvent(ot.CompositeRandomVector(g, ot.RandomVector(inputs)), ot.Less(), 0)
+        )
         algorithm.setBlockSize(1000)
         algorithm.setMaximumOuterSampling(-(-size // 1000))
         algorithm.run()

@@ -9,6 +9,7 @@ import openturns as ot
 import analysis
 import evaluation
 import fitting
+import package
 import rare
 from timing import driver
 
@@ -23,6 +24,7 @@ GROUPS = [
         analysis.workflow,
     ),
     *(rare.rare_events, rare.active_learning),
+    package.python,
 ]
 
 
