@@ -4,7 +4,8 @@ use askey::ndarray::array;
 use askey::{Copula, CopulaFamily, Delta, Engine, Graph, Groups, Marginal, Named, Sampling, Sobol, Strength};
 
 use crate::common::*;
-use crate::{Devices, formula, fresh};
+use crate::formulas::formula;
+use crate::{Devices, fresh};
 
 fn assert_agree(devices: &Devices, tolerance: f64, indices: impl Fn(&Engine) -> Vec<Named<f64>>) {
     let expected = indices(&Engine::cpu());
