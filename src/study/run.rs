@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::definition::{Source, Study};
+use super::definition::{Fitting, Source, Study};
 use super::result::{OutputReport, StudyResult};
 use super::subject::{Subject, exact_expansion};
 use crate::engine::{Engine, Model};
@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::model::{Graph, Runs};
 use crate::named::Named;
 use crate::statistics::{SamplePart, Sampling, Summary};
-use crate::surrogate::{AugmentedPce, Scattered, Surrogates};
+use crate::surrogate::{AugmentedPce, Scattered, Surrogates, lacks_distinct_runs};
 use crate::table::{Observed, TableRuns};
 
 /// What the sample and the analysis start from.
@@ -100,7 +100,14 @@ impl Study {
             return Ok((self.clone(), Prepared { surrogates, augmented: Vec::new(), runs, table, warnings }));
         }
         let (runs, apart) = self.runs(Some(engine), table.as_deref(), &mut warnings)?;
-        let (surrogates, augmented) = self.fit(engine, &runs, apart.as_ref(), &mut warnings)?;
+        let (surrogates, augmented) = match self.fit(engine, &runs, apart.as_ref(), &mut warnings) {
+            Err(fault) if self.prefers_formula && lacks_distinct_runs(&fault) => {
+                warnings.push("the inputs take too few different values for a surrogate, so there is none".to_owned());
+                let study = Self { fitting: Fitting::None, prefers_formula: false, ..self.clone() };
+                return Ok((study, Prepared { surrogates: None, augmented: Vec::new(), runs: None, table, warnings }));
+            }
+            outcome => outcome?,
+        };
         if let Some(table) = &table
             && let Some(study) = self.with_undistorted_laws(engine, &surrogates, table)?
         {

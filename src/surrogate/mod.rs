@@ -47,6 +47,7 @@ pub(crate) use kind::{Context, KeysSet, StudyType};
 pub use kriging::{Criterion, Kriging, KrigingOptions, Noise, Trend};
 pub use logarithmic::{Logarithmic, LogarithmicOptions};
 pub use output_sample::OutputSample;
+pub(crate) use pce::lacks_distinct_runs;
 pub use pce::{Bootstrap, Pce, PceOptions, Solver, Variables, Weights};
 pub use ridge::{Ridge, RidgeOptions};
 pub use scattered::Scattered;

@@ -173,3 +173,15 @@ fn the_words_of_logic_may_still_name_inputs() {
     let text = format!("[inputs]\nnot = {law}\nand = 2\nor = 4\n[model]\ny = 'not + or * (and and or)'");
     assert_near(run(&text).unwrap().outputs.get("y").unwrap().mean, 5.0, 1e-9);
 }
+
+#[test]
+fn a_formula_of_a_few_combinations_is_sampled_without_a_surrogate() {
+    let coin = "{ distribution = 'integer', lower = 0, upper = 1 }";
+    let result =
+        run(&format!("[inputs]\na = {coin}\nb = {coin}\n[model]\ny = 'a + 2 * b'\n[analysis]\nsamples = 65536"))
+            .unwrap();
+    let y = result.outputs.get("y").unwrap();
+    assert_near(y.mean, 1.5, 0.01);
+    assert_near(y.indices.sobol.as_ref().unwrap().first("b").unwrap(), 0.8, 0.02);
+    assert_warns(&result, "too few different values");
+}

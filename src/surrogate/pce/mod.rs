@@ -28,3 +28,4 @@ pub use bootstrap::Bootstrap;
 pub use expansion::Pce;
 pub use options::{PceOptions, Variables, Weights};
 pub use solver::Solver;
+pub(crate) use sparse::lacks_distinct_runs;

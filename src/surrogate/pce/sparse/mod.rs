@@ -30,6 +30,13 @@ use bayesian::Effort;
 use blend::Member;
 use problem::{Dictionary, Estimate, Problem};
 
+const DISTINCT_RUNS: &str = "the number of distinct runs";
+
+/// Whether a fit has failed since too few of its runs differ.
+pub(crate) fn lacks_distinct_runs(error: &Error) -> bool {
+    matches!(error.cause(), Error::OutOfRange { name, .. } if name == DISTINCT_RUNS)
+}
+
 /// Fewer distinct runs leave nothing to choose terms by.
 const FEWEST_RUNS: usize = 5;
 
@@ -45,11 +52,7 @@ const MANY_RUNS: usize = 300;
 
 pub(super) fn check_runs(runs: usize) -> Result<()> {
     let requirement = || format!("at least {FEWEST_RUNS} to choose terms by; add runs, or take the solver `ols`");
-    if runs >= FEWEST_RUNS {
-        Ok(())
-    } else {
-        Err(Error::out_of_range("the number of distinct runs", runs as f64, requirement()))
-    }
+    if runs >= FEWEST_RUNS { Ok(()) } else { Err(Error::out_of_range(DISTINCT_RUNS, runs as f64, requirement())) }
 }
 
 /// What all outputs' fits share.
