@@ -2,6 +2,7 @@
 
 import functools
 import statistics
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +11,7 @@ import openturns as ot
 from timing import Askey, figure, heading, in_turns, peer, row
 
 PRECISION = 0.02
-# OpenTURNS' subset simulation has no goal of its own. A pilot with levels of this size gives the size that reaches ours.
+# OpenTURNS' subset simulation has no goal of its own. A pilot with levels of this size finds one that reaches ours.
 PILOT = 10_000
 SEEDS = range(1, 21)
 
@@ -23,7 +24,7 @@ class Problem:
     """The event g < 0. A law is a family with its mean and standard deviation."""
 
     name: str
-    laws: list[Law]
+    laws: Sequence[Law]
     g: str
 
     def study(self, rest: str = "") -> str:

@@ -18,6 +18,9 @@ Headings: TypeAlias = list[tuple[str, list[str] | None]]
 # Each column's name, and its numbers or texts.
 Columns: TypeAlias = list[tuple[str, Array | list[str]]]
 
+# The kinds of arrays that NumPy would turn into numbers, with a loss or in a unit of its own.
+_NO_NUMBERS = {"c": "complex", "m": "durations", "M": "dates"}
+
 
 def is_pandas(value: Any, kind: str) -> bool:
     """Whether it is of this class of pandas."""
@@ -33,11 +36,18 @@ def has_names(table: Any) -> bool:
     return isinstance(table, Mapping) or is_structured or hasattr(table, "columns")
 
 
+def has_texts(values: Any) -> bool:
+    """Whether any cell of an array is a text."""
+    array = np.asarray(values)
+    return array.dtype.kind in "SUT" or (array.dtype == object and any(isinstance(cell, str) for cell in array.flat))
+
+
 def numbers(values: Any, name: str) -> Array:
     """An array of float64 as it is, in any layout; anything else as a copy, with NaN for what is masked."""
     try:
-        if np.iscomplexobj(values):
-            raise TypeError("they are complex")
+        kind = np.asarray(values).dtype.kind
+        if kind in _NO_NUMBERS or has_texts(values):
+            raise TypeError(f"they are {_NO_NUMBERS.get(kind, 'texts')}")
         if np.ma.isMaskedArray(values):
             values = np.ma.filled(values.astype(np.float64), np.nan)
         return np.require(values, np.float64, ["ALIGNED", "ENSUREARRAY"])
@@ -54,13 +64,40 @@ def count(value: Any, name: str) -> int:
 
 
 def points(x: Any, headings: Headings) -> Array:
-    """One row a point. A flat array is the points of a lone input, and else one point."""
-    array = numbers(x, "x")
-    if array.ndim < 2:
-        array = array.reshape((-1, 1) if len(headings) == 1 else (1, -1))
-    if array.ndim != 2 or array.shape[1] != len(headings):
-        raise InputError(f"`x` must have a row for each point and {len(headings)} columns; its shape is {np.shape(x)}")
-    return array
+    """An array of numbers, with one row a point."""
+    return _by_rows(numbers(x, "x"), headings)
+
+
+def _by_rows(array: NDArray[Any], headings: Headings) -> NDArray[Any]:
+    """A flat array is the points of a lone input, and else one point."""
+    rows = array if array.ndim >= 2 else array.reshape((-1, 1) if len(headings) == 1 else (1, -1))
+    if rows.ndim != 2 or rows.shape[1] != len(headings):
+        raise InputError(f"`x` must have a row for each point and {len(headings)} columns; its shape is {array.shape}")
+    return rows
+
+
+def is_table(x: Any) -> bool:
+    """Whether it has names or texts, and so holds a category as its text and not as its place."""
+    try:
+        return has_names(x) or has_texts(x)
+    except ValueError as error:
+        raise InputError(f"`x` is no array: {error}") from None
+
+
+def doubtful_places(x: Any, headings: Headings) -> list[str]:
+    """The warnings for an array whose places of categories could as well be their texts."""
+    warnings = []
+    for column, (name, texts) in enumerate(headings):
+        if texts is None or is_table(x):
+            continue
+        spelt = [{"false": "0", "true": "1"}.get(text, text) for text in texts]
+        found = [f"{place:g}" for place in np.unique(points(x, headings)[:, column])]
+        if set(found) <= set(spelt) and any(str(spelt.index(own)) != own for own in found):
+            warnings.append(
+                f"an array holds `{name}` as the places of its texts {texts}, from 0; if its numbers are those texts "
+                "themselves, give a frame"
+            )
+    return warnings
 
 
 def named_columns(table: Any, wanted: Sequence[str] = ()) -> Columns:
@@ -71,6 +108,7 @@ def named_columns(table: Any, wanted: Sequence[str] = ()) -> Columns:
         pairs = [(name, table[name]) for name in table.dtype.names or ()]
     else:
         pairs = [(name, table[name]) for name in getattr(table, "columns", table)]
+        check_aligned(table)
     if wanted and set(wanted) <= {str(name) for name, _ in pairs}:
         pairs = [(name, values) for name, values in pairs if str(name) in set(wanted)]
     return [(str(name), _cells(values, str(name))) for name, values in pairs]
@@ -99,6 +137,9 @@ def input_columns(x: Any, headings: Headings) -> Columns:
     """The columns of a table, or those of an array with each category's text in its place."""
     if has_names(x):
         return named_columns(x, [name for name, _ in headings])
+    if is_table(x):
+        cells = _by_rows(np.asarray(x, dtype=object), headings).T
+        return [(name, _cells(own, name)) for (name, _), own in zip(headings, cells, strict=True)]
     columns: Columns = []
     for (name, texts), values in zip(headings, points(x, headings).T, strict=True):
         columns.append((name, values if texts is None else categories(values, name, texts)))
@@ -112,14 +153,14 @@ def categories(places: Array, name: str, texts: list[str]) -> list[str]:
     return [texts[place] for place in places.astype(int)]
 
 
-def check_aligned(x: Any, y: Any) -> None:
-    """Refuses a frame and its outputs whose rows have the same labels in another order."""
-    if not (is_pandas(x, "DataFrame") and (is_pandas(y, "Series") or is_pandas(y, "DataFrame"))):
-        return
-    if not x.index.equals(y.index) and set(x.index) == set(y.index):
+def check_aligned(*tables: Any) -> None:
+    """Refuses frames and series, alone or in dicts, whose rows have the same labels in another order."""
+    parts = [part for table in tables for part in (table.values() if isinstance(table, Mapping) else [table])]
+    indices = [part.index for part in parts if is_pandas(part, "Series") or is_pandas(part, "DataFrame")]
+    if any(not own.equals(indices[0]) and set(own) == set(indices[0]) for own in indices[1:]):
         raise InputError(
-            "`x` and `y` have the same index in another order; give `y.loc[x.index]` to match their rows by label, "
-            "or `y.to_numpy()` to match them by position"
+            "the columns have the same index in another order; match their rows by label, as in `y.loc[x.index]`, or "
+            "by position, as in `y.to_numpy()`"
         )
 
 

@@ -49,7 +49,9 @@ def fit(
         raise InputError("`axis` names the columns of an array `y`, and needs a name for `series` and no `outputs`")
     if isinstance(series, str) and outputs is None and not _arrays.has_names(y):
         places = range(1, np.shape(y)[-1] + 1) if axis is None else _arrays.numbers(axis, "axis").tolist()
-        outputs = [f"{series}_{place:.12g}" for place in places]
+        outputs = _points_names(series, places)
+    elif outputs is None and not _arrays.has_names(y):
+        outputs = inputs._outputs
     runs, names = _runs(inputs, x, y, outputs)
     tables = [_native.Table(RUNS, runs)]
     if validation is not None:
@@ -63,8 +65,16 @@ def fit(
     }
     with job(backend) as own:
         fitted, warnings = inputs._study(own, sections, tables=tables).fit(own)
-    warn(warnings)
+    warn(warnings + _arrays.doubtful_places(x, inputs._headings))
+    if fitted.outputs() != names:
+        warn(["`predict` gives the columns in another order than `y` has them, with each series last; see `outputs`"])
     return Surrogate(fitted, runs, inputs._groups, warnings)
+
+
+def _points_names(series: str, places: Sequence[float]) -> list[str]:
+    """With twelve digits, which hide an axis' rounding, or with all where those do not tell its places apart."""
+    short = [f"{series}_{place:.12g}" for place in places]
+    return short if len(set(short)) == len(short) else [f"{series}_{place!r}" for place in places]
 
 
 def _runs(inputs: Inputs, x: Any, y: Any, outputs: str | Sequence[str] | None) -> tuple[Columns, list[str]]:

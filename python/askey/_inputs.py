@@ -59,6 +59,7 @@ class Inputs:
         if not isinstance(laws, Mapping):
             raise InputError(f"the inputs must be a dict of laws by name, not a {type(laws).__name__}")
         self._groups = _salib.groups(laws) if _salib.is_problem(laws) else {}
+        self._outputs = _salib.outputs(laws) if _salib.is_problem(laws) else None
         named = _salib.laws(laws) if _salib.is_problem(laws) else laws
         self._sections: dict[str, Any] = {
             "inputs": {name: _keys(name, law) for name, law in named.items()},
@@ -77,6 +78,7 @@ class Inputs:
     def _from_text(cls, text: str, has_surrogates: bool) -> Self:
         inputs = cls.__new__(cls)
         inputs._groups = {}
+        inputs._outputs = None
         inputs._sections = {}
         inputs._stored = (text, has_surrogates)
         inputs._headings = inputs._alone.columns()
@@ -121,6 +123,10 @@ class Inputs:
     def _study(self, own: Job, sections: Mapping[str, Any], **attachments: Any) -> _native.Study:
         """A study of these inputs with further sections."""
         return _native.Study(own, study_text({**self._sections, **sections}), inputs=self._attached, **attachments)
+
+    def _counts(self) -> list[str]:
+        """The inputs whose family has only whole numbers."""
+        return [name for name in self.names if self._alone.marginal(name).distribution() in ("integer", "poisson")]
 
     @cached_property
     def _attached(self) -> _native.StoredInputs | None:

@@ -1,15 +1,16 @@
 """A Python function as a model."""
 
-import inspect
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
 from . import _arrays
-from ._arrays import Array, Headings
+from ._arrays import Array
 from ._engine import Display
 from ._errors import InputError, ModelError
+from ._inputs import Inputs
+from ._signature import ByName, named_inputs
 
 
 class Model:
@@ -20,7 +21,7 @@ class Model:
     askey, and any exception that it raises comes back as it was.
 
     Args:
-        function: It returns an array, a tuple with one entry for each output, or a dict or a frame with their names.
+        function: It returns an array, one entry for each output, or a dict, named tuple or frame with their names.
         outputs: The outputs' names.
         vectorized: Whether it takes many points at once, one a row, or one point a call.
         costly: Whether every run counts. Then a surrogate is fitted to few runs, and rare events are found by active
@@ -48,26 +49,24 @@ class Model:
             return np.empty((0, 0)), np.empty((0, len(self._outputs)))
         return np.vstack([x for x, _ in self._runs]), np.vstack([y for _, y in self._runs])
 
-    def _step(
-        self, headings: Headings, display: Display
-    ) -> tuple[Callable[[Array], Array], list[str], list[str], bool]:
+    def _step(self, inputs: Inputs, display: Display) -> tuple[Callable[[Array], Array], list[str], list[str], bool]:
         """As the library takes it."""
         self._runs = []
-        names = [name for name, _ in headings]
-        by_name = _named_parameters(self._function, names)
+        by_name = named_inputs(self._function, inputs.names)
+        counts = inputs._counts()
 
         def evaluate(x: Array) -> Array:
             found = []
             done = 0
             for batch in self._batches(x):
-                found.append(self._call(batch, headings, by_name))
+                found.append(self._values(self._call(batch, inputs, by_name, counts), len(batch)))
                 if self._is_costly:
                     self._runs.append((batch, found[-1]))
                     done += len(batch)
                     display.show("runs", done, len(x))
             return np.vstack(found) if found else np.empty((0, len(self._outputs)))
 
-        return evaluate, names, self._outputs, self._is_costly
+        return evaluate, inputs.names, self._outputs, self._is_costly
 
     def _batches(self, x: Array) -> list[Array]:
         if not self._is_vectorized:
@@ -77,28 +76,32 @@ class Model:
             return [x[:1], *self._batches(x[1:])]
         return [x] if len(x) > 0 else []
 
-    def _call(self, x: Array, headings: Headings, by_name: list[str] | None) -> Array:
+    def _call(self, x: Array, inputs: Inputs, by_name: ByName | None, counts: list[str]) -> Any:
         # The function may write into its argument.
         x = x.copy() if self._is_costly else x
         if by_name is None:
-            return self._values(self._function(x if self._is_vectorized else x[0]), len(x))
-        columns = {name: np.asarray(cells) for name, cells in _arrays.input_columns(x, headings)}
-        arguments = {name: columns[name] if self._is_vectorized else columns[name].item() for name in by_name}
-        return self._values(self._function(**arguments), len(x))
+            return self._function(x if self._is_vectorized else x[0])
+        given: dict[str, Any] = {name: np.asarray(cells) for name, cells in _arrays.input_columns(x, inputs._headings)}
+        if not self._is_vectorized:
+            given = {name: int(own.item()) if name in counts else own.item() for name, own in given.items()}
+        by_position = [given[name] for name in by_name.by_position]
+        return self._function(*by_position, **{name: given[name] for name in by_name.by_keyword})
 
     def _values(self, returned: Any, rows: int) -> Array:
         """One row a point, one column an output."""
         if returned is None:
             raise ModelError("the model returned nothing")
-        if isinstance(returned, Mapping) or _arrays.has_names(returned) or self._is_labelled(returned):
+        if hasattr(returned, "_asdict") and set(self._outputs) & set(returned._fields):
+            returned = returned._asdict()
+        if _arrays.has_names(returned) or self._is_labelled(returned):
             returned = tuple(_output(returned, name) for name in self._outputs)
         try:
             values = _arrays.numbers(returned, "the model's outputs")
         except InputError as error:
             raise ModelError(str(error)) from None
-        if isinstance(returned, tuple):
-            values = values.T
         shape = (rows, len(self._outputs))
+        if values.shape == shape[::-1]:
+            values = values.T
         if values.shape == shape or (values.ndim <= 1 and 1 in shape and values.size == rows * len(self._outputs)):
             return values.reshape(shape).copy()
         raise ModelError(
@@ -120,26 +123,3 @@ def _output(returned: Any, name: str) -> Any:
         return returned[name]
     except (KeyError, ValueError):
         raise ModelError(f"the model returned no `{name}`; name its outputs, as in `askey.Model(f, ['a'])`") from None
-
-
-def _named_parameters(function: Callable[..., Any], names: list[str]) -> list[str] | None:
-    """The inputs that a function takes by name; None if it takes one array."""
-    try:
-        parameters = list(inspect.signature(function).parameters.values())
-    except (TypeError, ValueError):
-        return None
-    ordinary = [own for own in parameters if own.kind not in (own.VAR_POSITIONAL, own.VAR_KEYWORD)]
-    taken = [own.name for own in ordinary if own.name in names]
-    unknown = [own.name for own in ordinary if own.default is own.empty and own.name not in names]
-    takes_all = any(own.kind == own.VAR_KEYWORD for own in parameters)
-    has_array = any(own.kind == own.VAR_POSITIONAL for own in parameters) and not ordinary
-    if has_array or (not taken and len(unknown) == 1) or (ordinary and not taken and not unknown):
-        return None
-    if unknown:
-        raise InputError(f"the model's parameter `{unknown[0]}` is no input; the inputs are {', '.join(names)}")
-    if len(ordinary) == 1 and len(names) > 1 and not takes_all:
-        raise InputError(
-            f"the model's only parameter `{taken[0]}` is named like one of several inputs; rename it to take them all "
-            "as an array, or add `**others` to take it alone"
-        )
-    return names if takes_all else taken

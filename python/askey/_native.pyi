@@ -19,6 +19,20 @@ _Warned: TypeAlias = tuple[str, list[str]]
 # The kernel, the bandwidth, the bounds and further points.
 _Kde: TypeAlias = tuple[str, str, _Interval, list[float]]
 
+__all__ = [
+    "VERSION",
+    "Marginal",
+    "Outcome",
+    "Sample",
+    "StoredInputs",
+    "Study",
+    "Surrogates",
+    "Table",
+    "command",
+    "density",
+    "devices",
+]
+
 VERSION: str
 
 def command(arguments: Sequence[str]) -> int: ...
@@ -37,6 +51,7 @@ class StoredInputs:
 
 @final
 class Marginal:
+    def distribution(self) -> str: ...
     def mean(self) -> float: ...
     def std(self) -> float: ...
     def support(self) -> _Interval: ...

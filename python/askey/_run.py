@@ -2,7 +2,7 @@
 
 import os
 import pathlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Literal
 
 from . import _arrays, _native
@@ -117,11 +117,11 @@ def _of_model(own: Job, source: Any, inputs: Any, output: Any, sections: dict[st
         raise InputError("a model needs the laws of its `inputs`")
     inputs = as_inputs(inputs)
     if callable(source):
-        source = Model(source, "y" if output is None else output)
+        source = Model(source, (inputs._outputs or "y") if output is None else output)
     elif output is not None:
         sections["analysis"] = {**(sections["analysis"] or {}), "outputs": output}
     if isinstance(source, Model):
-        return _study(own, inputs, sections, [], function=source._step(inputs._headings, own[1]))
+        return _study(own, inputs, sections, [], function=source._step(inputs, own[1]))
     return _study(own, inputs, {"model": source, **sections}, [])
 
 
@@ -130,6 +130,9 @@ def _of_table(own: Job, source: Any, inputs: Any, data: dict[str, Any], sections
     if data["outputs"] is None:
         raise InputError("a table needs the name of its output, as in `output='drag'`")
     has_laws = isinstance(inputs, Inputs | Mapping)
+    # A frame's labels may be numbers or tuples.
+    outputs = data["outputs"] if isinstance(data["outputs"], Iterable) else [data["outputs"]]
+    data["outputs"] = outputs if isinstance(outputs, str) else [str(label) for label in outputs]
     section = {"file": file, **data, "inputs": None if has_laws else inputs}
     return _study(own, as_inputs(inputs) if has_laws else None, {"data": section, **sections}, tables)
 

@@ -52,7 +52,13 @@ def groups(problem: Mapping[str, Any]) -> dict[str, list[str]]:
     members: dict[str, list[str]] = {}
     for name, group in zip(names, _listed(problem, "groups", names), strict=True):
         members.setdefault(str(group), []).append(name)
-    return {group: own for group, own in members.items() if own != [group]}
+    named = {group: own for group, own in members.items() if own != [group]}
+    return {f"group {group}" if group in names else group: own for group, own in named.items()}
+
+
+def outputs(problem: Mapping[str, Any]) -> list[str] | None:
+    """The outputs' names, if it has them."""
+    return None if problem.get("outputs") is None else list(problem["outputs"])
 
 
 def _listed(problem: Mapping[str, Any], key: str, default: list[Any]) -> list[Any]:

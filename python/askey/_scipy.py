@@ -51,9 +51,14 @@ _HALVINGS = 12
 _TOLERANCE = 1e-7
 _MOST_SCORES = 10_000
 
-# A discrete law leaves out tails of this probability, and may have so many values.
+# A discrete law leaves out tails of this probability, and may have so many values. They must give its standard
+# deviation to that share.
 _NEGLIGIBLE = 1e-15
 _MOST_VALUES = 100_000
+_SAME_SPREAD = 1e-4
+
+# The bases of the discrete laws in both interfaces.
+_DISCRETE = ("rv_discrete", "DiscreteDistribution")
 
 
 @dataclass(frozen=True)
@@ -85,7 +90,7 @@ def from_scipy(law: Any) -> Law:
     # Far in a tail SciPy may warn of its own accuracy, which the checks here see for themselves.
     with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
         functions = _functions(law)
-        return _of_family(law, functions) or _of_values(law, functions) or _tabulated(functions)
+        return _of_family(law, functions) or _of_values(law) or _tabulated(functions)
 
 
 def _functions(law: Any) -> _Functions:
@@ -101,10 +106,7 @@ def _functions(law: Any) -> _Functions:
 def _of_family(law: Any, functions: _Functions) -> Law | None:
     family = getattr(law, "dist", None)
     if family is not None and family.name in _FAMILIES:
-        shapes = (family.shapes or "").replace(",", " ").split()
-        given = {"loc": 0.0, "scale": 1.0} | dict(zip([*shapes, "loc", "scale"], law.args, strict=False)) | law.kwds
-        parameters = [np.asarray(given[name]).item() for name in ["loc", "scale", *shapes]]
-        own = _FAMILIES[family.name](*parameters)
+        own = _FAMILIES[family.name](*_parameters(law))
     elif type(law).__name__ in ("Normal", "StandardNormal"):
         own = Law("normal", mean=law.mean(), std=law.standard_deviation())
     elif type(law).__name__ == "Uniform":
@@ -118,22 +120,34 @@ def _of_family(law: Any, functions: _Functions) -> Law | None:
         return None
 
 
-def _of_values(law: Any, functions: _Functions) -> Law | None:
+def _parameters(law: Any) -> list[Any]:
+    """A frozen law's `loc` and `scale`, and then its shapes."""
+    shapes = (law.dist.shapes or "").replace(",", " ").split()
+    given = {"loc": 0.0, "scale": 1.0} | dict(zip([*shapes, "loc", "scale"], law.args, strict=False)) | law.kwds
+    return [np.asarray(given[name]).tolist() for name in ["loc", "scale", *shapes]]
+
+
+def _of_values(law: Any) -> Law | None:
     """None for a continuous law."""
-    if not (hasattr(law, "pmf") and law.pmf(functions.quantile(0.5)) > 0):
+    if not any(kind.__name__ in _DISCRETE for kind in type(getattr(law, "dist", law)).__mro__):
         return None
-    family = getattr(law, "dist", None)
-    if hasattr(family, "xk") and family is not None:
-        return Law("discrete", values=family.xk + (functions.lower - family.xk[0]), weights=family.pk)
-    middle = functions.quantile(0.5)
-    offsets = np.arange(-_MOST_VALUES // 2, _MOST_VALUES // 2)
-    values = np.array([value for value in middle + offsets if functions.lower <= value <= functions.upper])
+    shift = 0.0
+    if hasattr(law, "dist"):
+        # SciPy finds no probability at a value that is not whole once its shift is taken off and rounded.
+        shift, _, *shapes = _parameters(law)
+        law = law.dist(*shapes)
+        if hasattr(law.dist, "xk"):
+            return Law("discrete", values=law.dist.xk + shift, weights=law.dist.pk)
+    functions = _functions(law)
+    values = functions.quantile(0.5) + np.arange(-_MOST_VALUES // 2, _MOST_VALUES // 2)
+    values = values[(functions.lower <= values) & (values <= functions.upper)]
     weights = law.pmf(values)
     is_kept = weights > _NEGLIGIBLE * weights.max()
-    is_cut = [is_kept[0] and values[0] > functions.lower, is_kept[-1] and values[-1] < functions.upper]
-    if any(is_cut):
+    own = Law("discrete", values=values[is_kept] + shift, weights=weights[is_kept])
+    std = law.std() if hasattr(law, "dist") else law.standard_deviation()
+    if not (abs(weights.sum() - 1) <= _AGREEMENT and math.isclose(own.std(), std, rel_tol=_SAME_SPREAD)):
         raise InputError(f"SciPy's discrete law spreads over more than {_MOST_VALUES:,} values; give a continuous one")
-    return Law("discrete", values=values[is_kept], weights=weights[is_kept])
+    return own
 
 
 def _tabulated(functions: _Functions) -> Law:

@@ -13,9 +13,10 @@ KEPT_APART = "validation"
 
 
 def measured(measurements: Mapping[str, Any] | None) -> dict[str, Any] | None:
-    """`[measurements]`, in which the prior of an unknown `std` may be any law."""
+    """`[measurements]`, from a dict or a frame. The prior of an unknown `std` may be any law."""
     if measurements is None:
         return None
+    measurements = dict(measurements.items())
     if not measurements:
         raise InputError("`measurements` is empty")
     section = dict(measurements)

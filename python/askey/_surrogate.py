@@ -22,8 +22,8 @@ AnyIndices = TypeVar("AnyIndices", bound=_indices.Indices)
 class Surrogate:
     """The surrogates of one output or several, from `askey.fit`, `askey.load` or a result.
 
-    A method for indices takes the name of an output or a series, which a lone one does not need, and the arguments of
-    `analyse`, such as `samples`, `groups`, `seed` and `backend`. `surrogate[name]` is one output or series by itself.
+    A method for indices takes the name of an output or a series, which a lone one does not need, and `seed`, `backend`
+    and the keys of `[analysis]`, such as `samples` or `groups`. `surrogate[name]` is one output or series by itself.
     """
 
     def __init__(
@@ -117,7 +117,7 @@ class Surrogate:
         sampling = Sampling(
             _arrays.count(samples, "samples"), _arrays.count(seed, "seed"), points == "sobol", confidence, counted
         )
-        return Distribution(self if len(self._names) == 1 else self[name], name, sampling, backend)
+        return Distribution(self if len(self._names) == 1 else self._only(name), name, sampling, backend)
 
     def analyse(
         self,
@@ -133,14 +133,12 @@ class Surrogate:
         """Every output's distribution and indices, with the arguments of `askey.run`."""
         sections = {
             "title": title,
-            "seed": seed,
-            "analysis": {"groups": self._groups or None} | analysis,
             "events": events,
             "reliability": reliability,
             "measurements": measured(measurements),
         }
-        result = self._analysed(backend, sections)
-        warn(own for own in result.warnings if own not in self._told)
+        result = self._analysed(backend, {**sections, "seed": seed, "analysis": self._with_groups(analysis)})
+        self._warn(result.warnings)
         return result
 
     def sobol(self, output: str | None = None, **options: Any) -> _indices.Sobol:
@@ -200,7 +198,7 @@ class Surrogate:
         result = self.analyse(events=events, reliability=reliability, indices=[], seed=seed, backend=backend)
         return Event._read(result._fields["events"]["event"], result)
 
-    def calibrate(self, measurements: Mapping[str, Any], **options: Any) -> Posterior:
+    def calibrate(self, measurements: Mapping[str, Any] | Any, **options: Any) -> Posterior:
         """The inputs' posterior from measurements, such as `{"y": {"values": [1.2, 1.3], "std": 0.1}}`."""
         result = self.analyse(measurements=measurements, **{"indices": [], **options})
         return result._posterior(whole=result)
@@ -212,10 +210,16 @@ class Surrogate:
     def export(self, language: Literal["c", "rust", "wgsl", "python"]) -> str:
         """One source file that computes the surrogates and needs no library."""
         source, warnings = self._fitted.export(language)
-        warn(own for own in warnings if own not in self._told)
+        self._warn(warnings)
         return source
 
     def __getitem__(self, name: str) -> "Surrogate":
+        if name not in self._names and name in self.outputs:
+            raise InputError(f"`{name}` is a point of a series, and has no surrogate of its own")
+        return self._only(name)
+
+    def _only(self, name: str) -> "Surrogate":
+        """One output, or one series, which any of its points may name."""
         only = self._fitted.only(name)
         others = set(self.outputs) - set(only.outputs())
         runs = None if self._runs is None else [own for own in self._runs if own[0] not in others]
@@ -246,7 +250,8 @@ class Surrogate:
     def _points(self, x: Any) -> Array:
         if _arrays.is_pandas(x, "Series") and all(isinstance(label, str) for label in x.index):
             x = x.to_dict()
-        if not _arrays.has_names(x):
+        if not _arrays.is_table(x):
+            warn(_arrays.doubtful_places(x, self._headings))
             return _arrays.points(x, self._headings)
         return self._fitted.points(_native.Table("x", _arrays.input_columns(x, self._headings)))
 
@@ -257,13 +262,22 @@ class Surrogate:
             study = _native.Study(own, study_text({**sections, "data": data}), tables=tables, surrogates=self._fitted)
             return Result(study.run(own))
 
+    def _with_groups(self, analysis: dict[str, Any]) -> dict[str, Any]:
+        return {"groups": self._groups or None} | analysis
+
+    def _warn(self, warnings: list[str]) -> None:
+        warn(own for own in warnings if own not in self._told)
+
     def _indices(self, kind: type[AnyIndices], method: str, output: str | None, options: dict[str, Any]) -> AnyIndices:
         name = self._name(output)
-        result = self[name].analyse(indices=[method], **options)
+        analysis = self._with_groups(options | {"indices": [method]})
+        backend = analysis.pop("backend", "auto")
+        result = self._only(name)._analysed(backend, {"seed": analysis.pop("seed", 0), "analysis": analysis})
         owner = result._fields["outputs"].get(name) or result._fields["series"][name]
         fields = owner.get(method.replace("-", "_"))
         if fields is None:
             raise InputError(f"`{name}` has no `{method}` indices: {'; '.join(result.warnings)}")
+        self._warn(result.warnings)
         return kind._read(fields, result)
 
 

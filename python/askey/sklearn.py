@@ -42,9 +42,11 @@ class _Regressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
 
     def fit(self, X: Any, y: Any) -> Self:
         """Fits a surrogate to each column of `y`."""
-        x, y = validate_data(self, X, y, dtype=np.float64, y_numeric=True, multi_output=True, ensure_min_samples=2)
-        inputs = self._ranges(x) if self.inputs is None else as_inputs(self.inputs)
-        self.surrogate_ = fit(inputs, self._named(x, inputs.names), y, **self._options(x))
+        inputs = None if self.inputs is None else as_inputs(self.inputs)
+        self._has_texts = inputs is not None and any(texts for _, texts in inputs._headings)
+        x, y = validate_data(self, X, y, y_numeric=True, multi_output=True, ensure_min_samples=2, **self._checks())
+        inputs = self._ranges(x) if inputs is None else inputs
+        self.surrogate_ = fit(inputs, self._named(X, x, inputs.names), y, **self._options(x))
         self._names = inputs.names
         self._is_flat = y.ndim == 1
         return self
@@ -59,19 +61,24 @@ class _Regressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
             values = self.surrogate_.predict(points)
         return self._shaped(values)
 
+    def _checks(self) -> dict[str, Any]:
+        return {"dtype": None, "ensure_all_finite": False} if self._has_texts else {"dtype": np.float64}
+
     def _options(self, x: Array) -> dict[str, Any]:
         keys = {key: value for key, value in self.get_params(deep=False).items() if key != "inputs"}
         return {"type": self._TYPE, **keys}
 
     def _points(self, X: Any) -> Any:
         check_is_fitted(self)
-        return self._named(validate_data(self, X, dtype=np.float64, reset=False), self._names)
+        return self._named(X, validate_data(self, X, reset=False, **self._checks()), self._names)
 
     def _shaped(self, values: Array) -> Array:
         return values if self._is_flat else values.reshape(len(values), -1)
 
-    def _named(self, x: Array, names: list[str]) -> Array:
-        """The columns of a frame in the order of the inputs."""
+    def _named(self, given: Any, x: Array, names: list[str]) -> Any:
+        """The checked array `x` in the order of the inputs; or what was `given`, if only that has its categories."""
+        if self._has_texts:
+            return given
         features = list(getattr(self, "feature_names_in_", names))
         if sorted(features) != sorted(names):
             raise InputError(f"the columns {features} are not the inputs {names}")

@@ -46,6 +46,10 @@ impl Marginal {
 
 #[pymethods]
 impl Marginal {
+    fn distribution(&self) -> &'static str {
+        self.0.distribution()
+    }
+
     fn mean(&self) -> f64 {
         self.0.mean()
     }

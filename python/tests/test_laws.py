@@ -73,6 +73,18 @@ def test_any_other_continuous_law_is_met_to_six_digits(given):
     assert law.support() == approx(given.support())
 
 
+@pytest.mark.parametrize(
+    ("given", "same"),
+    [
+        (stats.truncate(stats.Normal(), 1, 3), stats.truncnorm(1, 3)),
+        (stats.exp(stats.Normal()), stats.lognorm(1)),
+        (stats.Binomial(n=12, p=0.3), stats.binom(12, 0.3)),
+    ],
+)
+def test_a_random_variable_of_scipy_is_its_frozen_law(given, same):
+    assert (law_of(given).mean(), law_of(given).std()) == approx((same.mean(), same.std()), rel=1e-6)
+
+
 def test_a_tail_without_a_variance_keeps_none():
     assert law_of(stats.pareto(1.5)).std() == math.inf
     assert math.isnan(law_of(stats.cauchy()).mean())
@@ -85,6 +97,8 @@ def test_a_tail_without_a_variance_keeps_none():
         stats.poisson(4),
         stats.poisson(4, loc=2),
         stats.randint(2, 7),
+        stats.binom(10, 0.3, loc=0.3),
+        stats.bernoulli(0.3, loc=0.9),
         stats.geom(0.2),
         stats.rv_discrete(values=([1.5, 2, 7], [0.2, 0.5, 0.3])).freeze(),
     ],
@@ -112,9 +126,9 @@ def test_a_problem_of_salib_has_its_laws_and_groups():
     }
     unit = askey.Inputs(dict.fromkeys(problem["names"], askey.uniform(0, 1))).design(50)
     assert askey.Inputs(problem).design(50) == approx(scale_samples(unit, dict(problem)), rel=1e-6)
-    grouped = {"names": ["a", "b", "c"], "bounds": [[0, 1]] * 3, "groups": ["ab", "ab", "c"]}
-    sobol = askey.run({"y": "a + b + c"}, grouped, samples=10_000).outputs["y"].sobol
-    assert sobol.first["ab"] == approx(2 / 3)
+    grouped = {"names": ["a", "b", "c"], "bounds": [[0, 1]] * 3, "groups": ["a", "a", "c"], "outputs": ["sum"]}
+    sobol = askey.run(lambda x: x.sum(axis=1), grouped, samples=10_000).outputs["sum"].sobol
+    assert sobol.first["group a"] == approx(2 / 3)
 
 
 def test_a_copula_takes_a_frame_by_name():
@@ -144,6 +158,7 @@ def test_a_design_has_conditional_laws_and_categories():
         (stats.norm(0, -1), "invalid parameters"),
         (stats.norm([0, 1]), "one law for each input"),
         (stats.zipf(1.5), "spreads over more than"),
+        (stats.zipf(3.3), "spreads over more than"),
         ((0, 1), "a tuple is no law"),
     ],
 )

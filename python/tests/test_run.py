@@ -1,5 +1,7 @@
 """Whole studies, from functions, tables and files."""
 
+import collections
+import functools
 import html
 import json
 import math
@@ -28,6 +30,10 @@ SHARES = approx({"a": 0.2, "b": 0.8}, abs=0.02)
         askey.Model(lambda a, b: (a, a + 2 * b), ["other", "y"]),
         askey.Model(lambda a, b: pd.Series({"y": a + 2 * b, "other": a}), ["other", "y"], vectorized=False),
         askey.Model(lambda a, b: a + 2 * b, costly=False),
+        askey.Model(lambda a, b: [a, a + 2 * b], ["other", "y"]),
+        askey.Model(lambda a, b: collections.namedtuple("Found", "y other")(a + 2 * b, a), ["other", "y"]),
+        lambda b, a, /: a + 2 * b,
+        np.vectorize(lambda b, a: math.fsum([a, b, b])),
         {"twice": "2 * b", "y": "a + twice"},
     ],
 )
@@ -94,6 +100,17 @@ def test_a_function_of_one_point_is_not_taken_for_one_of_a_square_array():
     inputs = askey.Inputs({f"x{place}": askey.uniform(0, 1) for place in range(20)})
     with pytest.raises(askey.ModelError, match="shape"):
         askey.run(lambda x: 2 * x[0], inputs, design=20)
+
+
+def test_an_input_that_the_function_fixes_stays_fixed(square):
+    with pytest.warns(askey.AskeyWarning, match="does not take the input `b`"):
+        result = askey.run(functools.partial(lambda a, b: a + 2 * b, b=3), square, **QUICK)
+    assert result.outputs["y"].mean == approx(6)
+
+
+def test_a_count_comes_as_an_int():
+    result = askey.run(askey.Model(lambda n: sum(range(n)), vectorized=False), {"n": askey.integer(1, 9)}, **QUICK)
+    assert result.outputs["y"].mean == approx(120 / 9)
 
 
 def test_a_model_may_itself_call_askey(square, product):

@@ -10,6 +10,7 @@ from pytest import approx
 from scipy import stats
 
 import askey
+import askey.sklearn
 
 POINTS = np.array([[0.5, -0.25], [-1.0, 1.0], [0.0, 0.75]])
 VALUES = [-0.375, -2.0, 1.5]
@@ -55,6 +56,8 @@ def test_an_array_is_not_copied(product, order):
         ([[0.0, np.nan]], "`b` is missing or NaN in row 1"),
         (np.ma.masked_equal([[0.0, 0.5]], 0.5), "`b` is missing or NaN"),
         (POINTS + 1j, "complex"),
+        (POINTS.astype("m8[s]"), "durations"),
+        ({"a": pd.Series([0.0, 1.0]), "b": pd.Series([0.0, 1.0], index=[1, 0])}, "another order"),
         ({"a": [0.0], "c": [0.0]}, "`b`"),
         (pd.DataFrame({"a": [0.0, 0.0], "b": pd.array([1, None], dtype="Int64")}), "missing"),
     ],
@@ -91,9 +94,18 @@ def test_every_index_of_a_plane(plane, backend):
     assert plane.regression(**options).src == approx({"a": 0.6, "b": 0.8}, abs=0.01)
     with pytest.warns(askey.AskeyWarning, match="not always positive"):
         assert plane.iman_hora(**options).index == approx({"a": 3, "b": 4}, rel=0.05)
-    for indices in [plane.delta(**options), plane.chun_han_tak(**options), plane.morris(**options)]:
+    for indices in [plane.delta(**options), plane.morris(**options)]:
         first = indices.to_frame().iloc[:, 0]
         assert 0 < first["a"] < first["b"]
+
+
+def test_an_index_that_is_undefined_says_why(plane, square):
+    with pytest.raises(askey.InputError, match="divides by the output's mean"):
+        plane.chun_han_tak(samples=10_000)
+    x = square.design(20)
+    # Fixing a at its mean moves the quantiles of 10 + a by 1 / √3, as a root mean square.
+    index = askey.fit(square, x, 10 + x[:, 0]).chun_han_tak(samples=100_000).index
+    assert index == approx({"a": 0.1 / math.sqrt(3), "b": 0}, abs=1e-3)
 
 
 def test_dependent_inputs_have_ancova():
@@ -173,6 +185,20 @@ def test_categories_and_conditional_laws_are_fitted():
     assert surrogate.predict({"top": 1.5, "x": 1.2, "wood": "ash"}) == approx([11.2])
     assert surrogate.analyse().outputs["y"].mean == approx(5.75)
     assert surrogate.inputs.design(60) == approx(x)
+
+
+def test_texts_that_look_like_places_stay_texts():
+    inputs = askey.Inputs({"m": askey.categorical(["2", "1", "0"]), "a": askey.uniform(0, 1)})
+    x = inputs.to_frame(inputs.design(60))
+    y = 10 * x.m.astype(int) + x.a
+    for given in [x, x.to_numpy(), x.astype({"m": int})]:
+        surrogate = askey.fit(inputs, given, y)
+        assert surrogate.predict([["2", 0.5]]) == approx([20.5])
+        regressor = askey.sklearn.PCERegressor(inputs).fit(given, y)
+        assert regressor.surrogate_.predict({"m": "2", "a": 0.5}) == approx([20.5])
+        assert regressor.predict(given) == approx(y.to_numpy())
+    with pytest.warns(askey.AskeyWarning, match="places of its texts"):
+        assert surrogate.predict([2, 0.5]) == approx([0.5])
 
 
 def test_options_and_runs_are_checked(square):
