@@ -14,6 +14,9 @@ from workloads import WORKLOADS, Workload, openturns_terms
 # OpenTURNS draws this many points, and its time is scaled up.
 SLOW_POINTS = 8000
 
+# It takes so many turns to tell a difference of a few percent from the noise.
+CLOSE_TURNS = 100
+
 
 def fitted(workload: Workload) -> askey.Surrogate:
     """The workload's own expansion, by least squares on its values."""
@@ -43,19 +46,20 @@ def python() -> None:
         workload = WORKLOADS[name]
         surrogate = fitted(workload)
         points = workload.points(POINTS)
+        predict = peer(functools.partial(surrogate.predict, points))
+        propagate = peer(functools.partial(std_of, surrogate))
         with Askey() as rust:
             file = str(Path(rust.folder.name) / "surrogate.json")
             surrogate.save(file)
-            peers = {
-                "Rust": rust.job("evaluate stored", file=file, points=rust.share(points)),
-                "JAX": with_jax(workload, points),
-                "Numba": with_numba(workload, points),
-                "OpenTURNS": with_openturns(workload, points),
-                "chaospy": with_chaospy(workload, points),
-            }
-            compare(f"{name}, `predict`", peer(functools.partial(surrogate.predict, points)), peers, 1e-6)
-            peers = {
-                "Rust": rust.job("propagate stored", file=file, sobol=True),
-                "OpenTURNS": std_with_openturns(workload),
-            }
-            compare(f"{name}, `propagate`", peer(functools.partial(std_of, surrogate)), peers, 0.1)
+            in_rust = rust.job("evaluate stored", file=file, points=rust.share(points))
+            compare(f"{name}, `predict`", predict, {"Rust": in_rust}, 0, CLOSE_TURNS)
+            in_rust = rust.job("propagate stored", file=file, sobol=True)
+            compare(f"{name}, `propagate`", propagate, {"Rust": in_rust}, 0, CLOSE_TURNS)
+        peers = {
+            "JAX": with_jax(workload, points),
+            "Numba": with_numba(workload, points),
+            "OpenTURNS": with_openturns(workload, points),
+            "chaospy": with_chaospy(workload, points),
+        }
+        compare(f"{name}, `predict`", predict, peers, 1e-6)
+        compare(f"{name}, `propagate`", propagate, {"OpenTURNS": std_with_openturns(workload)}, 0.1)

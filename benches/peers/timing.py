@@ -105,11 +105,11 @@ def figure(value: float) -> str:
     return f"{float(f'{value:.3g}'):g}"
 
 
-def in_turns(contenders: dict[str, Turn]) -> dict[str, Timing]:
+def in_turns(contenders: dict[str, Turn], turns: int = TURNS) -> dict[str, Timing]:
     """The first turn warms a contender up, and counts only if there is no time for another."""
     times: dict[str, list[float]] = {name: [] for name in contenders}
     spent, values = dict.fromkeys(contenders, 0.0), {}
-    for _ in range(TURNS + 1):
+    for _ in range(turns + 1):
         for name, turn in contenders.items():
             if spent[name] < PATIENCE:
                 time.sleep(PAUSE)
@@ -130,9 +130,11 @@ def heading(title: str, *cells: str) -> None:
     row(*(len(cells) or 5) * ["---"])
 
 
-def compare(job: str, ours: Turn, peers: dict[str, Turn], tolerance: float | None) -> dict[str, Timing]:
+def compare(
+    job: str, ours: Turn, peers: dict[str, Turn], tolerance: float | None, turns: int = TURNS
+) -> dict[str, Timing]:
     """Prints a row for each peer. The answers must agree to `tolerance` of their largest, unless that is None."""
-    found = in_turns({"askey": ours, **peers})
+    found = in_turns({"askey": ours, **peers}, turns)
     for name in peers:
         count = min(len(found["askey"].values), len(found[name].values))
         own, theirs = found["askey"].values[:count], found[name].values[:count]

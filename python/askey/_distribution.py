@@ -44,7 +44,7 @@ class Sampling:
 class Distribution:
     """One output's distribution, from `Surrogate.propagate`. Its intervals allow for the sample and the surrogate.
 
-    It prints as the terminal's summary, and shows as the report in a notebook.
+    It prints as the terminal's summary, and shows as the report in a notebook. That draws the sample once more.
     """
 
     def __init__(self, source: Source, output: str, sampling: Sampling, backend: Backend) -> None:

@@ -109,9 +109,10 @@ class Result:
         return self._outcome.summary().rstrip("\n")
 
     def _repr_html_(self) -> str:
-        # A frame keeps the report's styles and the notebook's apart.
+        # A frame keeps the report's styles and the notebook's apart. Without a base its links would lead out of it.
+        page = self.to_html().replace("<head>", '<head><base href="about:srcdoc">', 1)
         style = f"width: 100%; height: {_REPORT_HEIGHT}px; border: 0"
-        return f'<iframe title="Report" sandbox="" style="{style}" srcdoc="{html.escape(self.to_html())}"></iframe>'
+        return f'<iframe title="Report" sandbox="" style="{style}" srcdoc="{html.escape(page)}"></iframe>'
 
     def __getstate__(self) -> dict[str, Any]:
         return {"_outcome": Rendered.of(self._outcome)}

@@ -194,9 +194,9 @@ class Surrogate:
 
         Further arguments are the keys of `[reliability]`: `method` and `precision`.
         """
-        events = {"event": condition}
+        events = {"1": condition}
         result = self.analyse(events=events, reliability=reliability, indices=[], seed=seed, backend=backend)
-        return Event._read(result._fields["events"]["event"], result)
+        return Event._read(result._fields["events"]["1"], result)
 
     def calibrate(self, measurements: Mapping[str, Any] | Any, **options: Any) -> Posterior:
         """The inputs' posterior from measurements, such as `{"y": {"values": [1.2, 1.3], "std": 0.1}}`."""

@@ -158,7 +158,8 @@ def test_a_study_file_gives_what_the_command_does(command, root, tmp_path):
     assert f"{result}\n" == command("run", study, *options, "--out", "theirs").stdout
     for name in ["results.json", "surrogate.json", "report.html", "indices.csv"]:
         assert (tmp_path / "ours" / name).read_bytes() == (tmp_path / "theirs" / name).read_bytes()
-    assert html.escape(result.to_html()) in result._repr_html_()
+    assert "<head>" in result.to_html()
+    assert html.escape(result.to_html().partition("<head>")[2]) in result._repr_html_()
     with pytest.raises(askey.InputError, match="`quantiles` does not apply"):
         askey.run(study, quantiles=[0.5])
 

@@ -150,6 +150,8 @@ impl Study {
 
     pub(super) fn conclude(&self, engine: &Engine, prepared: Prepared, summaries: &[Summary]) -> Result<StudyResult> {
         let Prepared { surrogates, augmented, runs, table, mut warnings } = prepared;
+        // Attached surrogates have only their runs from it.
+        let table = table.filter(|_| self.attachments.surrogates.is_none());
         let scattered = surrogates.as_ref().map(Surrogates::with_scatter).transpose()?.unwrap_or_default();
         let resampled = self.inference.resampled(&self.inputs);
         let mut outputs = Vec::new();
@@ -214,7 +216,7 @@ impl Study {
         result.events = events;
         result.posterior = posterior;
         result.law = law;
-        result.data = table.filter(|_| self.attachments.surrogates.is_none()).map(|table| table.report().clone());
+        result.data = table.map(|table| table.report().clone());
         Ok(result)
     }
 
