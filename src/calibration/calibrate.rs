@@ -1,5 +1,7 @@
 //! The steps of a calibration.
 
+use std::collections::BTreeSet;
+
 use ndarray::{Array2, ArrayView2, Axis, s};
 use rayon::prelude::*;
 
@@ -10,6 +12,7 @@ use super::likelihood::Likelihood;
 use super::measurement::Measurement;
 use super::posterior::Posterior;
 use super::problem::{Problem, Std};
+use super::scouts;
 use super::tempering::{REPLICATES, Replicates, Schedule};
 use crate::engine::Engine;
 use crate::error::{Result, probability};
@@ -20,7 +23,7 @@ use crate::model::system::{Source, System};
 use crate::named::Named;
 use crate::probability::Inputs;
 use crate::statistics::{Sampling, pearson};
-use crate::text::rounded;
+use crate::text::{list, rounded};
 
 /// The particles of the pilot and of each replicate: at first, and if the replicates then disagree.
 const SIZES: [usize; 2] = [4096, 16_384];
@@ -90,33 +93,45 @@ impl Engine {
             let problem = Problem::new(self, system, measurements)?;
             let likelihood = Likelihood::new(&problem)?;
             let mut noise = Noise::new(self, problem.space.dimension, options.seed)?;
-            let (replicates, warning) = sample(&problem, &likelihood, &mut noise)?;
+            let (replicates, warnings) = sample(&problem, &likelihood, &mut noise)?;
             let informed = law::informed(&problem, &likelihood, &replicates.particles, &mut noise)?;
             let outcome = Outcome { problem: &problem, replicates, informed, confidence: options.confidence };
             let mut posterior = outcome.posterior(likelihood.constant, &mut noise.stream)?;
-            posterior.warnings.extend(warning);
+            posterior.warnings.extend(warnings);
             Ok(posterior)
         })
     }
 }
 
 /// The replicates, and a warning if they disagree.
-fn sample(problem: &Problem, likelihood: &Likelihood, noise: &mut Noise) -> Result<(Replicates, Option<String>)> {
-    let mut attempt = |size: usize| -> Result<(Replicates, f64)> {
+fn sample(problem: &Problem, likelihood: &Likelihood, noise: &mut Noise) -> Result<(Replicates, Vec<String>)> {
+    let mut attempt = |size: usize| -> Result<(Replicates, Schedule)> {
         let (schedule, pilot) = Schedule::find(likelihood, size, noise)?;
         let evaluations = (REPLICATES * size * schedule.evaluations()) as f64;
         let bulk = likelihood.for_bulk_work(evaluations, thinned(pilot.scores.view(), TRIAL))?;
         let report = |done, total| problem.engine.observer().progress("stages", done, total);
-        Ok((schedule.follow(&bulk, size, noise, report)?, evaluations))
+        Ok((schedule.follow(&bulk, size, noise, report)?, schedule))
     };
     let [first, second] = SIZES;
-    let (mut replicates, evaluations) = attempt(first)?;
-    let further_work = evaluations * (second / first * problem.space.dimension) as f64;
+    let (mut replicates, mut schedule) = attempt(first)?;
+    let further_work = (REPLICATES * second * schedule.evaluations()) as f64 * problem.space.dimension as f64;
     if disagreement(&replicates).is_some() && further_work <= MOST_WORK {
-        (replicates, _) = attempt(second)?;
+        (replicates, schedule) = attempt(second)?;
     }
-    let warning = disagreement(&replicates);
-    Ok((replicates, warning))
+    let mut warnings = Vec::from_iter(disagreement(&replicates));
+    if !warnings.is_empty() {
+        replicates.pool(noise);
+    }
+    if let Some(guide) = schedule.into_last_guide()
+        && let Some(share) = scouts::mend(&mut replicates, &guide, &problem.space.inputs, likelihood, noise)?
+    {
+        warnings.push(format!(
+            "a narrow mode with about {}% of the posterior was found only by a separate search, so its weight and the \
+             evidence are rough, and there may be others; narrower priors ease it",
+            rounded(100.0 * share, 2)
+        ));
+    }
+    Ok((replicates, warnings))
 }
 
 fn disagreement(replicates: &Replicates) -> Option<String> {
@@ -131,7 +146,7 @@ fn disagreement(replicates: &Replicates) -> Option<String> {
     (of_evidence.is_nan() || of_evidence > EVIDENCE_ERROR || of_means > MEAN_ERROR).then(|| {
         format!(
             "the sampler's replicates disagree, by {} standard deviations in a mean and by {} in the log-evidence, so the \
-             posterior is rough; a thin ridge or many narrow modes do that, and a larger `std` eases it",
+             posterior is rough, and the weights of its modes may be far off; a thin ridge or many narrow modes do that, and a larger `std` eases it",
             rounded(of_means, 1),
             rounded(of_evidence, 1)
         )
@@ -193,7 +208,7 @@ impl Outcome<'_> {
             correlation: self.correlations(sample.view()),
             log_evidence: log_evidence + constant,
             log_evidence_interval: [-half_width, half_width].map(|side| log_evidence + constant + side),
-            law_of_values: self.law_of_values(sample.view())?,
+            law_of_values: self.law_of_values(sample.view(), &mut warnings)?,
             measurements: problem.measurements.to_vec(),
             inputs,
             errors,
@@ -282,12 +297,28 @@ impl Outcome<'_> {
             .collect()
     }
 
-    /// Where some inputs have conditional laws, any input may bear on another's value. So all take the points' own values.
-    fn law_of_values(&self, sample: ArrayView2<f64>) -> Result<Option<Inputs>> {
-        let system = &self.problem.system;
-        (!system.laws().is_empty())
-            .then(|| law::of_points(system.inputs(), sample, &system.inputs().random()))
-            .transpose()
+    /// Where some inputs have conditional laws, the law of the values in this sample. It has the sample's points for those inputs,
+    /// the ones in their parameters, and the informed ones.
+    fn law_of_values(&self, sample: ArrayView2<f64>, warnings: &mut Vec<String>) -> Result<Option<Inputs>> {
+        let inputs = self.problem.system.inputs();
+        let laws = self.problem.system.laws();
+        if laws.is_empty() {
+            return Ok(None);
+        }
+        let mut replaced: BTreeSet<usize> = self.informed.iter().copied().collect();
+        replaced.extend(laws.iter().flat_map(|law| law.uses().chain([law.column])));
+        for (members, _) in inputs.blocks() {
+            if members.iter().any(|input| replaced.contains(input)) {
+                replaced.extend(members);
+            }
+        }
+        let names: Vec<&str> = replaced.iter().map(|input| inputs.name(*input)).collect();
+        warnings.push(format!(
+            "since an input has a conditional law, the law that is handed on has only the sample's points for {}, with none \
+             between or beyond them",
+            list(&names)
+        ));
+        law::of_points(inputs, sample, &Vec::from_iter(replaced)).map(Some)
     }
 }
 

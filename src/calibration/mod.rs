@@ -16,6 +16,7 @@ mod measurement;
 mod moves;
 mod posterior;
 mod problem;
+mod scouts;
 mod tempering;
 
 pub use belief::{Belief, Update};

@@ -66,6 +66,24 @@ impl Guide {
         Ok(Self(mixture))
     }
 
+    /// Independent points of it.
+    pub(super) fn draw(&self, count: usize, noise: &mut Noise) -> Result<Array2<f64>> {
+        let mut points = noise.normals(count)?;
+        let mut drawn = vec![0.0; points.ncols()];
+        for normals in points.as_slice_mut().unwrap_or_default().chunks_mut(drawn.len()) {
+            self.propose(Move::Jump, (&[], 0), noise.stream.uniform(), normals, &mut drawn);
+        }
+        Ok(points)
+    }
+
+    /// ln (φ L / q) of each particle.
+    pub(super) fn ln_weights(&self, particles: &Particles) -> Vec<f64> {
+        let (count, dimension) = particles.scores.dim();
+        let (ln_ratios, _) = self.weigh(&particles.scores, &vec![0.0; count]);
+        let constant = 0.5 * dimension as f64 * libm::log(std::f64::consts::TAU);
+        ln_ratios.iter().zip(&particles.ln_likelihoods).map(|(ratio, own)| ratio - constant + own).collect()
+    }
+
     /// For each row: ln φ − ln q, and the component that its uniform number picks by their shares there.
     fn weigh(&self, scores: &Array2<f64>, uniforms: &[f64]) -> (Vec<f64>, Vec<usize>) {
         let memory = || (vec![0.0; scores.ncols()], vec![0.0; self.0.0.len()]);

@@ -20,6 +20,8 @@ const EFFECTIVE_SHARE: f64 = 0.6;
 const MOST_STAGES: usize = 200;
 /// The pilot needs this many prior points with a likelihood.
 const FEWEST_POSSIBLE: usize = 64;
+/// It draws up to this many times its size to find them.
+const MOST_DRAWS: usize = 16;
 
 /// A stage has rounds of a jump and a step, until no variable is correlated more than this with its start.
 const FORGOTTEN: f64 = 0.1;
@@ -44,11 +46,26 @@ pub(super) struct Replicates {
     pub ln_evidences: Vec<f64>,
 }
 
+impl Replicates {
+    /// Gives each replicate a share of the particles in proportion to its evidence, which removes the bias of one that has
+    /// lost a mode. They are no longer apart after that.
+    pub(super) fn pool(&mut self, noise: &mut Noise) {
+        let count = self.particles.ln_likelihoods.len();
+        let of_particles: Vec<f64> = (0..count).map(|row| self.ln_evidences[row * REPLICATES / count]).collect();
+        self.particles = self.particles.select(&systematic(weights(&of_particles, 1.0).view(), count, noise));
+    }
+}
+
 impl Schedule {
     /// From a pilot of this many particles, which it gives too.
     pub(super) fn find(likelihood: &Likelihood, size: usize, noise: &mut Noise) -> Result<(Self, Particles)> {
         let mut particles = of_prior(likelihood, size, noise)?;
-        if particles.ln_likelihoods.iter().filter(|own| own.is_finite()).count() < FEWEST_POSSIBLE {
+        let has_few =
+            |all: &Particles| all.ln_likelihoods.iter().filter(|own| own.is_finite()).count() < FEWEST_POSSIBLE;
+        if has_few(&particles) {
+            particles = of_prior(likelihood, MOST_DRAWS * size, noise)?;
+        }
+        if has_few(&particles) {
             let reason =
                 "the model is undefined, or absurdly far from the measurements, at nearly every point of the prior";
             return Err(Error::conflict(reason));
@@ -64,7 +81,7 @@ impl Schedule {
             exponent = if increment == 1.0 - exponent { 1.0 } else { exponent + increment };
             let weights = weights(&particles.ln_likelihoods, increment);
             let guide = Guide::fit(particles.scores.view(), weights.view())?;
-            let resampled = particles.select(&systematic(weights.view(), noise));
+            let resampled = particles.select(&systematic(weights.view(), size, noise));
             let mut chains = Chains::new(resampled, &guide, exponent, noise);
             let first_step = stages.last().and_then(|last| last.steps.last().copied()).unwrap_or(FIRST_STEP);
             let steps = move_until_forgotten(&mut chains, first_step, likelihood, noise)?;
@@ -72,6 +89,11 @@ impl Schedule {
             stages.push(Stage { exponent, guide, steps });
         }
         Ok((Self(stages), particles))
+    }
+
+    /// The guide of the posterior itself.
+    pub(super) fn into_last_guide(mut self) -> Option<Guide> {
+        self.0.pop().map(|stage| stage.guide)
     }
 
     /// The evaluations of the likelihood that one particle takes.
@@ -97,7 +119,9 @@ impl Schedule {
             for (replicate, own) in particles.ln_likelihoods.chunks(size).enumerate() {
                 ln_evidences[replicate] += logs::sum(own.iter().map(|own| increment * own)) - libm::log(size as f64);
                 rows.extend(
-                    systematic(weights(own, increment).view(), noise).into_iter().map(|row| replicate * size + row),
+                    systematic(weights(own, increment).view(), size, noise)
+                        .into_iter()
+                        .map(|row| replicate * size + row),
                 );
             }
             let mut chains = Chains::new(particles.select(&rows), &stage.guide, stage.exponent, noise);
@@ -112,13 +136,13 @@ impl Schedule {
     }
 }
 
-fn of_prior(likelihood: &Likelihood, size: usize, noise: &mut Noise) -> Result<Particles> {
+pub(super) fn of_prior(likelihood: &Likelihood, size: usize, noise: &mut Noise) -> Result<Particles> {
     let scores = noise.normals(size)?;
     Ok(Particles { ln_likelihoods: likelihood.at(scores.view())?, scores })
 }
 
 /// L^Δt, scaled to add up to 1.
-fn weights(ln_likelihoods: &[f64], increment: f64) -> Array1<f64> {
+pub(super) fn weights(ln_likelihoods: &[f64], increment: f64) -> Array1<f64> {
     let (_, greatest) = sums::range(ln_likelihoods.iter().copied());
     let weights = aview1(ln_likelihoods).mapv(|own| libm::exp(increment * (own - greatest)));
     &weights / weights.sum()
@@ -131,9 +155,8 @@ fn increment(ln_likelihoods: &[f64], rest: f64) -> f64 {
     if is_gentle(rest) { rest } else { roots::by_halving(is_gentle, [f64::MIN_POSITIVE, rest]) }
 }
 
-/// The rows on which evenly spaced marks fall, along the sum of the weights.
-fn systematic(weights: ArrayView1<f64>, noise: &mut Noise) -> Vec<usize> {
-    let count = weights.len();
+/// The rows on which so many evenly spaced marks fall, along the sum of the weights.
+pub(super) fn systematic(weights: ArrayView1<f64>, count: usize, noise: &mut Noise) -> Vec<usize> {
     let offset = noise.stream.uniform();
     let last = weights.iter().rposition(|weight| *weight > 0.0).unwrap_or(0);
     let mut row = 0;

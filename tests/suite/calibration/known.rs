@@ -129,3 +129,25 @@ fn measurements_that_the_model_cannot_give_get_a_warning() {
     let root = Graph::new(&normals(1), [("y", "sqrt(x1)")]).unwrap();
     assert_warns(&calibrate(&root, Measurement::new("y", [1.0]).std(0.1)), "undefined on 50%");
 }
+
+/// With the switch on, the reading needs x = 6e-6, and with it off x = 6. The evidence of each is a normal density.
+#[test]
+fn a_steep_mode_that_tempering_loses_gets_its_weight() {
+    let inputs = inputs([Marginal::integer(0, 1), Marginal::normal(0.0, 1.0)]);
+    let model = Graph::new(&inputs, [("y", "if(x1 == 1, 1e6 * x2, x2)")]).unwrap();
+    let found = calibrate(&model, Measurement::new("y", [6.0]).std(0.1));
+    let on = density(6.0, 1e6);
+    let off = density(6.0, 1.01f64.sqrt());
+    assert_near(found.inputs.get("x1").unwrap().posterior.mean, on / (on + off), 0.005);
+    assert_near(found.log_evidence, (0.5 * (on + off)).ln(), 0.05);
+    assert_warns(&found, "separate search");
+}
+
+#[test]
+fn a_model_that_is_defined_on_a_hundredth_of_the_prior_is_calibrated() {
+    let model = Graph::new(&normals(1), [("y", "sqrt(x1 - 2.3)")]).unwrap();
+    let found = calibrate(&model, Measurement::new("y", [0.5]).std(0.1));
+    let weight = |x: f64| density(x, 1.0) * density((x - 2.3).sqrt() - 0.5, 0.1);
+    let moment = |order: i32| steps(2.3, 4.3, 4000).map(|(x, _)| x.powi(order) * weight(x)).sum::<f64>();
+    assert_near(found.inputs.get("x1").unwrap().posterior.mean, moment(1) / moment(0), 0.005);
+}

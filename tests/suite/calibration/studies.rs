@@ -134,3 +134,21 @@ fn a_row_that_lacks_a_reading_is_dropped_on_request() {
     assert!(result.warnings.iter().any(|warning| warning.contains("dropped 1")));
     assert_near(result.posterior.unwrap().inputs.get("x").unwrap().posterior.mean, 2.0, 0.02);
 }
+
+#[test]
+fn a_conditional_prior_leaves_the_other_inputs_their_laws() {
+    let text = "inputs.a = { distribution = 'normal', mean = 0, std = 1 }
+        inputs.b = { distribution = 'normal', mean = 'a', std = 1 }
+        inputs.c = { distribution = 'normal', mean = 0, std = 1 }
+        model.y = 'b'
+        analysis.outputs = []
+        measurements.y = { values = [1], std = 0.5 }";
+    let result = crate::studies::run(text).unwrap();
+    crate::studies::assert_warns(&result, "only the sample's points");
+    let posterior = result.posterior.unwrap();
+    assert!(posterior.law_of_values().marginals().map(|law| law.distribution()).eq([
+        "empirical",
+        "empirical",
+        "normal"
+    ]));
+}
