@@ -129,7 +129,8 @@ impl Problem<'_> {
         let rows = scores.as_slice_mut().unwrap_or_default().par_chunks_mut(marginals.len());
         rows.for_each(|row| row.iter_mut().zip(&marginals).for_each(|(x, law)| *x = law.score(*x)));
         scores.mapv_inplace(|score| score.clamp(-normal::SCORE_LIMIT, normal::SCORE_LIMIT));
-        let mixture = NormalMixture::fit(scores.view(), weights.view(), MOST_COMPONENTS).ok_or_else(out_of_reach)?;
+        let mixture =
+            NormalMixture::fit_to_rule(scores.view(), weights.view(), MOST_COMPONENTS).ok_or_else(out_of_reach)?;
         let names: Vec<&str> = self.own.names().collect();
         Inputs::independent(names.iter().copied().zip(marginals))?.with_copula(&names, Copula::of_mixture(mixture)?)
     }

@@ -38,6 +38,20 @@ struct Fitted {
 impl NormalMixture {
     /// With up to `most` components, for points of about the size 1. None if a point or a weight is not finite.
     pub(crate) fn fit(points: ArrayView2<f64>, weights: ArrayView1<f64>, most: usize) -> Option<Self> {
+        Self::grow(points, weights, most, |sample, fitted| sample.bic(fitted))
+    }
+
+    /// The same for the nodes of a quadrature rule. They have no noise to follow, so any gain in likelihood counts.
+    pub(crate) fn fit_to_rule(points: ArrayView2<f64>, weights: ArrayView1<f64>, most: usize) -> Option<Self> {
+        Self::grow(points, weights, most, |_, fitted| -fitted.log_likelihood)
+    }
+
+    fn grow(
+        points: ArrayView2<f64>,
+        weights: ArrayView1<f64>,
+        most: usize,
+        loss: fn(&Sample, &Fitted) -> f64,
+    ) -> Option<Self> {
         let points = points.as_standard_layout();
         let weights = &weights / weights.sum();
         let sample = Sample { points: points.view(), size: weights.dot(&weights).recip(), weights };
@@ -45,7 +59,7 @@ impl NormalMixture {
         let mut best = sample.expectation(Self(vec![whole]));
         while 2 * best.mixture.0.len() <= most {
             let Some(finer) = sample.improved(sample.split(&best)) else { break };
-            if finer.mixture.0.len() <= best.mixture.0.len() || sample.bic(&finer) >= sample.bic(&best) {
+            if finer.mixture.0.len() <= best.mixture.0.len() || loss(&sample, &finer) >= loss(&sample, &best) {
                 break;
             }
             best = finer;
