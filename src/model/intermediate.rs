@@ -19,6 +19,10 @@ const MOST_NAMES: usize = 50;
 const TOLERANCE: f64 = 0.05;
 /// A variable that keeps less than this share of its variance, given those before it, is all but a function of them.
 const LEAST_FREEDOM: f64 = 1e-3;
+/// Each pair's plane is cut at so many of the sample's quantiles a side. The law may put this share of its points into cells where
+/// the sample has none. A true law puts about a tenth of that there, or less.
+const CELLS: usize = 32;
+const MOST_MISPLACED: f64 = 0.004;
 
 impl Engine {
     /// The joint law of up to 50 results and inputs of a system that is cheap to evaluate. A result gets a kernel estimate, and an
@@ -102,7 +106,7 @@ impl Engine {
 }
 
 /// The warning for a law whose points differ from the sample: in a correlation, or by filling a space where the sample lies on a
-/// surface.
+/// surface or has no point.
 fn misfit(names: &[&str], sample: &Array2<f64>, drawn: &Array2<f64>) -> Option<String> {
     let [actual, found] = [sample, drawn].map(|own| pearson(own.view()));
     if let Some(((a, b), own)) = found.indexed_iter().find(|(pair, own)| (*own - actual[*pair]).abs() > TOLERANCE) {
@@ -114,13 +118,41 @@ fn misfit(names: &[&str], sample: &Array2<f64>, drawn: &Array2<f64>) -> Option<S
             rounded(actual[(a, b)], 2)
         ));
     }
-    let pairs = (0..names.len()).flat_map(|a| (0..names.len()).map(move |b| [a, b]));
-    let [a, b] =
-        pairs.filter(|[a, b]| a != b).find(|[a, b]| freedom(sample.column(*a), sample.column(*b)) < LEAST_FREEDOM)?;
+    let pairs = || (0..names.len()).flat_map(|a| (0..names.len()).map(move |b| [a, b])).filter(|[a, b]| a != b);
+    if let Some([a, b]) = pairs().find(|[a, b]| freedom(sample.column(*a), sample.column(*b)) < LEAST_FREEDOM) {
+        return Some(format!(
+            "`{}` is all but a function of `{}`, which the law follows only roughly; leave it out, and give the next level its formula",
+            names[b], names[a]
+        ));
+    }
+    let [actual, found] = [sample, drawn].map(|own| cells(own, sample));
+    let shares = pairs().filter(|[a, b]| a < b).map(|pair| (pair, misplaced(&actual, &found, pair)));
+    let ([a, b], share) = shares.max_by(|(_, a), (_, b)| a.total_cmp(b)).filter(|(_, own)| *own > MOST_MISPLACED)?;
     Some(format!(
-        "`{}` is all but a function of `{}`, which the law follows only roughly; leave it out, and give the next level its formula",
-        names[b], names[a]
+        "the law puts {}% of its points where the model gives no such pair of `{}` and `{}`; keep both levels in one model",
+        rounded(100.0 * share, 2),
+        names[a],
+        names[b]
     ))
+}
+
+/// Each value's place among the quantiles of its column in `sample`.
+fn cells(points: &Array2<f64>, sample: &Array2<f64>) -> Array2<usize> {
+    let edges = sample.map_axis(Axis(0), |column| {
+        let mut sorted = column.to_vec();
+        sorted.sort_unstable_by(f64::total_cmp);
+        Vec::from_iter((1..CELLS).map(|cell| sorted[cell * sorted.len() / CELLS]))
+    });
+    Array2::from_shape_fn(points.dim(), |(row, column)| {
+        edges[column].partition_point(|edge| *edge < points[(row, column)])
+    })
+}
+
+/// The share of the `found` points whose cell, in the plane of this pair, has no `actual` one.
+fn misplaced(actual: &Array2<usize>, found: &Array2<usize>, [a, b]: [usize; 2]) -> f64 {
+    let mut is_met = [[false; CELLS]; CELLS];
+    actual.rows().into_iter().for_each(|row| is_met[row[a]][row[b]] = true);
+    found.rows().into_iter().filter(|row| !is_met[row[a]][row[b]]).count() as f64 / found.nrows() as f64
 }
 
 /// Var[y | x] / Var y, from the differences of y between neighbours in x.

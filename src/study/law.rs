@@ -42,7 +42,7 @@ impl Study {
             let mut report = report.clone();
             report
                 .parameters
-                .retain(|key| report.distribution == "categorical" || !["values", "weights"].contains(&key));
+                .retain(|key| report.distribution == "categorical" || !["scores", "values", "weights"].contains(&key));
             (name.to_owned(), report)
         };
         let inference = Inference::default();

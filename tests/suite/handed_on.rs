@@ -50,3 +50,11 @@ fn a_law_comes_back_from_its_file_unchanged() {
     let law = run(&format!("{LOWER}law_of = ['bowl', 'c', 'first']")).unwrap().law.unwrap().law;
     assert!(Inputs::from_json(&law.to_json().unwrap()).unwrap() == law);
 }
+
+/// a b is small wherever a is, though the two are uncorrelated.
+#[test]
+fn a_law_with_points_where_the_model_has_none_gets_a_warning() {
+    let text = LOWER.replace("first = 'exp(a)'", "first = 'a * b'");
+    assert_warns(&run(&format!("{text}law_of = ['first', 'a']")).unwrap(), "no such pair");
+    assert_eq!(run(&format!("{LOWER}law_of = ['product', 'first']")).unwrap().warnings, [""; 0]);
+}

@@ -70,6 +70,7 @@ const FAMILIES: &[Family] = &[
     maxent::FAMILY,
     kernel::FAMILY,
     tabulated::FAMILY,
+    tabulated::SMOOTHED,
     truncated_exponential::FAMILY,
     updated::FAMILY,
     constant::FAMILY,

@@ -9,21 +9,27 @@ use super::{Family, Law, Map, Marginal, Parameters, rule};
 use crate::error::{Error, Result, shape};
 use crate::math::{Tails, legendre, normal, roots};
 
-pub(super) const FAMILY: Family = Family {
-    name: "tabulated",
-    keys: &["scores", "values", "lower", "upper"],
-    read: |given| {
-        let lower = given.optional("lower")?.unwrap_or(f64::NEG_INFINITY);
-        let upper = given.optional("upper")?.unwrap_or(f64::INFINITY);
-        Marginal::tabulated(given.required_list("scores")?, given.required_list("values")?, [lower, upper])
-    },
-};
+const KEYS: &[&str] = &["scores", "values", "lower", "upper"];
+
+pub(super) const FAMILY: Family = Family { name: "tabulated", keys: KEYS, read: |given| read(FAMILY.name, given) };
+
+/// The same for a sample's kernel estimate, whose tails say nothing beyond the sample.
+pub(super) const SMOOTHED: Family = Family { name: "smoothed", keys: KEYS, read: |given| read(SMOOTHED.name, given) };
+
+fn read(name: &'static str, given: &Parameters) -> Result<Marginal> {
+    let lower = given.optional("lower")?.unwrap_or(f64::NEG_INFINITY);
+    let upper = given.optional("upper")?.unwrap_or(f64::INFINITY);
+    Marginal::of_table(name, given.required_list("scores")?, given.required_list("values")?, [lower, upper])
+}
 
 /// The table must reach this far on a side without a bound, since the tail's index is read at scores up to 7.05.
 const LEAST_REACH: f64 = 7.1;
 
 /// The scores from which a tail is continued. Over fewer, the rounding of a table would show.
-const LAST_STRETCH: f64 = 0.25;
+const LAST_STRETCH: f64 = 0.125;
+
+/// Scores that are closer than this may differ only by rounding.
+const LEAST_STEP: f64 = 1e-6;
 
 /// No score may lie beyond this, where probabilities near the least f64.
 const MOST_REACH: f64 = 37.0;
@@ -36,6 +42,7 @@ const WIDEST_PART: f64 = 1.0 / 64.0;
 
 #[derive(Debug)]
 struct Tabulated {
+    name: &'static str,
     spline: Spline,
     support: [f64; 2],
     tails: [Tail; 2],
@@ -74,6 +81,25 @@ impl Marginal {
     /// # Ok::<(), askey::Error>(())
     /// ```
     pub fn tabulated(scores: &[f64], values: &[f64], support: [f64; 2]) -> Result<Self> {
+        Self::of_table(FAMILY.name, scores, values, support)
+    }
+
+    /// This kernel estimate as a table at those of some rising values that it tells apart, which is far quicker to draw.
+    pub(crate) fn smoothed_at(&self, values: impl Iterator<Item = f64>) -> Result<Self> {
+        let [lower, upper] = self.support();
+        let mut scores: Vec<f64> = Vec::new();
+        let mut kept = Vec::new();
+        for value in values.filter(|value| lower < *value && *value < upper) {
+            let score = self.score(value);
+            if score.abs() <= MOST_REACH && scores.last().is_none_or(|last| score > last + LEAST_STEP) {
+                scores.push(score);
+                kept.push(value);
+            }
+        }
+        Self::of_table(SMOOTHED.name, &scores, &kept, [lower, upper])
+    }
+
+    fn of_table(name: &'static str, scores: &[f64], values: &[f64], support: [f64; 2]) -> Result<Self> {
         check(scores, values, support)?;
         let spline = Spline::new(scores, values);
         let quantile = |sign: f64, probability| spline.at(sign * normal::quantile(Tails::from_above(probability))).0;
@@ -84,7 +110,7 @@ impl Marginal {
         let tails = [tail(-1.0, support[0]), tail(1.0, support[1])];
         let ends = [scores[0], scores[scores.len() - 1]];
         let beyond = [0, 1].map(|side| Continuation::new(&spline, ends[side], support[side], tails[side]));
-        let mut law = Tabulated { spline, support, tails, beyond, moments: (0.0, 0.0) };
+        let mut law = Tabulated { name, spline, support, tails, beyond, moments: (0.0, 0.0) };
         law.moments = rule::mean_and_std(&law.rule());
         Self::new(law)
     }
@@ -203,7 +229,7 @@ impl Tabulated {
 
 impl Law for Tabulated {
     fn name(&self) -> &'static str {
-        FAMILY.name
+        self.name
     }
 
     fn parameters(&self) -> Parameters {

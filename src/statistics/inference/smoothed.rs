@@ -7,7 +7,7 @@ use super::copula::log_likelihood;
 use super::ranked::RankedSample;
 use super::{CopulaFit, CopulaKind, Distribution, MarginalFit};
 use crate::error::Result;
-use crate::math::sums;
+use crate::math::{normal, sums};
 use crate::probability::{Copula, Marginal};
 use crate::statistics::density::kernel_law_of_bandwidth;
 
@@ -21,6 +21,12 @@ const BANDWIDTH: f64 = 0.25;
 /// A value that holds this share of the sample is a point mass, which no kernel follows. The law then has that many values.
 const POINT_MASS: f64 = 0.01;
 const VALUES: usize = 8192;
+
+/// The estimate is tabulated at scores up to 5, beyond which no value lies, and on to ten bandwidths beyond the sample.
+const KNOTS_A_SCORE: f64 = 128.0;
+const KNOTS_A_SIDE: i32 = 640;
+const KERNEL_STEP: f64 = 0.25;
+const KERNEL_STEPS: i32 = 40;
 
 /// The families of copulas see this many rows, and the mixture that many.
 const ROWS_OF_FAMILIES: usize = 2048;
@@ -58,8 +64,21 @@ impl Marginal {
             return Self::empirical(&Vec::from_iter((0..VALUES).map(|k| at((k as f64 + 0.5) / VALUES as f64))), None);
         }
         let narrowest = (0.1 * (at(0.75) - at(0.25))).min(at(0.05) - at(0.01)).min(at(0.99) - at(0.95));
-        kernel_law_of_bandwidth(&sorted, BANDWIDTH * narrowest)?.cut_to_sample(values)
+        let bandwidth = BANDWIDTH * narrowest;
+        let estimate = kernel_law_of_bandwidth(&sorted, bandwidth)?.cut_to_sample(values)?;
+        estimate.smoothed_at(knots(&sorted, bandwidth))
     }
+}
+
+/// The sample's quantiles at even steps of the normal score, and even steps through the outermost kernels.
+fn knots(sorted: &[f64], bandwidth: f64) -> impl Iterator<Item = f64> {
+    let last = sorted.len() - 1;
+    let quantile =
+        move |step: i32| sorted[(normal::tails(f64::from(step) / KNOTS_A_SCORE).below * last as f64).round() as usize];
+    let beyond = move |step: i32| f64::from(step) * KERNEL_STEP * bandwidth;
+    let below = (1..=KERNEL_STEPS).rev().map(move |step| sorted[0] - beyond(step));
+    let above = (1..=KERNEL_STEPS).map(move |step| sorted[last] + beyond(step));
+    below.chain((-KNOTS_A_SIDE..=KNOTS_A_SIDE).map(quantile)).chain(above)
 }
 
 impl Copula {

@@ -38,12 +38,12 @@ pub(super) fn read(
 
     let laws = earlier.names().zip(earlier.marginals());
     let kept: Vec<_> = laws.filter(|(name, _)| declared.iter().all(|(own, _)| own != name)).collect();
-    let is_sample = |family: &str| ["empirical", "kde"].contains(&family);
+    let is_sample = |family: &str| ["empirical", "kde", "smoothed"].contains(&family);
     let samples: Vec<&str> =
         kept.iter().filter(|(_, law)| is_sample(law.distribution())).map(|(name, _)| *name).collect();
     if !samples.is_empty() && root.get("events").is_some() {
         inference.warnings.push(format!(
-            "the law of {} ends where its sample does, so an event that needs a value rarer than about 1e-4 there gets too low a probability",
+            "the law of {} ends where its sample does, so an event that needs a value rarer than about 1e-4 there gets a wrong probability",
             list(&samples)
         ));
     }
