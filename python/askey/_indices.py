@@ -107,6 +107,13 @@ class ChunHanTak(Indices):
     index: dict[str, float]
 
 
+class ImanHoraIntervals(Record):
+    """The intervals of Iman and Hora's shares."""
+
+    share: dict[str, Interval]
+    log_share: dict[str, Interval]
+
+
 class ImanHora(Indices):
     """The spread of the output's conditional mean, its shares, and the ratios of quantiles."""
 
@@ -115,7 +122,7 @@ class ImanHora(Indices):
     log_share: dict[str, float]
     lower_ratio: dict[str, float]
     upper_ratio: dict[str, float]
-    intervals: dict[str, Interval]
+    intervals: ImanHoraIntervals
 
 
 class Regression(Indices):

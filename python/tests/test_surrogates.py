@@ -93,7 +93,9 @@ def test_every_index_of_a_plane(plane, backend):
     assert plane.taylor(**options).importance == shares
     assert plane.regression(**options).src == approx({"a": 0.6, "b": 0.8}, abs=0.01)
     with pytest.warns(askey.AskeyWarning, match="not always positive"):
-        assert plane.iman_hora(**options).index == approx({"a": 3, "b": 4}, rel=0.05)
+        iman_hora = plane.iman_hora(**options)
+    assert iman_hora.index == approx({"a": 3, "b": 4}, rel=0.05)
+    assert iman_hora.to_frame().loc["a", ["share_low", "share_high"]].tolist() == approx([0.36, 0.36], abs=0.02)
     for indices in [plane.delta(**options), plane.morris(**options)]:
         first = indices.to_frame().iloc[:, 0]
         assert 0 < first["a"] < first["b"]

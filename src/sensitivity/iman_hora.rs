@@ -43,11 +43,21 @@ pub struct ImanHora {
     pub lower_ratio: Named<f64>,
     /// The same of the 95% quantile.
     pub upper_ratio: Named<f64>,
-    /// The sample's intervals of `log_share`.
-    pub intervals: Named<[f64; 2]>,
+    /// The sample's intervals of the shares.
+    pub intervals: ImanHoraIntervals,
     /// Why the measures are doubtful or incomplete, if they are.
     #[serde(skip)]
     pub warnings: Vec<String>,
+}
+
+/// The intervals of [`ImanHora`]'s shares.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ImanHoraIntervals {
+    /// Of the output's own.
+    pub share: Named<[f64; 2]>,
+    /// Of its logarithm's.
+    pub log_share: Named<[f64; 2]>,
 }
 
 impl Engine {
@@ -74,7 +84,7 @@ impl Engine {
             log_share: Named::default(),
             lower_ratio: Named::default(),
             upper_ratio: Named::default(),
-            intervals: Named::default(),
+            intervals: ImanHoraIntervals { share: shares.intervals(), log_share: Named::default() },
             warnings: imprecision(METHOD, &[&shares]),
         };
 
@@ -89,7 +99,7 @@ impl Engine {
             return Ok(found);
         };
         found.log_share = of_logarithm.values();
-        found.intervals = of_logarithm.intervals();
+        found.intervals.log_share = of_logarithm.intervals();
 
         let lowest = (TAIL * size as f64) as usize;
         let highest = base.len() - 1 - lowest;
@@ -154,7 +164,7 @@ impl SensitivityIndex for ImanHora {
     }
 
     fn describe(&self, _: &dyn Fn(f64) -> String) -> Description<'_> {
-        let share = Column::new("share", "share", &self.share);
+        let share = Column::new("share", "share", &self.share).with_intervals(Some(&self.intervals.share));
         let meaning =
             "The share of the variance that knowing an input would remove, of the output and of its logarithm.";
         if self.log_share.is_empty() {
@@ -162,7 +172,8 @@ impl SensitivityIndex for ImanHora {
         }
         let columns = vec![
             share,
-            Column::new("of the logarithm", "log_share", &self.log_share).with_intervals(Some(&self.intervals)),
+            Column::new("of the logarithm", "log_share", &self.log_share)
+                .with_intervals(Some(&self.intervals.log_share)),
             Column::new("5% ratio", "lower_ratio", &self.lower_ratio),
             Column::new("95% ratio", "upper_ratio", &self.upper_ratio),
         ];

@@ -32,7 +32,7 @@ pub(crate) use components::Components;
 pub use delta::{Delta, DeltaOptions, DeltaScheme};
 pub(crate) use description::{Column, Description, Scatter};
 pub use groups::Groups;
-pub use iman_hora::ImanHora;
+pub use iman_hora::{ImanHora, ImanHoraIntervals};
 pub use imprecise::{Bounded, Imprecise, OutputBox, Reached, Spread, Spreads};
 pub(crate) use index::{IndexOptions, Problem, SensitivityIndex, Target};
 pub use kucherenko::Kucherenko;
