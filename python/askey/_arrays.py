@@ -45,9 +45,9 @@ def has_texts(values: Any) -> bool:
 def numbers(values: Any, name: str) -> Array:
     """An array of float64 as it is, in any layout; anything else as a copy, with NaN for what is masked."""
     try:
-        kind = np.asarray(values).dtype.kind
-        if kind in _NO_NUMBERS or has_texts(values):
-            raise TypeError(f"they are {_NO_NUMBERS.get(kind, 'texts')}")
+        array = np.asarray(values)
+        if array.dtype.kind in _NO_NUMBERS or has_texts(array):
+            raise TypeError(f"they are {_NO_NUMBERS.get(array.dtype.kind, 'texts')}")
         if np.ma.isMaskedArray(values):
             values = np.ma.filled(values.astype(np.float64), np.nan)
         return np.require(values, np.float64, ["ALIGNED", "ENSUREARRAY"])
@@ -86,12 +86,14 @@ def is_table(x: Any) -> bool:
 
 def doubtful_places(x: Any, headings: Headings) -> list[str]:
     """The warnings for an array whose places of categories could as well be their texts."""
+    if all(texts is None for _, texts in headings) or is_table(x):
+        return []
     warnings = []
-    for column, (name, texts) in enumerate(headings):
-        if texts is None or is_table(x):
+    for (name, texts), places in zip(headings, points(x, headings).T, strict=True):
+        if texts is None:
             continue
         spelt = [{"false": "0", "true": "1"}.get(text, text) for text in texts]
-        found = [f"{place:g}" for place in np.unique(points(x, headings)[:, column])]
+        found = [f"{place:g}" for place in np.unique(places)]
         if set(found) <= set(spelt) and any(str(spelt.index(own)) != own for own in found):
             warnings.append(
                 f"an array holds `{name}` as the places of its texts {texts}, from 0; if its numbers are those texts "
@@ -109,8 +111,9 @@ def named_columns(table: Any, wanted: Sequence[str] = ()) -> Columns:
     else:
         pairs = [(name, table[name]) for name in getattr(table, "columns", table)]
         check_aligned(table)
-    if wanted and set(wanted) <= {str(name) for name, _ in pairs}:
-        pairs = [(name, values) for name, values in pairs if str(name) in set(wanted)]
+    chosen = set(wanted)
+    if chosen and chosen <= {str(name) for name, _ in pairs}:
+        pairs = [(name, values) for name, values in pairs if str(name) in chosen]
     return [(str(name), _cells(values, str(name))) for name, values in pairs]
 
 

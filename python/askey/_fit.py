@@ -83,7 +83,8 @@ def _runs(inputs: Inputs, x: Any, y: Any, outputs: str | Sequence[str] | None) -
     found = _output_columns(y, [outputs] if isinstance(outputs, str) else outputs, inputs.names)
     names = [name for name, _ in found]
     given = _arrays.input_columns(x, inputs._headings)
-    others = [own for own in given if own[0] in inputs.names or own[0] not in names]
+    only_outputs = set(names) - set(inputs.names)
+    others = [own for own in given if own[0] not in only_outputs]
     if others and found and len(others[0][1]) != len(found[0][1]):
         raise InputError(f"`x` has {len(others[0][1])} runs and `y` has {len(found[0][1])}")
     return [(name, cells.copy()) for name, cells in others + found], names

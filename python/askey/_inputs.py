@@ -58,9 +58,10 @@ class Inputs:
     def __init__(self, laws: Mapping[str, Any], copulas: Copula | Sequence[Copula] = ()) -> None:
         if not isinstance(laws, Mapping):
             raise InputError(f"the inputs must be a dict of laws by name, not a {type(laws).__name__}")
-        self._groups = _salib.groups(laws) if _salib.is_problem(laws) else {}
-        self._outputs = _salib.outputs(laws) if _salib.is_problem(laws) else None
-        named = _salib.laws(laws) if _salib.is_problem(laws) else laws
+        is_problem = _salib.is_problem(laws)
+        self._groups = _salib.groups(laws) if is_problem else {}
+        self._outputs = _salib.outputs(laws) if is_problem else None
+        named = _salib.laws(laws) if is_problem else laws
         self._sections: dict[str, Any] = {
             "inputs": {name: _keys(name, law) for name, law in named.items()},
             "copula": [own._keys for own in ([copulas] if isinstance(copulas, Copula) else copulas)] or None,

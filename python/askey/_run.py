@@ -11,7 +11,7 @@ from ._errors import InputError, warn
 from ._inputs import Inputs, Path, as_inputs
 from ._model import Model
 from ._result import Result
-from ._sections import KEPT_APART, RUNS, measured
+from ._sections import KEPT_APART, RUNS, measured, with_groups
 from ._surrogate import Surrogate
 from ._text import study_text
 
@@ -160,5 +160,5 @@ def _study(
         tables = tables + apart
     if inputs is None:
         return _native.Study(own, study_text(sections), tables=tables)
-    sections["analysis"] = {"groups": inputs._groups or None} | (sections["analysis"] or {})
+    sections["analysis"] = with_groups(sections["analysis"] or {}, inputs._groups)
     return inputs._study(own, sections, tables=tables, **attachments)

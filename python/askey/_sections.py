@@ -12,14 +12,18 @@ RUNS = "data"
 KEPT_APART = "validation"
 
 
+def with_groups(analysis: dict[str, Any], groups: dict[str, list[str]]) -> dict[str, Any]:
+    """`[analysis]` with the inputs' own groups, unless it has others."""
+    return {"groups": groups or None} | analysis
+
+
 def measured(measurements: Mapping[str, Any] | None) -> dict[str, Any] | None:
     """`[measurements]`, from a dict or a frame. The prior of an unknown `std` may be any law."""
     if measurements is None:
         return None
-    measurements = dict(measurements.items())
-    if not measurements:
+    section = dict(measurements.items())
+    if not section:
         raise InputError("`measurements` is empty")
-    section = dict(measurements)
     for name, own in measurements.items():
         prior = own.get("std") if isinstance(own, Mapping) else None
         prior = from_scipy(prior) if is_scipy_law(prior) else prior

@@ -13,7 +13,7 @@ from ._errors import InputError, warn
 from ._inputs import Inputs, Path
 from ._parts import Event, Fit, Posterior
 from ._result import Result
-from ._sections import RUNS, measured
+from ._sections import RUNS, measured, with_groups
 from ._text import study_text
 
 AnyIndices = TypeVar("AnyIndices", bound=_indices.Indices)
@@ -137,7 +137,7 @@ class Surrogate:
             "reliability": reliability,
             "measurements": measured(measurements),
         }
-        result = self._analysed(backend, {**sections, "seed": seed, "analysis": self._with_groups(analysis)})
+        result = self._analysed(backend, {**sections, "seed": seed, "analysis": with_groups(analysis, self._groups)})
         self._warn(result.warnings)
         return result
 
@@ -262,15 +262,12 @@ class Surrogate:
             study = _native.Study(own, study_text({**sections, "data": data}), tables=tables, surrogates=self._fitted)
             return Result(study.run(own))
 
-    def _with_groups(self, analysis: dict[str, Any]) -> dict[str, Any]:
-        return {"groups": self._groups or None} | analysis
-
     def _warn(self, warnings: list[str]) -> None:
         warn(own for own in warnings if own not in self._told)
 
     def _indices(self, kind: type[AnyIndices], method: str, output: str | None, options: dict[str, Any]) -> AnyIndices:
         name = self._name(output)
-        analysis = self._with_groups(options | {"indices": [method]})
+        analysis = with_groups(options | {"indices": [method]}, self._groups)
         backend = analysis.pop("backend", "auto")
         result = self._only(name)._analysed(backend, {"seed": analysis.pop("seed", 0), "analysis": analysis})
         owner = result._fields["outputs"].get(name) or result._fields["series"][name]
